@@ -1,0 +1,40 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+import typescript from 'typescript-eslint';
+
+// The folders of lib/, lowest first. Each imports only from the rows above its own.
+const layers = [
+  ['arguments'],
+  ['support'],
+  ['kernels', 'evaluators'],
+  ['optimizers'],
+  ['minimize', 'fit', 'qiskit'],
+  ['cli'],
+];
+
+/** @type {import("eslint").Linter.Config[]} */
+const importsPointOneWay = layers.flatMap((row, depth) =>
+  row.map((folder) => {
+    const barred = [...layers.slice(depth).flat(), 'index'].filter((other) => other !== folder);
+    const pattern = { regex: `^(\\.\\./)+(${barred.join('|')})(/|\\.js$|$)`, message: 'See docs/architecture.md.' };
+    return { files: [`lib/${folder}/**`], rules: { 'no-restricted-imports': ['error', { patterns: [pattern] }] } };
+  }),
+);
+
+export default defineConfig(
+  { ignores: ['dist', 'build', 'prebuilds'] },
+  js.configs.recommended,
+  { languageOptions: { globals: globals.node } },
+  {
+    files: ['lib/**/*.ts'],
+    extends: [typescript.configs.strictTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
+      '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
+      '@typescript-eslint/no-unnecessary-condition': ['error', { allowConstantLoopConditions: true }],
+    },
+  },
+  importsPointOneWay,
+);
