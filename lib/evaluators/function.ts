@@ -1,0 +1,84 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { wrongType } from '../arguments/errors.js';
+import { copyOf, toVector } from '../arguments/vectors.js';
+import type { Vector, VectorLike } from '../arguments/vectors.js';
+import { checkLoss, evaluatePoints } from './ask.js';
+import type { PointsEvaluator } from './ask.js';
+import { isEvaluator } from './evaluator.js';
+import type { EvaluateOptions, Evaluator } from './evaluator.js';
+import { pointAt, Probes } from './points.js';
+import type { Points } from './points.js';
+
+/** The same arguments as a pool's module gets, so that one function can serve as both. */
+export type AnyLoss = (theta: Vector, data?: undefined, batch?: unknown) => unknown;
+
+/** From this length on, a new array for each probe costs more than most losses, so one is reused. */
+const REUSE_FROM = 2 ** 16;
+
+/** How long synchronous losses may keep timers and signals waiting, in milliseconds. */
+const TURN = 10;
+
+function caller(loss: AnyLoss, points: Points, batch: unknown): (j: number) => unknown {
+  const reused = points instanceof Probes && points.base.length >= REUSE_FROM ? copyOf(points.base) : undefined;
+  return (j) => {
+    const point = pointAt(points, j, reused);
+    return batch === undefined ? loss(point) : loss(point, undefined, batch);
+  };
+}
+
+/** Evaluates a synchronous loss at once. */
+export function evaluateNow(loss: AnyLoss, points: Points, { batch, signal }: EvaluateOptions): Float64Array {
+  const call = caller(loss, points, batch);
+  const losses = new Float64Array(points.length);
+  for (let j = 0; j < losses.length; j++) {
+    signal?.throwIfAborted();
+    const result = call(j);
+    if (result instanceof Promise) {
+      // Nobody will await it, and an unhandled rejection would end the process.
+      result.catch(() => undefined);
+      throw new TypeError('the loss must return a number, got a promise: pass an Evaluator, or use minimize()');
+    }
+    losses[j] = checkLoss(result);
+  }
+  return losses;
+}
+
+/** A function, synchronous or not, as an Evaluator: one point at a time, on this thread. */
+export class FunctionLoss implements PointsEvaluator {
+  readonly concurrency = 1;
+  readonly #loss: AnyLoss;
+  #turnEnds = 0;
+
+  constructor(loss: AnyLoss) {
+    this.#loss = loss;
+  }
+
+  async evaluate(points: readonly VectorLike[], options: EvaluateOptions = {}): Promise<Float64Array> {
+    return this[evaluatePoints](
+      points.map((point, j) => toVector(point, `points[${j}]`)),
+      options,
+    );
+  }
+
+  async [evaluatePoints](points: Points, { batch, signal, onResult }: EvaluateOptions): Promise<Float64Array> {
+    const call = caller(this.#loss, points, batch);
+    const losses = new Float64Array(points.length);
+    for (let j = 0; j < losses.length; j++) {
+      if (performance.now() > this.#turnEnds) {
+        await nextTurn();
+        this.#turnEnds = performance.now() + TURN;
+      }
+      signal?.throwIfAborted();
+      const result = call(j);
+      losses[j] = typeof result === 'number' ? result : checkLoss(await result);
+      onResult?.(j, losses[j]);
+    }
+    return losses;
+  }
+}
+
+export function toEvaluator(value: unknown, name: string): Evaluator {
+  if (typeof value === 'function') return new FunctionLoss(value as AnyLoss);
+  if (isEvaluator(value)) return value;
+  throw wrongType(name, 'a function or an Evaluator', value);
+}

@@ -1,0 +1,1 @@
+export type { EvaluateOptions, Evaluator, Loss } from './evaluator.js';

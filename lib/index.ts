@@ -1,0 +1,7 @@
+export type { Bounds } from './arguments/bounds.js';
+export type { Matrix, MatrixLike } from './arguments/matrices.js';
+export type { Vector, VectorLike } from './arguments/vectors.js';
+export * from './evaluators/index.js';
+export * from './fit/index.js';
+export * from './minimize/index.js';
+export * from './optimizers/index.js';
