@@ -13,10 +13,10 @@ import type { Points } from './points.js';
 export type AnyLoss = (theta: Vector, data?: undefined, batch?: unknown) => unknown;
 
 /** From this length on, a new array for each probe costs more than most losses, so one is reused. */
-const REUSE_FROM = 2 ** 16;
+export const REUSE_FROM = 2 ** 16;
 
 /** How long synchronous losses may keep timers and signals waiting, in milliseconds. */
-const TURN = 10;
+export const TURN = 10;
 
 function caller(loss: AnyLoss, points: Points, batch: unknown): (j: number) => unknown {
   const reused = points instanceof Probes && points.base.length >= REUSE_FROM ? copyOf(points.base) : undefined;

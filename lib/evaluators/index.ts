@@ -1,1 +1,4 @@
 export type { EvaluateOptions, Evaluator, Loss } from './evaluator.js';
+export type { FailureOptions } from './managed.js';
+export { LossPool } from './pool/index.js';
+export type { LossPoolOptions } from './pool/index.js';

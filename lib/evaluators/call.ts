@@ -1,0 +1,90 @@
+import type { EvaluateOptions } from './evaluator.js';
+import { errorAt, toError } from './failure.js';
+import type { Failure } from './failure.js';
+import type { Points } from './points.js';
+
+/** Hears of a failed evaluation, and says whether to go on with NaN in its place. */
+export type Forgive = (error: Error) => boolean;
+
+/** One `evaluate` call in progress. It takes each point's outcome once, and ignores whatever comes after its end. */
+export class Call {
+  readonly batch: unknown;
+  /** Whether anyone wants results before the last is in. */
+  readonly watched: boolean;
+  readonly result: Promise<Float64Array>;
+  /** Set by whoever does the work, to stop or tidy up. It runs once, however the call ends. */
+  onEnd?: () => void;
+  /** Set by whoever may hold results that it has not yet handed in. */
+  collect?: () => void;
+
+  readonly #losses: Float64Array;
+  readonly #known: Uint8Array;
+  readonly #onResult: EvaluateOptions['onResult'];
+  readonly #forgive: Forgive;
+  #missing: number;
+  #ended = false;
+  #resolve!: (losses: Float64Array) => void;
+  #reject!: (reason: unknown) => void;
+
+  constructor(
+    readonly points: Points,
+    { batch, onResult }: EvaluateOptions,
+    forgive: Forgive,
+  ) {
+    this.batch = batch;
+    this.watched = onResult !== undefined;
+    this.#onResult = onResult;
+    this.#forgive = forgive;
+    this.#missing = points.length;
+    this.#losses = new Float64Array(points.length);
+    this.#known = new Uint8Array(points.length);
+    this.result = new Promise((resolve, reject) => {
+      this.#resolve = resolve;
+      this.#reject = reject;
+    });
+  }
+
+  get ended(): boolean {
+    return this.#ended;
+  }
+
+  /** How many points have no outcome yet. */
+  get missing(): number {
+    return this.#missing;
+  }
+
+  succeed(j: number, loss: number): void {
+    if (this.#ended || this.#known[j]) return;
+    this.#known[j] = 1;
+    this.#losses[j] = loss;
+    this.#missing--;
+    try {
+      this.#onResult?.(j, loss);
+    } catch (error) {
+      this.#end(() => this.#reject(error));
+    }
+    if (this.#missing === 0) this.#end(() => this.#resolve(this.#losses));
+  }
+
+  fail(j: number, failure: Failure): void {
+    if (this.#ended || this.#known[j]) return;
+    const error = failure.fatal ? toError(failure) : errorAt(failure, this.points, j);
+    if (!failure.fatal && this.#forgive(error)) this.succeed(j, NaN);
+    else this.abandon(error);
+  }
+
+  /** Rejects the call, once `onResult` has heard of all that did finish. */
+  abandon(reason: unknown): void {
+    if (this.#ended) return;
+    this.#reject(reason);
+    this.collect?.();
+    this.#end();
+  }
+
+  #end(settle?: () => void): void {
+    if (this.#ended) return;
+    this.#ended = true;
+    settle?.();
+    this.onEnd?.();
+  }
+}

@@ -1,0 +1,62 @@
+import { resolve } from 'node:path';
+import * as check from '../../arguments/checks.js';
+import { parseOptions } from '../../arguments/options.js';
+import { usableCores } from '../../support/cores.js';
+import { failureOptions, ManagedEvaluator } from '../managed.js';
+import type { FailureOptions } from '../managed.js';
+import { Dispatcher } from './dispatcher.js';
+import { shared } from './sharing.js';
+
+/** Options of a {@link LossPool}. */
+export interface LossPoolOptions extends FailureOptions {
+  /**
+   * The ES module or CommonJS file that exports `(theta, data, batch) => number | Promise<number>`: a file URL, or a
+   * path from the working directory.
+   */
+  module: string | URL;
+  /** The export to call. Default: the default export. */
+  name?: string;
+  /**
+   * The loss's second argument, copied when the pool is made. Typed arrays in it, at any depth of arrays, maps and
+   * plain objects, are shared by the threads, so the loss should only read them.
+   */
+  data?: unknown;
+  /** Default: the cores that this process may use. */
+  threads?: number;
+  /** The most JavaScript heap that a thread may use, in megabytes. Default: Node's own limit. */
+  heapLimit?: number;
+}
+
+const poolOptions = {
+  module: check.path,
+  name: check.text,
+  data: check.anything,
+  threads: check.integer(1, 1024),
+  heapLimit: check.integer(16),
+  ...failureOptions,
+};
+
+/**
+ * Evaluates a JavaScript loss on worker threads, with the same bits as on this one. It outlives a loss that throws,
+ * hangs, exits or runs out of memory, and an idle pool does not keep the process alive.
+ *
+ * @example
+ * ```js
+ * const pool = new LossPool({ module: new URL('./model.mjs', import.meta.url), data, timeout: 5000 });
+ * const result = await minimize(pool, [1, 2]);
+ * await pool.close();
+ * ```
+ */
+export class LossPool extends ManagedEvaluator {
+  constructor(options: LossPoolOptions) {
+    const parsed = parseOptions(poolOptions, options);
+    const setup = {
+      module: resolve(check.path(parsed.module, 'module')),
+      name: parsed.name,
+      data: shared(parsed.data, 'data'),
+      timeout: parsed.timeout ?? Infinity,
+      forgiving: parsed.onFailure === 'nan',
+    };
+    super('LossPool', new Dispatcher(setup, parsed.threads ?? usableCores(), parsed.heapLimit), parsed);
+  }
+}
