@@ -3,8 +3,13 @@ import { errorAt, toError } from './failure.js';
 import type { Failure } from './failure.js';
 import type { Points } from './points.js';
 
-/** Hears of a failed evaluation, and says whether to go on with NaN in its place. */
-export type Forgive = (error: Error) => boolean;
+/** How a call treats evaluations that go wrong. */
+export interface Policy {
+  timeout: number;
+  /** Whether a failed evaluation becomes NaN, and the call goes on. */
+  forgiving: boolean;
+  count: (error: Error) => void;
+}
 
 /** One `evaluate` call in progress. It takes each point's outcome once, and ignores whatever comes after its end. */
 export class Call {
@@ -20,7 +25,6 @@ export class Call {
   readonly #losses: Float64Array;
   readonly #known: Uint8Array;
   readonly #onResult: EvaluateOptions['onResult'];
-  readonly #forgive: Forgive;
   #missing: number;
   #ended = false;
   #resolve!: (losses: Float64Array) => void;
@@ -29,12 +33,11 @@ export class Call {
   constructor(
     readonly points: Points,
     { batch, onResult }: EvaluateOptions,
-    forgive: Forgive,
+    readonly policy: Policy,
   ) {
     this.batch = batch;
     this.watched = onResult !== undefined;
     this.#onResult = onResult;
-    this.#forgive = forgive;
     this.#missing = points.length;
     this.#losses = new Float64Array(points.length);
     this.#known = new Uint8Array(points.length);
@@ -53,6 +56,10 @@ export class Call {
     return this.#missing;
   }
 
+  knows(j: number): boolean {
+    return this.#known[j] === 1;
+  }
+
   succeed(j: number, loss: number): void {
     if (this.#ended || this.#known[j]) return;
     this.#known[j] = 1;
@@ -68,9 +75,16 @@ export class Call {
 
   fail(j: number, failure: Failure): void {
     if (this.#ended || this.#known[j]) return;
-    const error = failure.fatal ? toError(failure) : errorAt(failure, this.points, j);
-    if (!failure.fatal && this.#forgive(error)) this.succeed(j, NaN);
+    if (failure.fatal) return this.abandon(toError(failure));
+    const error = errorAt(failure, this.points, j);
+    this.policy.count(error);
+    if (this.policy.forgiving) this.succeed(j, NaN);
     else this.abandon(error);
+  }
+
+  settle(j: number, outcome: number | Failure): void {
+    if (typeof outcome === 'number') this.succeed(j, outcome);
+    else this.fail(j, outcome);
   }
 
   /** Rejects the call, once `onResult` has heard of all that did finish. */

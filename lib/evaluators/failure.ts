@@ -68,6 +68,11 @@ export function errorAt(failure: Failure, points: Points, j: number): Error {
   return Object.assign(toError(failure, ` (at point ${j}, [${shown.join(', ')}]${probe})`), { index: j, point });
 }
 
+/** `setTimeout` fires at once for a delay over 24 days, so such a limit is taken as none. */
+export function startTimeout(timeout: number, expire: () => void): NodeJS.Timeout | undefined {
+  return timeout < 2 ** 31 ? setTimeout(expire, timeout) : undefined;
+}
+
 export function warn(message: string): void {
   process.emitWarning(message, 'MadamWarning');
 }

@@ -5,6 +5,7 @@ import { copyOf, toVector } from '../arguments/vectors.js';
 import type { VectorLike } from '../arguments/vectors.js';
 import { evaluatePoints } from './ask.js';
 import { Call } from './call.js';
+import type { Policy } from './call.js';
 import type { EvaluateOptions, Evaluator } from './evaluator.js';
 import { warn } from './failure.js';
 import type { Points } from './points.js';
@@ -47,6 +48,9 @@ export interface Backend {
 /** @internal */
 export const checkReady = Symbol('checkReady');
 
+/** @internal */
+export const CLOSED = 'ERR_EVALUATOR_CLOSED';
+
 /** One listener serves all the calls on a signal, because Node warns of a leak from the eleventh on. */
 const callsBySignal = new WeakMap<AbortSignal, Set<Call>>();
 
@@ -68,17 +72,17 @@ function follow(signal: AbortSignal, call: Call): () => void {
 export abstract class ManagedEvaluator implements Evaluator, AsyncDisposable {
   readonly #name: string;
   readonly #backend: Backend;
-  readonly #forgiving: boolean;
+  readonly #policy: Policy;
   readonly #calls = new Set<Call>();
   #failures = 0;
   #lastFailure?: Error;
   #closing?: Promise<void>;
 
   /** @internal */
-  protected constructor(name: string, backend: Backend, { onFailure }: FailureOptions) {
+  protected constructor(name: string, backend: Backend, { timeout = Infinity, onFailure }: FailureOptions) {
     this.#name = name;
     this.#backend = backend;
-    this.#forgiving = onFailure === 'nan';
+    this.#policy = { timeout, forgiving: onFailure === 'nan', count: (error) => this.#count(error) };
   }
 
   /** How many points it evaluates at once. */
@@ -110,11 +114,15 @@ export abstract class ManagedEvaluator implements Evaluator, AsyncDisposable {
   }
 
   /** @internal */
-  async [evaluatePoints](points: Points, options: EvaluateOptions): Promise<Float64Array> {
+  async [evaluatePoints](points: Points, options: EvaluateOptions, timeout = Infinity): Promise<Float64Array> {
     if (this.#closing) throw this.#closed();
     options.signal?.throwIfAborted();
     if (points.length === 0) return new Float64Array(0);
-    const call = new Call(points, options, this.#forgive);
+    const call = new Call(
+      points,
+      options,
+      timeout < this.#policy.timeout ? { ...this.#policy, timeout } : this.#policy,
+    );
     const unfollow = options.signal && follow(options.signal, call);
     this.#calls.add(call);
     try {
@@ -151,14 +159,13 @@ export abstract class ManagedEvaluator implements Evaluator, AsyncDisposable {
   }
 
   #closed(): Error {
-    return new Error(`the ${this.#name} is closed`);
+    return Object.assign(new Error(`the ${this.#name} is closed`), { code: CLOSED });
   }
 
-  readonly #forgive = (error: Error): boolean => {
+  #count(error: Error): void {
     this.#lastFailure = error;
-    if (++this.#failures === 1 && this.#forgiving) {
+    if (++this.#failures === 1 && this.#policy.forgiving) {
       warn(`An evaluation failed and counts as NaN; later failures are only counted. The cause: ${error.message}`);
     }
-    return this.#forgiving;
-  };
+  }
 }

@@ -52,7 +52,9 @@ export class Dispatcher implements Backend {
     const board = free?.holds(bytes) ? free : new Board(new SharedArrayBuffer(bytes));
     const first = board.write(call.points);
     const id = ++this.#lastId;
-    const notice = { id, buffer: board.buffer, first, count: call.points.length, batch, watched: call.watched };
+    const { watched, points, policy } = call;
+    const { timeout, forgiving } = policy;
+    const notice = { id, buffer: board.buffer, first, count: points.length, batch, watched, timeout, forgiving };
     const job = { call, board, notice, collected: 0 };
     this.#jobs.set(id, job);
     call.collect = () => this.#collect(job);
@@ -153,14 +155,13 @@ export class Dispatcher implements Backend {
 
   #inspect(): void {
     for (const job of this.#jobs.values()) this.#collect(job);
-    const { timeout } = this.#setup;
     for (const shift of this.#shifts) {
       const { running } = shift.status;
       if (!running || shift.status.phase === Phase.flushing) continue;
-      const limit = this.#jobs.has(running.id) ? timeout : GRACE;
+      const limit = this.#jobs.get(running.id)?.notice.timeout ?? GRACE;
       if (millisecondsSince(running.since) <= limit || !shift.status.condemn(running)) continue;
       shift.stop();
-      this.#hear({ ...running, failure: timedOut(timeout) });
+      this.#hear({ ...running, failure: timedOut(limit) });
     }
   }
 }

@@ -54,8 +54,6 @@ export class LossPool extends ManagedEvaluator {
       module: resolve(check.path(parsed.module, 'module')),
       name: parsed.name,
       data: shared(parsed.data, 'data'),
-      timeout: parsed.timeout ?? Infinity,
-      forgiving: parsed.onFailure === 'nan',
     };
     super('LossPool', new Dispatcher(setup, parsed.threads ?? usableCores(), parsed.heapLimit), parsed);
   }

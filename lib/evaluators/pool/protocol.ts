@@ -6,9 +6,6 @@ export interface Setup {
   module: string;
   name?: string;
   data: unknown;
-  timeout: number;
-  /** Whether a call goes on after one of its points has failed. */
-  forgiving: boolean;
 }
 
 /** Tells a thread of a call, whose points are tickets `first` to `first + count - 1` of the board in `buffer`. */
@@ -19,6 +16,8 @@ export interface Notice {
   count: number;
   batch: unknown;
   watched: boolean;
+  timeout: number;
+  forgiving: boolean;
 }
 
 /** From a thread: the id of a call that has new results, or one of its failures. */

@@ -76,8 +76,8 @@ async function work(loss: ModuleLoss, port: MessagePort, status: Status): Promis
       outcome = toFailure(error);
     }
     const took = millisecondsSince(since);
-    if (took > setup.timeout) outcome = timedOut(setup.timeout);
-    if (typeof outcome !== 'number' && !setup.forgiving) board.seal();
+    if (took > job.timeout) outcome = timedOut(job.timeout);
+    if (typeof outcome !== 'number' && !job.forgiving) board.seal();
     if (hasOutput()) {
       status.phase = Phase.flushing;
       await flushOutput();
