@@ -40,12 +40,10 @@ refresh({
   inputs: ['package-lock.json'],
   stamp: 'node_modules/.installed',
 });
-if (existsSync('binding.gyp')) {
-  refresh({
-    doing: 'Compiling the addon',
-    command: 'npm run build:native',
-    inputs: ['native', 'binding.gyp'],
-    stamp: 'build/.built',
-  });
-}
+refresh({
+  doing: 'Compiling the addon',
+  command: 'npm run build:native',
+  inputs: ['native', 'binding.gyp'],
+  stamp: 'build/.built',
+});
 refresh({ doing: 'Compiling TypeScript', command: 'npm run build:ts', inputs: ['lib'], stamp: 'dist/.built' });

@@ -1,0 +1,59 @@
+import { existsSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import nodeGypBuild from 'node-gyp-build';
+import { integer, oneOf } from '../arguments/checks.js';
+import { messageOf } from '../arguments/errors.js';
+import { usableCores } from '../support/cores.js';
+import type { Addon } from './types.js';
+
+const packageRoot = (): string => dirname(dirname(__dirname));
+
+function loadFailure(cause: unknown): Error {
+  const installed = typeof __dirname === 'string' && existsSync(join(packageRoot(), 'native', 'sources.txt'));
+  const advice = installed
+    ? 'Install Python 3 and a C++17 compiler, then run: npm rebuild madam-opt --build-from-source --ignore-scripts=false'
+    : 'The package seems to be inside a bundle. Mark it as external, as in: esbuild --external:madam-opt';
+  const platform = `${process.platform}-${process.arch} with Node ${process.versions.node}`;
+  return new Error(`madam-opt could not load its native addon on ${platform}.\n${messageOf(cause).trim()}\n${advice}`, {
+    cause,
+  });
+}
+
+/** The most kernel threads that `MADAM_THREADS` allows. */
+export function threadCap(): number {
+  const cap = process.env.MADAM_THREADS;
+  if (!cap) return Infinity;
+  return integer(1)(Number.isNaN(Number(cap)) ? cap : Number(cap), 'MADAM_THREADS');
+}
+
+/** Settings hold for the whole process, so only the first thread to load the addon makes them. */
+function configure(native: Addon): void {
+  if (native.getThreads() > 0) return;
+  const forced = process.env.MADAM_SIMD?.trim().toLowerCase();
+  if (forced) {
+    const level = oneOf('avx512', 'avx2', 'sse2', 'neon', 'scalar')(forced, 'MADAM_SIMD');
+    if (native.levels.includes(level)) native.setSimd(level);
+  }
+  native.setThreads(Math.min(usableCores(), threadCap(), native.maxThreads));
+}
+
+function load(): { native: Addon; binary: string } {
+  try {
+    return { native: nodeGypBuild(packageRoot()) as Addon, binary: nodeGypBuild.path(packageRoot()) };
+  } catch (cause) {
+    throw loadFailure(cause);
+  }
+}
+
+let loaded: ReturnType<typeof load> | undefined;
+
+/** Loads on first use, so that a failure can be caught, and threads that only evaluate a loss never pay for it. */
+function ready(): ReturnType<typeof load> {
+  if (loaded) return loaded;
+  const fresh = load();
+  configure(fresh.native);
+  return (loaded = fresh);
+}
+
+export const addon = (): Addon => ready().native;
+export const addonPath = (): string => ready().binary;

@@ -1,0 +1,77 @@
+import type { Box } from '../arguments/bounds.js';
+import { vectorType } from '../arguments/vectors.js';
+import type { Vector } from '../arguments/vectors.js';
+import { addon } from './addon.js';
+import type { Constant, RuleName } from './types.js';
+
+const MOMENTS = ['m', 'v', 'vMax'];
+
+/** One rule's state for one θ, and the native steps that advance it. A step that fails changes nothing. */
+export class Stepper {
+  /** The steps taken. */
+  t = 0;
+  box: Box | undefined;
+  /** The next step's scalars. Callers write them in place, at the indices in `at`, so that no number is boxed. */
+  readonly settings: Float64Array;
+  readonly at = addon().settings;
+  readonly #native = addon();
+  readonly #rule: RuleName;
+  readonly #theta: Vector;
+  readonly #moments: Record<string, Vector> = {};
+  #weights: Vector | undefined;
+  /** After a dense step all weights are equal, so `#weights` is left stale until a sampled step needs it. */
+  lastWasDense = false;
+
+  constructor(rule: RuleName, theta: Vector, constants: Partial<Record<Constant, number>>) {
+    this.#rule = rule;
+    this.#theta = theta;
+    this.settings = new Float64Array(this.#native.stateLength(this.#native.rules[rule], theta));
+    this.settings[this.at.rule] = this.#native.rules[rule];
+    for (const name of ['beta1', 'beta2', 'beta3', 'eps', 'softClip'] as const) {
+      this.settings[this.at[name]] = constants[name] ?? 0;
+    }
+    this.#native.placeMoments(this.settings, theta).forEach((offset, k) => {
+      this.#moments[MOMENTS[k]] = new (vectorType(theta))(this.settings.buffer as ArrayBuffer, offset, theta.length);
+    });
+  }
+
+  get gradientLimit(): number {
+    return this.#native.gradientLimit(this.#native.rules[this.#rule], this.#theta);
+  }
+
+  /** The live vectors, other than θ and the box, that the next step depends on. */
+  memory(): Record<string, Vector> {
+    if (this.#rule === 'descent') return {};
+    const weighted = this.#rule === 'madam' && !this.lastWasDense && this.t > 0;
+    return weighted ? { ...this.#moments, weights: this.#ownWeights() } : { ...this.#moments };
+  }
+
+  /** False if the gradient fails its check. */
+  dense(gradient: Vector, out: Vector | undefined): boolean {
+    const { box, settings } = this;
+    settings[this.at.t] = this.t + 1;
+    const taken =
+      box || out
+        ? this.#native.denseStep(settings, this.#theta, gradient, out, box?.lower, box?.upper)
+        : this.#native.denseStep(settings, this.#theta, gradient);
+    if (!taken) return false;
+    this.t++;
+    this.lastWasDense = true;
+    return true;
+  }
+
+  /** A slope that is NaN counts as not sampled. */
+  sampled(indices: Int32Array, slopes: Float64Array, out: Vector | undefined): void {
+    const { box, settings } = this;
+    const weights = this.#ownWeights();
+    if (this.lastWasDense) weights.fill(settings[this.at.beta3]);
+    settings[this.at.t] = this.t + 1;
+    this.#native.sampledStep(settings, this.#theta, weights, out, box?.lower, box?.upper, indices, slopes);
+    this.t++;
+    this.lastWasDense = false;
+  }
+
+  #ownWeights(): Vector {
+    return (this.#weights ??= new (vectorType(this.#theta))(this.#moments.m.length));
+  }
+}

@@ -1,0 +1,53 @@
+import type { Vector } from '../arguments/vectors.js';
+
+/** An instruction set that the kernels are compiled for. */
+export type SimdLevel = 'avx512' | 'avx2' | 'sse2' | 'neon' | 'scalar';
+
+export type RuleName = 'madam' | 'adam' | 'amsgrad' | 'descent';
+
+/** The settings that stay the same from step to step. */
+export type Constant = 'beta1' | 'beta2' | 'beta3' | 'eps' | 'softClip';
+
+type Setting = Constant | 'rule' | 't' | 'moves' | 'checkFinite' | 'alpha' | 'l1' | 'l2' | 'weightDecay';
+
+type Maybe = Vector | undefined;
+
+/** What native/binding/ exports. */
+export interface Addon {
+  /** What this machine supports, best first. */
+  levels: SimdLevel[];
+  maxThreads: number;
+  getSimd(): SimdLevel;
+  setSimd(level: SimdLevel): void;
+  /** 0 until it is set. */
+  getThreads(): number;
+  setThreads(count: number): void;
+
+  rules: Record<RuleName, number>;
+  /** Where each setting stands in a state. */
+  settings: Record<Setting, number>;
+  stateLength(rule: number, theta: Vector): number;
+  placeMoments(state: Float64Array, theta: Vector): number[];
+  gradientLimit(rule: number, theta: Vector): number;
+  denseStep(
+    state: Float64Array,
+    theta: Vector,
+    gradient: Vector,
+    out?: Vector,
+    lower?: Vector,
+    upper?: Vector,
+  ): boolean;
+  sampledStep(
+    state: Float64Array,
+    theta: Vector,
+    weights: Vector,
+    out: Maybe,
+    lower: Maybe,
+    upper: Maybe,
+    indices: Int32Array,
+    slopes: Float64Array,
+  ): void;
+
+  predict(A: Vector, theta: Vector, out: Vector): void;
+  leastSquaresGradient(A: Vector, theta: Vector, b: Vector, out: Vector): void;
+}

@@ -1,0 +1,113 @@
+// Unpacks arguments. Nothing here runs JavaScript, so an array that has been checked cannot change before its use.
+#pragma once
+
+#include <napi.h>
+
+#include <cstdint>
+#include <initializer_list>
+#include <string>
+
+namespace madam {
+
+// A typed array's memory. A detached one is empty.
+struct Array {
+  const char* name = "";
+  napi_typedarray_type type = napi_uint8_array;
+  void* data = nullptr;
+  size_t length = 0;
+
+  template <class T>
+  T* as() const {
+    return static_cast<T*>(data);
+  }
+  bool isFloat64() const { return type == napi_float64_array; }
+  size_t bytes() const { return length * (isFloat64() ? 8 : 4); }
+  bool overlaps(const Array& other) const {
+    const auto mine = reinterpret_cast<uintptr_t>(data), theirs = reinterpret_cast<uintptr_t>(other.data);
+    return mine < theirs + other.bytes() && theirs < mine + bytes();
+  }
+};
+
+class Arguments {
+ public:
+  explicit Arguments(const Napi::CallbackInfo& info) : info_(info) {}
+
+  [[noreturn]] void wrongType(const char* name, const std::string& wanted) const {
+    throw Napi::TypeError::New(info_.Env(), std::string(name) + " must be " + wanted);
+  }
+
+  [[noreturn]] void outOfRange(const std::string& name, const std::string& wanted) const {
+    throw Napi::RangeError::New(info_.Env(), name + " must be " + wanted);
+  }
+
+  // An array of any length.
+  Array typed(size_t at, const char* name, napi_typedarray_type type) const {
+    const Array array = unpack(at, name);
+    if (array.type != type) {
+      wrongType(name, type == napi_float64_array   ? "a Float64Array"
+                      : type == napi_float32_array ? "a Float32Array"
+                                                   : "an Int32Array");
+    }
+    return array;
+  }
+
+  Array sized(size_t at, const char* name, napi_typedarray_type type, size_t length) const {
+    const Array array = typed(at, name, type);
+    if (array.length != length) {
+      outOfRange(std::string("the length of ") + name,
+                 std::to_string(length) + ", got " + std::to_string(array.length));
+    }
+    return array;
+  }
+
+  // An array in either precision that is not empty.
+  Array vector(size_t at, const char* name) const {
+    const Array array = unpack(at, name);
+    if (!array.isFloat64() && array.type != napi_float32_array) wrongType(name, "a Float64Array or a Float32Array");
+    if (array.length == 0) outOfRange(name, "at least one number long, got an empty or detached array");
+    return array;
+  }
+
+  Array like(size_t at, const char* name, const Array& model) const {
+    return sized(at, name, model.type, model.length);
+  }
+
+  // Empty if the argument is left out.
+  Array optionalLike(size_t at, const char* name, const Array& model) const {
+    return at >= info_.Length() || info_[at].IsUndefined() ? Array{} : like(at, name, model);
+  }
+
+  size_t integer(size_t at, const char* name, size_t least, size_t most) const {
+    if (!info_[at].IsNumber()) wrongType(name, "a number");
+    return whole(info_[at].As<Napi::Number>().DoubleValue(), name, least, most);
+  }
+
+  size_t whole(double value, const char* name, size_t least, size_t most) const {
+    if (!(value >= double(least) && value <= double(most) && value == double(size_t(value)))) {
+      outOfRange(name, "an integer from " + std::to_string(least) + " to " + std::to_string(most));
+    }
+    return size_t(value);
+  }
+
+  void requireApart(const Array& written, std::initializer_list<const Array*> others) const {
+    for (const Array* other : others) {
+      if (written.overlaps(*other))
+        outOfRange(written.name, std::string("apart from ") + other->name + ", got overlapping memory");
+    }
+  }
+
+ private:
+  // One N-API call, where Napi::TypedArray makes several: at ten parameters these are most of a step's time.
+  Array unpack(size_t at, const char* name) const {
+    Array array{name};
+    const napi_status status =
+        napi_get_typedarray_info(info_.Env(), info_[at], &array.type, &array.length, &array.data, nullptr, nullptr);
+    if (status != napi_ok) return {name};
+    if (array.length == 0 || !array.data) return {name, array.type};
+    return array;
+  }
+
+  const Napi::CallbackInfo& info_;
+};
+
+}  // namespace madam

@@ -1,0 +1,12 @@
+// Each of these adds one group of functions to the addon. lib/kernels/ has their types.
+#pragma once
+
+#include <napi.h>
+
+namespace madam {
+
+void exportMachine(Napi::Env env, Napi::Object exports);
+void exportSteps(Napi::Env env, Napi::Object exports);
+void exportLeastSquares(Napi::Env env, Napi::Object exports);
+
+}  // namespace madam

@@ -1,0 +1,176 @@
+#include "compute/step.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+
+#include "binding/arguments.h"
+#include "binding/exports.h"
+#include "binding/state.h"
+
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
+
+namespace madam {
+namespace {
+
+Rule ruleAt(const Arguments& args, size_t at) { return Rule(args.integer(at, "rule", 0, ruleCount - 1)); }
+
+// The arguments that both kinds of step take: (state, theta, _, out?, lower?, upper?).
+struct Operands {
+  Array state, theta, out, lower, upper;
+  Settings settings;
+  Rule rule;
+
+  explicit Operands(const Arguments& args) {
+    state = args.typed(0, "state", napi_float64_array);
+    theta = args.vector(1, "theta");
+    out = args.optionalLike(3, "out", theta);
+    lower = args.optionalLike(4, "lower", theta);
+    if (lower.data) upper = args.like(5, "upper", theta);
+    if (state.bytes() < sizeof settings) args.outOfRange("state", "made for this theta");
+    std::memcpy(&settings, state.data, sizeof settings);
+    rule = Rule(args.whole(settings.rule, "rule", 0, ruleCount - 1));
+    if (state.length != layout().length()) args.outOfRange("state", "made for this theta");
+    args.requireApart(out, {&theta, &state, &lower, &upper});
+    args.requireApart(state, {&theta, &lower, &upper});
+    args.requireApart(theta, {&lower, &upper});
+  }
+
+  StateLayout layout() const { return {rule, theta.bytes()}; }
+
+  template <class T>
+  Step<T> step() const {
+    const StateLayout places = layout();
+    const auto moment = [&](size_t k) {
+      return k < places.moments ? reinterpret_cast<T*>(state.as<char>() + places.offset(state.data, k)) : nullptr;
+    };
+    Step<T> s = stepFor<T>(settings);
+    s.theta = theta.as<T>();
+    s.out = out.as<T>();
+    s.lower = lower.as<T>();
+    s.upper = upper.as<T>();
+    s.m = moment(0);
+    s.v = moment(1);
+    s.vMax = moment(2);
+    return s;
+  }
+};
+
+template <class T>
+bool runDense(const Operands& in, const Array& gradient) {
+  Step<T> step = in.step<T>();
+  step.gradient = gradient.as<T>();
+  if (in.settings.checkFinite != 0 && !allWithin(step.gradient, gradient.length, gradientLimit<T>(in.rule)))
+    return false;
+  // Each element is read before it is written, so only a shifted overlap needs a copy.
+  const auto shifted = [&](const Array& written) {
+    return gradient.overlaps(written) && gradient.data != written.data;
+  };
+  std::vector<T> copy;
+  if (shifted(in.theta) || shifted(in.out)) {
+    copy.assign(step.gradient, step.gradient + gradient.length);
+    step.gradient = copy.data();
+  }
+  denseStep(in.rule, step, gradient.length);
+  return true;
+}
+
+// (state, theta, gradient, out?, lower?, upper?) → false, with nothing changed, if the gradient fails its check
+Napi::Value bindDense(const Napi::CallbackInfo& info) {
+  const Arguments args(info);
+  const Operands in(args);
+  const Array gradient = args.like(2, "gradient", in.theta);
+  args.requireApart(in.state, {&gradient});
+  return Napi::Boolean::New(info.Env(),
+                            in.theta.isFloat64() ? runDense<double>(in, gradient) : runDense<float>(in, gradient));
+}
+
+template <class T>
+void runSampled(const Arguments& args, const Operands& in, const Array& indices, const Array& slopes,
+                const Array& weights) {
+  const double limit = gradientLimit<T>(in.rule);
+  std::vector<Sample<T>> samples;
+  samples.reserve(indices.length);
+  for (size_t j = 0; j < indices.length; j++) {
+    const size_t index = args.whole(double(indices.as<int32_t>()[j]), "each index", 0, in.theta.length - 1);
+    const double slope = slopes.as<double>()[j];
+    if (!std::isnan(slope)) samples.push_back({index, T(std::clamp(slope, -limit, limit))});
+  }
+  Step<T> step = in.step<T>();
+  step.weights = weights.as<T>();
+  sampledStep(in.rule, step, in.theta.length, samples);
+}
+
+// (state, theta, weights, out?, lower?, upper?, indices, slopes); a slope that is NaN counts as not sampled
+void bindSampled(const Napi::CallbackInfo& info) {
+  const Arguments args(info);
+  const Operands in(args);
+  const Array weights = args.like(2, "weights", in.theta);
+  const Array indices = args.typed(6, "indices", napi_int32_array);
+  const Array slopes = args.sized(7, "slopes", napi_float64_array, indices.length);
+  args.requireApart(weights, {&in.state, &in.theta, &in.out, &in.lower, &in.upper});
+  if (in.theta.isFloat64()) {
+    runSampled<double>(args, in, indices, slopes, weights);
+  } else {
+    runSampled<float>(args, in, indices, slopes, weights);
+  }
+}
+
+// (rule, theta) → the length of its state
+Napi::Value stateLength(const Napi::CallbackInfo& info) {
+  const Arguments args(info);
+  const StateLayout layout(ruleAt(args, 0), args.vector(1, "theta").bytes());
+  return Napi::Number::New(info.Env(), double(layout.length()));
+}
+
+// Streaming through large moments misses the TLB far less on huge pages.
+void preferHugePages([[maybe_unused]] const Array& array) {
+#ifdef MADV_HUGEPAGE
+  constexpr uintptr_t huge = uintptr_t(1) << 21;
+  const auto start = reinterpret_cast<uintptr_t>(array.data);
+  const uintptr_t begin = (start + huge - 1) / huge * huge, end = (start + array.bytes()) / huge * huge;
+  if (begin < end) madvise(reinterpret_cast<void*>(begin), end - begin, MADV_HUGEPAGE);
+#endif
+}
+
+// (state, theta) → the byte offset of each moment, once the state's rule is set
+Napi::Value placeMoments(const Napi::CallbackInfo& info) {
+  const Operands in{Arguments(info)};
+  preferHugePages(in.state);
+  const StateLayout layout = in.layout();
+  Napi::Array offsets = Napi::Array::New(info.Env());
+  for (uint32_t k = 0; k < layout.moments; k++) offsets.Set(k, double(layout.offset(in.state.data, k)));
+  return offsets;
+}
+
+// (rule, theta) → the largest gradient that passes the check
+Napi::Value bindGradientLimit(const Napi::CallbackInfo& info) {
+  const Arguments args(info);
+  const Rule rule = ruleAt(args, 0);
+  return Napi::Number::New(
+      info.Env(), args.vector(1, "theta").isFloat64() ? gradientLimit<double>(rule) : gradientLimit<float>(rule));
+}
+
+}  // namespace
+
+void exportSteps(Napi::Env env, Napi::Object exports) {
+  Napi::Object settings = Napi::Object::New(env), rules = Napi::Object::New(env);
+#define MADAM_FIELD(name) settings.Set(#name, double(offsetof(Settings, name) / sizeof(double)));
+  MADAM_SETTINGS(MADAM_FIELD)
+#undef MADAM_FIELD
+  rules.Set("madam", int(Rule::madam));
+  rules.Set("adam", int(Rule::adam));
+  rules.Set("amsgrad", int(Rule::amsgrad));
+  rules.Set("descent", int(Rule::descent));
+  exports.Set("settings", settings);
+  exports.Set("rules", rules);
+  exports.Set("stateLength", Napi::Function::New<stateLength>(env));
+  exports.Set("placeMoments", Napi::Function::New<placeMoments>(env));
+  exports.Set("gradientLimit", Napi::Function::New<bindGradientLimit>(env));
+  exports.Set("denseStep", Napi::Function::New<bindDense>(env));
+  exports.Set("sampledStep", Napi::Function::New<bindSampled>(env));
+}
+
+}  // namespace madam

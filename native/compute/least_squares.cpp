@@ -1,0 +1,104 @@
+#include "compute/least_squares.h"
+
+#include <vector>
+
+#include "compute/threads.h"
+#include "simd/dispatch.h"
+
+namespace madam {
+namespace {
+
+constexpr size_t leastBlockBytes = size_t(1) << 18;
+// A block's sum is written and read once more, which this many rows make cheap.
+constexpr size_t leastBlockRows = 24;
+constexpr size_t mostBlocks = 64;
+constexpr size_t bandCols = 4096;
+
+template <class T>
+size_t bytesOf(const Rows<T>& A) {
+  return A.rows * A.cols * sizeof(T);
+}
+
+template <class T>
+Rows<T> rowsOf(const Rows<T>& A, size_t begin, size_t end) {
+  return {A.data + begin * A.stride, end - begin, A.cols, A.stride};
+}
+
+template <class T>
+Rows<T> colsOf(const Rows<T>& A, size_t begin, size_t end) {
+  return {A.data + begin, A.rows, end - begin, A.stride};
+}
+
+// Too few rows to share out, or rows too long to stay in cache: such a matrix is split into bands of columns.
+template <class T>
+bool isWide(const Rows<T>& A) {
+  return (A.rows < 2 * leastBlockRows && A.cols >= 8 * bandCols) || A.cols * sizeof(T) > (size_t(1) << 22);
+}
+
+// Calls part(task, sum) for each task, then adds the sums in the tasks' order.
+template <class T, class Part>
+void sumOfParts(size_t tasks, size_t threads, size_t length, T* out, const Part& part) {
+  // Fresh pages cost more than filling them does, so a modest buffer is kept from call to call.
+  thread_local std::vector<T> kept;
+  std::vector<T> large;
+  const size_t stride = length + 64 / sizeof(T), needed = tasks * stride;
+  std::vector<T>& buffer = needed * sizeof(T) <= (size_t(1) << 24) ? kept : large;
+  if (buffer.size() < needed) buffer.resize(needed);
+  T* const sums = buffer.data();
+
+  parallelFor(tasks, threads, [&](size_t task) { part(task, task == 0 ? out : sums + task * stride); });
+  parallelRanges(length, bandCols, threadsFor(needed * sizeof(T)), [&](size_t begin, size_t end) {
+    for (size_t task = 1; task < tasks; task++) {
+      for (size_t j = begin; j < end; j++) out[j] += sums[task * stride + j];
+    }
+  });
+}
+
+template <class T>
+void wideGradient(const Rows<T>& A, const T* x, const T* b, T* out) {
+  std::vector<T> slopes(A.rows);
+  predict(A, x, slopes.data());
+  for (size_t i = 0; i < A.rows; i++) slopes[i] = 2 * (slopes[i] - b[i]);
+  const auto kernel = kernels<T>().multiplyTransposed;
+  parallelRanges(A.cols, bandCols, threadsFor(bytesOf(A)),
+                 [&](size_t begin, size_t end) { kernel(colsOf(A, begin, end), slopes.data(), out + begin); });
+}
+
+}  // namespace
+
+template <class T>
+void predict(const Rows<T>& A, const T* x, T* out) {
+  const auto kernel = kernels<T>().multiply;
+  const size_t threads = threadsFor(bytesOf(A));
+  if (isWide(A)) {
+    sumOfParts((A.cols + bandCols - 1) / bandCols, threads, A.rows, out, [&](size_t band, T* sum) {
+      const size_t begin = band * bandCols;
+      kernel(colsOf(A, begin, std::min(A.cols, begin + bandCols)), x + begin, sum);
+    });
+  } else {
+    const size_t piece = 4 * (1 + leastBlockBytes / (4 * A.cols * sizeof(T)));
+    parallelRanges(A.rows, piece, threads,
+                   [&](size_t begin, size_t end) { kernel(rowsOf(A, begin, end), x, out + begin); });
+  }
+}
+
+template <class T>
+void leastSquaresGradient(const Rows<T>& A, const T* x, const T* b, T* out) {
+  if (isWide(A)) return wideGradient(A, x, b, out);
+  const auto kernel = kernels<T>().leastSquares;
+  // A power of two shares out evenly among the usual thread counts.
+  size_t blocks = 1;
+  while (2 * blocks <= std::min({mostBlocks, A.rows / leastBlockRows, bytesOf(A) / leastBlockBytes})) blocks *= 2;
+  if (blocks == 1) return kernel(A, x, b, out);
+  sumOfParts(blocks, threadsFor(bytesOf(A)), A.cols, out, [&](size_t block, T* sum) {
+    const size_t begin = A.rows * block / blocks, end = A.rows * (block + 1) / blocks;
+    kernel(rowsOf(A, begin, end), x, b + begin, sum);
+  });
+}
+
+template void predict(const Rows<double>&, const double*, double*);
+template void predict(const Rows<float>&, const float*, float*);
+template void leastSquaresGradient(const Rows<double>&, const double*, const double*, double*);
+template void leastSquaresGradient(const Rows<float>&, const float*, const float*, float*);
+
+}  // namespace madam

@@ -1,0 +1,109 @@
+#include "compute/step.h"
+
+#include <atomic>
+#include <cmath>
+#include <limits>
+
+#include "compute/threads.h"
+#include "simd/dispatch.h"
+#include "simd/flush.h"
+
+namespace madam {
+namespace {
+
+template <class T>
+constexpr size_t piece = 65536 / sizeof(T);
+
+// A step reads four vectors and writes three.
+template <class T>
+size_t stepThreads(size_t count) {
+  return threadsFor(7 * count * sizeof(T));
+}
+
+template <class T>
+void runOver(void (*kernel)(const Step<T>&, size_t, size_t), const Step<T>& step, size_t count) {
+  const size_t threads = stepThreads<T>(count);
+  parallelRanges(count, threads > 1 ? piece<T> : count, threads, [&](size_t begin, size_t end) {
+    const FlushSubnormals flush;
+    kernel(step, begin, end);
+  });
+}
+
+// The nearest T, but never an infinity.
+template <class T>
+T narrow(double x) {
+  return T(std::min(x, double(std::numeric_limits<T>::max())));
+}
+
+}  // namespace
+
+template <class T>
+T gradientLimit(Rule rule) {
+  if (rule == Rule::descent) return std::numeric_limits<T>::max();
+  return sizeof(T) == 8 ? T(1e154) : T(1e19);
+}
+
+template <class T>
+Step<T> stepFor(const Settings& settings) {
+  using Limits = std::numeric_limits<T>;
+  const double bias1 = 1 - std::pow(settings.beta1, settings.t), bias2 = 1 - std::pow(settings.beta2, settings.t);
+  Step<T> s{};
+  s.moves = settings.moves != 0;
+  s.alpha = narrow<T>(settings.alpha);
+  s.l1 = narrow<T>(settings.l1);
+  s.l2 = narrow<T>(settings.l2);
+  s.weightDecay = narrow<T>(settings.weightDecay);
+  s.beta1 = T(settings.beta1);
+  s.beta2 = T(settings.beta2);
+  s.beta3 = T(settings.beta3);
+  s.gain1 = T(1 - settings.beta1);
+  s.gain2 = T(1 - settings.beta2);
+  s.mCorrection = T(1 / bias1);
+  s.vCorrection = T(1 / bias2);
+  s.adamCorrection = T(std::sqrt(bias2) / bias1);
+  // Below this, v underflows before m does, and eps would no longer guard the division.
+  s.eps = std::max(narrow<T>(settings.eps), std::sqrt(Limits::min()));
+  // A clip this far above any gradient changes no digit.
+  s.clips = settings.softClip * Limits::epsilon() < gradientLimit<T>(Rule::madam);
+  s.softClip = std::max(narrow<T>(settings.softClip), Limits::min());
+  s.softClipInverse = s.clips ? 1 / s.softClip : 0;
+  return s;
+}
+
+template <class T>
+bool allWithin(const T* x, size_t count, T limit) {
+  const auto kernel = kernels<T>().allWithin;
+  const size_t threads = stepThreads<T>(count);
+  if (threads == 1) return kernel(x, count, limit);
+  std::atomic<bool> within{true};
+  parallelRanges(count, piece<T>, threads, [&](size_t begin, size_t end) {
+    if (!kernel(x + begin, end - begin, limit)) within = false;
+  });
+  return within;
+}
+
+template <class T>
+void denseStep(Rule rule, const Step<T>& step, size_t count) {
+  runOver(kernels<T>().rules[size_t(rule)].dense, step, count);
+}
+
+template <class T>
+void sampledStep(Rule rule, const Step<T>& step, size_t count, const std::vector<Sample<T>>& samples) {
+  const RuleKernels<T>& kernel = kernels<T>().rules[size_t(rule)];
+  {
+    const FlushSubnormals flush;
+    kernel.absorb(step, samples.data(), samples.size());
+  }
+  runOver(kernel.coast, step, count);
+}
+
+#define MADAM_INSTANTIATE(T)                                \
+  template T gradientLimit<T>(Rule);                        \
+  template Step<T> stepFor<T>(const Settings&);             \
+  template bool allWithin<T>(const T*, size_t, T);          \
+  template void denseStep<T>(Rule, const Step<T>&, size_t); \
+  template void sampledStep<T>(Rule, const Step<T>&, size_t, const std::vector<Sample<T>>&);
+MADAM_INSTANTIATE(double)
+MADAM_INSTANTIATE(float)
+
+}  // namespace madam

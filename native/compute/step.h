@@ -1,0 +1,38 @@
+// Whole steps: the scalars, the check of the gradient, and the split over threads.
+#pragma once
+
+#include <vector>
+
+#include "kernels/table.h"
+
+namespace madam {
+
+// Every field is a double, so that JavaScript can write them through a Float64Array.
+#define MADAM_SETTINGS(X) \
+  X(rule) X(t) X(moves) X(checkFinite) X(alpha) X(l1) X(l2) X(weightDecay) X(beta1) X(beta2) X(beta3) X(eps) X(softClip)
+
+struct Settings {
+#define MADAM_FIELD(name) double name;
+  MADAM_SETTINGS(MADAM_FIELD)
+#undef MADAM_FIELD
+};
+
+// The largest gradient that a rule can take in: above it, the square overflows.
+template <class T>
+T gradientLimit(Rule rule);
+
+// Fills in a step's scalars; its arrays are the caller's to set.
+template <class T>
+Step<T> stepFor(const Settings& settings);
+
+// Whether every |x| is at most `limit`.
+template <class T>
+bool allWithin(const T* x, size_t count, T limit);
+
+template <class T>
+void denseStep(Rule rule, const Step<T>& step, size_t count);
+
+template <class T>
+void sampledStep(Rule rule, const Step<T>& step, size_t count, const std::vector<Sample<T>>& samples);
+
+}  // namespace madam

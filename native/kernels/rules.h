@@ -1,0 +1,82 @@
+// The optimizers' own formulas. A rule takes a gradient into its moments (`absorb`) or reads them back (`recall`),
+// and turns moments into the `direction` that is subtracted from theta at a learning rate of 1.
+
+template <class T>
+struct Moments {
+  Vec<T> m, v;
+};
+
+template <class T, class Place>
+MADAM_INLINE Moments<T> averageIn(const Step<T>& s, Place place, Vec<T> g) {
+  const Vec<T> m = mulAdd(splat(s.beta1), place.load(s.m), splat(s.gain1) * g);
+  const Vec<T> v = mulAdd(splat(s.gain2) * g, g, splat(s.beta2) * place.load(s.v));
+  place.store(s.m, m);
+  place.store(s.v, v);
+  return {m, v};
+}
+
+template <class T>
+struct MadamRule {
+  using Scalar = T;
+
+  template <class Place>
+  static MADAM_INLINE Moments<T> absorb(const Step<T>& s, Place place, Vec<T> g) {
+    return averageIn(s, place, g);
+  }
+
+  template <class Place>
+  static MADAM_INLINE Moments<T> recall(const Step<T>& s, Place place) {
+    return {place.load(s.m), place.load(s.v)};
+  }
+
+  static MADAM_INLINE Vec<T> direction(const Step<T>& s, const Moments<T>& moments) {
+    const Vec<T> m = moments.m * splat(s.mCorrection), v = moments.v * splat(s.vCorrection);
+    const Vec<T> size = s.clips ? splat(s.softClip) * log1p(abs(m) * splat(s.softClipInverse)) : abs(m);
+    return size * (m / (sqrt(v) + splat(s.eps)));
+  }
+};
+
+// AMSGrad's maximum is taken before bias correction, and eps is added before it too, as in Qiskit.
+template <class T, bool amsgrad>
+struct AdamRule {
+  using Scalar = T;
+
+  template <class Place>
+  static MADAM_INLINE Moments<T> absorb(const Step<T>& s, Place place, Vec<T> g) {
+    Moments<T> moments = averageIn(s, place, g);
+    if constexpr (amsgrad) {
+      moments.v = max(moments.v, place.load(s.vMax));
+      place.store(s.vMax, moments.v);
+    }
+    return moments;
+  }
+
+  template <class Place>
+  static MADAM_INLINE Moments<T> recall(const Step<T>& s, Place place) {
+    return {place.load(s.m), place.load(amsgrad ? s.vMax : s.v)};
+  }
+
+  static MADAM_INLINE Vec<T> direction(const Step<T>& s, const Moments<T>& moments) {
+    return splat(s.adamCorrection) * moments.m / (sqrt(moments.v) + splat(s.eps));
+  }
+};
+
+// It has no memory: `m` only carries a sampled step's slopes from one pass to the next.
+template <class T>
+struct DescentRule {
+  using Scalar = T;
+
+  template <class Place>
+  static MADAM_INLINE Moments<T> absorb(const Step<T>& s, Place place, Vec<T> g) {
+    if (s.weights) place.store(s.m, g);
+    return {g, g};
+  }
+
+  template <class Place>
+  static MADAM_INLINE Moments<T> recall(const Step<T>& s, Place place) {
+    const Vec<T> g = place.load(s.m);
+    return {g, g};
+  }
+
+  static MADAM_INLINE Vec<T> direction(const Step<T>&, const Moments<T>& moments) { return moments.m; }
+};

@@ -1,0 +1,107 @@
+// The vector type that kernels are written in. Included once for each instruction set, after its Ops<T>:
+//
+//   Raw, width                     the register type and its lanes
+//   splat, load, store             pointers need no alignment
+//   loadFirst, storeFirst          touch only `count` lanes; the others load as 0
+//   add, sub, mul, div, sqrt       correctly rounded
+//   mulAdd                         a·b + c, fused where the CPU can
+//   min, max                       unspecified for NaN
+//   bitAnd, bitXor, shiftMantissa  on the bits; the last shifts each lane right by its mantissa's length
+//   ifLessEqual(a, b, yes, no)     `no` for NaN
+//   sumLanes                       the lanes' sum, in every lane
+//   first                          lane 0
+
+template <class T>
+struct Vec {
+  using Scalar = T;
+  static constexpr size_t width = Ops<T>::width;
+  typename Ops<T>::Raw raw;
+};
+
+template <class T>
+MADAM_INLINE Vec<T> splat(T x) {
+  return {Ops<T>::splat(x)};
+}
+
+#define MADAM_UNARY(name)              \
+  template <class T>                   \
+  MADAM_INLINE Vec<T> name(Vec<T> a) { \
+    return {Ops<T>::name(a.raw)};      \
+  }
+#define MADAM_BINARY(name, op)                   \
+  template <class T>                             \
+  MADAM_INLINE Vec<T> name(Vec<T> a, Vec<T> b) { \
+    return {Ops<T>::op(a.raw, b.raw)};           \
+  }
+MADAM_UNARY(sqrt)
+MADAM_UNARY(shiftMantissa)
+MADAM_UNARY(sumLanes)
+MADAM_BINARY(operator+, add)
+MADAM_BINARY(operator-, sub)
+MADAM_BINARY(operator*, mul)
+MADAM_BINARY(operator/, div)
+MADAM_BINARY(operator&, bitAnd)
+MADAM_BINARY(operator^, bitXor)
+MADAM_BINARY(min, min)
+MADAM_BINARY(max, max)
+#undef MADAM_UNARY
+#undef MADAM_BINARY
+
+template <class T>
+MADAM_INLINE Vec<T> mulAdd(Vec<T> a, Vec<T> b, Vec<T> c) {
+  return {Ops<T>::mulAdd(a.raw, b.raw, c.raw)};
+}
+
+template <class T>
+MADAM_INLINE Vec<T> ifLessEqual(Vec<T> a, Vec<T> b, Vec<T> yes, Vec<T> no) {
+  return {Ops<T>::ifLessEqual(a.raw, b.raw, yes.raw, no.raw)};
+}
+
+template <class T>
+MADAM_INLINE T first(Vec<T> a) {
+  return Ops<T>::first(a.raw);
+}
+
+template <class T>
+MADAM_INLINE Vec<T> signBit(Vec<T> a) {
+  return a & splat(T(-0.0));
+}
+
+template <class T>
+MADAM_INLINE Vec<T> operator-(Vec<T> a) {
+  return a ^ splat(T(-0.0));
+}
+
+template <class T>
+MADAM_INLINE Vec<T> abs(Vec<T> a) {
+  return a ^ signBit(a);
+}
+
+// A place in any array: a whole vector, or the first few lanes of one. The end of an array runs through the same
+// arithmetic as its middle, so an element's result does not depend on where a range was cut.
+struct Whole {
+  size_t at;
+
+  template <class T>
+  MADAM_INLINE Vec<T> load(const T* array) const {
+    return {Ops<T>::load(array + at)};
+  }
+  template <class T>
+  MADAM_INLINE void store(T* array, Vec<T> value) const {
+    Ops<T>::store(array + at, value.raw);
+  }
+};
+
+struct Partial {
+  size_t at;
+  size_t count;  // from 1 to the width
+
+  template <class T>
+  MADAM_INLINE Vec<T> load(const T* array) const {
+    return {Ops<T>::loadFirst(array + at, count)};
+  }
+  template <class T>
+  MADAM_INLINE void store(T* array, Vec<T> value) const {
+    Ops<T>::storeFirst(array + at, value.raw, count);
+  }
+};
