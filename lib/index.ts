@@ -5,3 +5,6 @@ export * from './evaluators/index.js';
 export * from './fit/index.js';
 export * from './minimize/index.js';
 export * from './optimizers/index.js';
+export { runtime, setThreads } from './kernels/runtime.js';
+export type { Runtime } from './kernels/runtime.js';
+export type { SimdLevel } from './kernels/types.js';

@@ -52,6 +52,10 @@ const precisions = {
   single: { epsilon: 2 ** -23, round: Math.fround },
 };
 
+function newSide(count: number): Side {
+  return { moved: new Float64Array(count), losses: new Float64Array(count).fill(NaN) };
+}
+
 /** Where a probe of coordinate `i` lands on the side that it tries first, and on the other. */
 function places({ theta, box }: DifferenceRequest, i: number, distance: number, single: boolean): [number, number] {
   const { epsilon, round } = single ? precisions.single : precisions.double;
@@ -75,51 +79,54 @@ export function* differences(request: DifferenceRequest): Inquiry<Differences> {
   const count = coordinates?.length ?? theta.length;
   const coordinate = (j: number): number => (coordinates ? coordinates[j] : j);
   const single = vectorType(theta) === Float32Array;
-  // Slot j is the first side of the jth coordinate, and slot count + j its other side.
-  const memory = new Float64Array(7 * count).fill(NaN);
-  const [targets, moved, losses, slopes] = [0, 2, 4, 6].map((at) => memory.subarray(at * count, (at + 2) * count));
+  const sides: [Side, Side] = [newSide(count), newSide(count)];
+  const targets = [new Float64Array(count), new Float64Array(count)];
   let base = request.base;
 
+  // A slot is 2j for the first side of the jth coordinate, and 2j + 1 for its other side.
   function* probe(slots: number[]): Inquiry<void> {
-    const usable = slots.filter((slot) => moved[slot] !== 0 && Number.isFinite(moved[slot]));
     const first = base === undefined ? 1 : 0;
-    if (first + usable.length === 0) return;
-    const indices = new Int32Array(first + usable.length).fill(BASE);
+    if (first + slots.length === 0) return;
+    const indices = new Int32Array(first + slots.length).fill(BASE);
     const values = new Float64Array(indices.length);
-    usable.forEach((slot, k) => {
-      indices[first + k] = coordinate(slot % count);
-      values[first + k] = targets[slot];
+    slots.forEach((slot, k) => {
+      indices[first + k] = coordinate(slot >> 1);
+      values[first + k] = targets[slot & 1][slot >> 1];
     });
     const told = yield new Probes(theta, indices, values);
     base ??= told[0];
     if (!Number.isFinite(base)) throw outOfRange('the loss at the current parameters', 'finite', base);
-    usable.forEach((slot, k) => (losses[slot] = Number.isFinite(told[first + k]) ? told[first + k] : NaN));
+    slots.forEach((slot, k) => {
+      if (Number.isFinite(told[first + k])) sides[slot & 1].losses[slot >> 1] = told[first + k];
+    });
   }
 
+  const [near, far] = sides;
+  const bothSides = (j: number): boolean => central && Math.abs(far.moved[j]) > 0.99 * Math.abs(near.moved[j]);
+  const hasRoom = (side: Side, j: number): boolean => side.moved[j] !== 0 && Number.isFinite(side.moved[j]);
   const firstRound: number[] = [];
-  const bothSides = (j: number): boolean => central && Math.abs(moved[count + j]) > 0.99 * Math.abs(moved[j]);
   for (let j = 0; j < count; j++) {
     const i = coordinate(j);
-    [targets[j], targets[count + j]] = places(request, i, request.distance(j), single);
-    moved[j] = targets[j] - theta[i];
-    moved[count + j] = targets[count + j] - theta[i];
-    firstRound.push(j);
-    if (bothSides(j)) firstRound.push(count + j);
+    [targets[0][j], targets[1][j]] = places(request, i, request.distance(j), single);
+    near.moved[j] = targets[0][j] - theta[i];
+    far.moved[j] = targets[1][j] - theta[i];
+    if (hasRoom(near, j)) firstRound.push(2 * j);
+    if (bothSides(j) && hasRoom(far, j)) firstRound.push(2 * j + 1);
   }
   yield* probe(firstRound);
-  const failed = firstRound.filter((j) => j < count && Number.isNaN(losses[j]) && !bothSides(j));
-  if (failed.length > 0) yield* probe(failed.map((j) => count + j));
+
+  const secondRound: number[] = [];
+  for (let j = 0; j < count; j++) {
+    if (Number.isNaN(near.losses[j]) && !bothSides(j) && hasRoom(far, j)) secondRound.push(2 * j + 1);
+  }
+  if (secondRound.length > 0) yield* probe(secondRound);
 
   const centre = base ?? NaN;
+  const slopes = new Float64Array(count);
   for (let j = 0; j < count; j++) {
-    const other = count + j;
-    if (Number.isNaN(losses[other])) slopes[j] = (losses[j] - centre) / moved[j];
-    else if (Number.isNaN(losses[j])) slopes[j] = (losses[other] - centre) / moved[other];
-    else slopes[j] = (losses[j] - losses[other]) / (moved[j] - moved[other]);
+    if (Number.isNaN(far.losses[j])) slopes[j] = (near.losses[j] - centre) / near.moved[j];
+    else if (Number.isNaN(near.losses[j])) slopes[j] = (far.losses[j] - centre) / far.moved[j];
+    else slopes[j] = (near.losses[j] - far.losses[j]) / (near.moved[j] - far.moved[j]);
   }
-  const side = (at: number): Side => ({
-    moved: moved.subarray(at, at + count),
-    losses: losses.subarray(at, at + count),
-  });
-  return { base: centre, slopes, sides: [side(0), side(count)] };
+  return { base: centre, slopes, sides };
 }

@@ -1,0 +1,24 @@
+import { boolean } from '../arguments/checks.js';
+import { parseOptions } from '../arguments/options.js';
+import type { Vector } from '../arguments/vectors.js';
+import { Optimizer } from './optimizer.js';
+import { momentDefaults, momentOptions } from './options.js';
+import type { MomentOptions } from './options.js';
+
+export interface AdamOptions extends MomentOptions {
+  /** Divide by the largest second moment so far, taken before bias correction. Default false. */
+  amsgrad?: boolean;
+}
+
+export const adamOptions = { ...momentOptions, amsgrad: boolean };
+
+const defaults = { ...momentDefaults, alpha: 1e-3, amsgrad: false };
+
+/** Adam and AMSGrad, with `eps` added before bias correction, as in Qiskit. A loss is differenced in every coordinate. */
+export class Adam<V extends Vector = Float64Array> extends Optimizer<V> {
+  /** A typed array is used in place and sets the precision; an array of numbers is copied into a Float64Array. */
+  constructor(theta: V | readonly number[], options?: AdamOptions) {
+    const settled = { ...defaults, ...parseOptions(adamOptions, options) };
+    super(theta, settled.amsgrad ? 'amsgrad' : 'adam', settled);
+  }
+}

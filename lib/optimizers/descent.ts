@@ -1,0 +1,13 @@
+import { parseOptions } from '../arguments/options.js';
+import type { Vector } from '../arguments/vectors.js';
+import { Optimizer } from './optimizer.js';
+import { optimizerDefaults, optimizerOptions } from './options.js';
+import type { OptimizerOptions } from './options.js';
+
+/** Gradient descent: the step is −alpha times the gradient. A loss is differenced in every coordinate. */
+export class Descent<V extends Vector = Float64Array> extends Optimizer<V> {
+  /** A typed array is used in place and sets the precision; an array of numbers is copied into a Float64Array. */
+  constructor(theta: V | readonly number[], options?: OptimizerOptions) {
+    super(theta, 'descent', { ...optimizerDefaults, ...parseOptions(optimizerOptions, options) });
+  }
+}

@@ -1,0 +1,44 @@
+import { outOfRange, wrongType } from '../arguments/errors.js';
+import { checkFiniteMatrix, toMatrix } from '../arguments/matrices.js';
+import { checkFinite, checkLength, isVector, vectorLike, vectorType } from '../arguments/vectors.js';
+import type { Vector, VectorLike, VectorType } from '../arguments/vectors.js';
+
+/** Whether a least-squares call was given one row in place of a matrix. */
+export function isRow(A: unknown): boolean {
+  return isVector(A) || (Array.isArray(A) && typeof A[0] === 'number');
+}
+
+/** A matrix, or one row, as row-major numbers of θ's type. */
+export function designData(A: unknown, Type: VectorType, cols: number): Vector {
+  const matrix = toMatrix(isRow(A) ? [A] : A, 'A', Type);
+  if (matrix.cols !== cols) throw outOfRange('the number of columns of A', `${cols}, like theta`, matrix.cols);
+  return matrix.data;
+}
+
+export function responses(b: unknown, Type: VectorType, rows: number): Vector {
+  const numbers = typeof b === 'number' ? [b] : vectorLike(b, 'b');
+  checkLength(numbers, 'b', rows);
+  return isVector(numbers) && vectorType(numbers) === Type ? numbers : new Type(numbers);
+}
+
+export function lent(out: unknown, Type: VectorType, length: number): Vector {
+  if (!isVector(out) || vectorType(out) !== Type) throw wrongType('out', `a ${Type.name}, like theta`, out);
+  checkLength(out, 'out', length);
+  return out;
+}
+
+/** Throws for the operand that made a product NaN or infinite, if one did. */
+export function blameOperands(data: Vector, theta: Vector, b: VectorLike = []): void {
+  checkFiniteMatrix({ data, rows: data.length / theta.length, cols: theta.length }, 'A');
+  checkFinite(b, 'b');
+  checkFinite(theta, 'theta');
+}
+
+/** The error for a gradient that the kernel's check refused. */
+export function refusedGradient(gradient: VectorLike, name: string, limit: number): RangeError {
+  const at = gradient.findIndex((entry) => !(Math.abs(entry) <= limit));
+  const wanted = Number.isFinite(gradient[at])
+    ? `at most ${limit.toPrecision(2)} in size, or the step overflows`
+    : 'finite';
+  return outOfRange(`${name}[${at}]`, wanted, gradient[at]);
+}

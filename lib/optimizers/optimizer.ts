@@ -1,0 +1,239 @@
+import { boxAround, project } from '../arguments/bounds.js';
+import * as check from '../arguments/checks.js';
+import { wrongType } from '../arguments/errors.js';
+import type { MatrixLike } from '../arguments/matrices.js';
+import { checkKeys, parseOptions } from '../arguments/options.js';
+import type { OptionTable } from '../arguments/options.js';
+import { checkLength, copyOf, isVector, startingPoint, vectorLike, vectorType } from '../arguments/vectors.js';
+import type { Vector, VectorLike, VectorType } from '../arguments/vectors.js';
+import { isEvaluator } from '../evaluators/evaluator.js';
+import type { EvaluateOptions, Evaluator, Loss } from '../evaluators/evaluator.js';
+import { evaluateNow } from '../evaluators/function.js';
+import type { AnyLoss } from '../evaluators/function.js';
+import { addon } from '../kernels/addon.js';
+import { Stepper } from '../kernels/stepper.js';
+import type { Constant, RuleName } from '../kernels/types.js';
+import { answer, differences } from './differences.js';
+import type { Inquiry } from './differences.js';
+import { blameOperands, designData, isRow, lent, refusedGradient, responses } from './operands.js';
+import { stepOptions } from './options.js';
+import type { LossStepOptions, Schedule, StepOptions } from './options.js';
+
+/** A subclass's options, checked and with their defaults. */
+export type Settled = { alpha: number | Schedule; dx: number; bounds?: unknown } & Partial<Record<Constant, number>>;
+
+/** Which coordinates one step probes, and how far. */
+export interface ProbePlan {
+  coordinates: Int32Array;
+  distance: (j: number) => number;
+}
+
+const NO_OPTIONS = {};
+
+/**
+ * What {@link Madam}, {@link Adam} and {@link Descent} have in common. A step's source is a gradient, a loss function
+ * or an {@link Evaluator}. A step that fails, for any reason, leaves the optimizer as it was.
+ */
+export abstract class Optimizer<
+  V extends Vector = Float64Array,
+  Options extends LossStepOptions<V> = LossStepOptions<V>,
+> {
+  /** @internal */
+  readonly stepper: Stepper;
+  readonly #theta: V;
+  readonly #Type: VectorType;
+  readonly #length: number;
+  readonly #options: Settled;
+  readonly #stepOptions: OptionTable;
+  #scratch: Vector | undefined;
+  #free: Int32Array | undefined;
+  #pending = false;
+
+  /** @internal */
+  protected constructor(theta: unknown, rule: RuleName, options: Settled, knownStepOptions: OptionTable = stepOptions) {
+    this.#theta = startingPoint(theta, 'theta') as V;
+    this.#Type = vectorType(this.#theta);
+    this.#length = this.#theta.length;
+    this.#options = options;
+    this.#stepOptions = knownStepOptions;
+    this.stepper = new Stepper(rule, this.#theta, options);
+    this.stepper.box = boxAround(options.bounds, this.#theta, 'theta');
+  }
+
+  /** How many steps have been taken. */
+  get steps(): number {
+    return this.stepper.t;
+  }
+
+  /** θ itself, not a copy. */
+  current(): V {
+    return this.#theta;
+  }
+
+  /** Advances the moments and returns the step. θ stays where it is. */
+  step(gradient: VectorLike, options?: StepOptions<V>): V;
+  step(loss: Loss<V>, options?: Options): V;
+  step(evaluator: Evaluator, options?: Options): Promise<V>;
+  step(source: unknown, options?: unknown): Vector | Promise<Vector> {
+    return this.#advance(source, options, false);
+  }
+
+  /** Takes a step and returns θ. */
+  update(gradient: VectorLike, options?: StepOptions<V>): V;
+  update(loss: Loss<V>, options?: Options): V;
+  update(evaluator: Evaluator, options?: Options): Promise<V>;
+  update(source: unknown, options?: unknown): Vector | Promise<Vector> {
+    return this.#advance(source, options, true);
+  }
+
+  /** {@link step} on the gradient of ‖Aθ − b‖², a sum over the rows. */
+  stepOls(A: MatrixLike, b: VectorLike, options?: StepOptions<V>): V;
+  stepOls(row: VectorLike, b: number, options?: StepOptions<V>): V;
+  stepOls(A: unknown, b: unknown, options?: unknown): Vector {
+    return this.#leastSquares(A, b, options, false);
+  }
+
+  /** {@link update} on the gradient of ‖Aθ − b‖², a sum over the rows. */
+  updateOls(A: MatrixLike, b: VectorLike, options?: StepOptions<V>): V;
+  updateOls(row: VectorLike, b: number, options?: StepOptions<V>): V;
+  updateOls(A: unknown, b: unknown, options?: unknown): Vector {
+    return this.#leastSquares(A, b, options, true);
+  }
+
+  /** Aθ, or a number for one row. */
+  predictOls(A: MatrixLike, options?: { out?: V }): V;
+  predictOls(row: VectorLike): number;
+  predictOls(A: unknown, options?: unknown): Vector | number {
+    const { out } = parseOptions({ out: stepOptions.out }, options);
+    const data = designData(A, this.#Type, this.#length);
+    const rows = data.length / this.#length;
+    const predicted = out === undefined ? new this.#Type(rows) : lent(out, this.#Type, rows);
+    addon().predict(data, this.#intactTheta(), predicted);
+    if (!predicted.every(Number.isFinite)) blameOperands(data, this.#theta);
+    return isRow(A) ? predicted[0] : predicted;
+  }
+
+  /**
+   * Chooses among the coordinates that the bounds leave free.
+   * @internal
+   */
+  protected planProbes(free: Int32Array, _options: Options): ProbePlan {
+    return { coordinates: free, distance: () => this.#options.dx };
+  }
+
+  #intactTheta(): V {
+    if (this.#theta.length !== this.#length) throw new TypeError("theta's buffer has been detached or resized");
+    return this.#theta;
+  }
+
+  /** Checks a step's options and hands them to the kernel. Returns where the step is to be written, if anywhere. */
+  #prepare(options: unknown, moves: boolean): Vector | undefined {
+    if (this.#pending) throw new Error('a step is still pending on this optimizer: await it before taking another');
+    if (options !== NO_OPTIONS) checkKeys(this.#stepOptions, options);
+    const { l1Penalty, l2Penalty, weightDecay, checkFinite, out } = options as Record<string, unknown>;
+    const { settings, at, t } = this.stepper;
+    const { alpha } = this.#options;
+    settings[at.alpha] = typeof alpha === 'number' ? alpha : scheduled(alpha, t + 1);
+    settings[at.l1] = l1Penalty === undefined ? 0 : stepOptions.l1Penalty(l1Penalty, 'l1Penalty');
+    settings[at.l2] = l2Penalty === undefined ? 0 : stepOptions.l2Penalty(l2Penalty, 'l2Penalty');
+    settings[at.weightDecay] = weightDecay === undefined ? 0 : stepOptions.weightDecay(weightDecay, 'weightDecay');
+    settings[at.checkFinite] = checkFinite === undefined || stepOptions.checkFinite(checkFinite, 'checkFinite') ? 1 : 0;
+    settings[at.moves] = moves ? 1 : 0;
+    this.#intactTheta();
+    if (out !== undefined) return lent(out, this.#Type, this.#length);
+    return moves ? undefined : new this.#Type(this.#length);
+  }
+
+  #result(out: Vector | undefined, moves: boolean): Vector {
+    return moves || !out ? this.#theta : out;
+  }
+
+  #advance(source: unknown, options: unknown = NO_OPTIONS, moves: boolean): Vector | Promise<Vector> {
+    if (source instanceof this.#Type || Array.isArray(source) || isVector(source)) {
+      return this.#fromGradient(source, options, moves);
+    }
+    if (typeof source === 'function') return this.#fromLoss(source as AnyLoss, options, moves);
+    if (isEvaluator(source)) return this.#fromEvaluator(source, options, moves);
+    const wanted = 'a Float64Array, a Float32Array, an array of numbers, a loss function or an Evaluator';
+    throw wrongType('gradient', wanted, source);
+  }
+
+  #ownGradient(): Vector {
+    return (this.#scratch ??= new this.#Type(this.#length));
+  }
+
+  #fromGradient(source: VectorLike, options: unknown, moves: boolean): Vector {
+    const out = this.#prepare(options, moves);
+    checkLength(source, 'gradient', this.#length);
+    const gradient = source instanceof this.#Type ? source : this.#ownGradient();
+    if (gradient !== source) gradient.set(vectorLike(source, 'gradient'));
+    if (!this.stepper.dense(gradient, out)) throw refusedGradient(source, 'gradient', this.stepper.gradientLimit);
+    return this.#result(out, moves);
+  }
+
+  #leastSquares(A: unknown, b: unknown, options: unknown = NO_OPTIONS, moves: boolean): Vector {
+    const out = this.#prepare(options, moves);
+    const data = designData(A, this.#Type, this.#length);
+    const observed = responses(b, this.#Type, data.length / this.#length);
+    const gradient = this.#ownGradient();
+    addon().leastSquaresGradient(data, this.#theta, observed, gradient);
+    if (this.stepper.dense(gradient, out)) return this.#result(out, moves);
+    blameOperands(data, this.#theta, observed);
+    throw refusedGradient(gradient, 'the least-squares gradient', this.stepper.gradientLimit);
+  }
+
+  #freeCoordinates(): Int32Array {
+    const { box } = this.stepper;
+    const isFree = (i: number): boolean => !box || box.lower[i] < box.upper[i];
+    return (this.#free ??= new Int32Array(this.#length).map((_, i) => i).filter(isFree));
+  }
+
+  /** A gradient-free step, whoever evaluates its points. Nothing changes before its last line. */
+  *#probe(options: Options, out: Vector | undefined, moves: boolean): Inquiry<Vector> {
+    const { box } = this.stepper;
+    const plan = this.planProbes(this.#freeCoordinates(), options);
+    let slopes: Float64Array = new Float64Array(0);
+    if (plan.coordinates.length > 0) {
+      ({ slopes } = yield* differences({ ...plan, theta: project(copyOf(this.#theta), box), box }));
+    }
+    options.signal?.throwIfAborted();
+    this.#intactTheta();
+    this.stepper.sampled(plan.coordinates, slopes, out);
+    return this.#result(out, moves);
+  }
+
+  #beginProbing(given: unknown, moves: boolean): [Inquiry<Vector>, EvaluateOptions] {
+    const out = this.#prepare(given, moves);
+    const options = parseOptions(this.#stepOptions, given) as unknown as Options;
+    const { batch, signal } = options;
+    signal?.throwIfAborted();
+    this.#pending = true;
+    return [this.#probe(options, out, moves), { batch, signal }];
+  }
+
+  #fromLoss(loss: AnyLoss, options: unknown, moves: boolean): Vector {
+    const [inquiry, evaluateOptions] = this.#beginProbing(options, moves);
+    try {
+      let next = inquiry.next();
+      while (!next.done) next = inquiry.next(evaluateNow(loss, next.value, evaluateOptions));
+      return next.value;
+    } finally {
+      this.#pending = false;
+    }
+  }
+
+  async #fromEvaluator(evaluator: Evaluator, options: unknown, moves: boolean): Promise<Vector> {
+    const [inquiry, evaluateOptions] = this.#beginProbing(options, moves);
+    try {
+      return await answer(inquiry, evaluator, evaluateOptions);
+    } finally {
+      this.#pending = false;
+    }
+  }
+}
+
+function scheduled(schedule: Schedule, t: number): number {
+  const alpha: unknown = schedule(t);
+  // The name is built only for the error.
+  return typeof alpha === 'number' && alpha >= 0 && alpha < Infinity ? alpha : check.nonNegative(alpha, `alpha(${t})`);
+}
