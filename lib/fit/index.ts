@@ -1,1 +1,2 @@
-export {};
+export { fit } from './fit.js';
+export type { FitOptions, FitProgress, LinearModel } from './types.js';
