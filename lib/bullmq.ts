@@ -1,0 +1,5 @@
+export { QueueLoss } from './evaluators/queue/client.js';
+export type { QueueLossOptions } from './evaluators/queue/client.js';
+export type { QueueOptions } from './evaluators/queue/options.js';
+export { serveLoss } from './evaluators/queue/serve.js';
+export type { LossWorker } from './evaluators/queue/serve.js';

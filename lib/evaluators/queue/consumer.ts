@@ -1,0 +1,175 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { Job, Worker } from 'bullmq';
+import type { Redis } from 'ioredis';
+import { codeOf, messageOf } from '../../arguments/errors.js';
+import type { Evaluator } from '../evaluator.js';
+import { warn } from '../failure.js';
+import type { Failure } from '../failure.js';
+import { CLOSED } from '../managed.js';
+import { outcomeAt } from './evaluate.js';
+import { briefKey, decodeBrief, decodeTask, encodeReply, FORMAT, inboxKey } from './format.js';
+import type { Brief, Task } from './format.js';
+import { briefly, libraries } from './redis.js';
+import type { Server } from './redis.js';
+
+/** A dead worker's job is free again after the lock's time and at most two checks: 10 s. In milliseconds. */
+const RECOVERY = { lockDuration: 8000, stalledInterval: 1000, runRetryDelay: 1000 };
+
+/** A point that has been the death of this many workers is a failure, before it takes the rest. */
+const MOST_DEATHS = 3;
+
+/** How often a running evaluation is checked for still being wanted, in milliseconds. */
+const POLL = 500;
+
+/** How long a run has to put its briefs back into a restarted Redis, in milliseconds. */
+const RESTORATION = 5000;
+
+/** How long replies wait for a run that does not take them, in milliseconds. */
+const INBOX_LIFE = 60_000;
+
+const BRIEFS_KEPT = 4;
+
+function unreadable(error: unknown): Failure {
+  return { message: `a worker cannot read its job: ${messageOf(error)}`, fatal: true };
+}
+
+/** Takes jobs from a queue, and puts their outcomes in the inbox of the run that asked. */
+export class Consumer {
+  readonly #evaluator: Evaluator;
+  readonly #client: Redis;
+  readonly #worker: Worker<Task>;
+  readonly #briefs = new Map<string, Brief>();
+  readonly #jobs = new Set<Promise<void>>();
+  readonly #evaluations = new Map<AbortController, Promise<unknown>>();
+  #reconnected = -Infinity;
+  #forced = false;
+  #closing?: Promise<void>;
+
+  constructor(evaluator: Evaluator, server: Server, client: Redis, name: string) {
+    this.#evaluator = evaluator;
+    this.#client = client;
+    const { concurrency = 1 } = evaluator;
+    this.#worker = new (libraries().bullmq.Worker)<Task>(name, (job) => this.#track(job), {
+      ...RECOVERY,
+      connection: client,
+      concurrency: concurrency >= 1 ? Math.min(Math.floor(concurrency), 10_000) : 1,
+      // BullMQ would fail such a job without a word to the run.
+      maxStalledCount: Number.MAX_SAFE_INTEGER,
+      // In seconds. A worker that is leaving can swallow the call that would have woken another.
+      drainDelay: 1,
+    });
+
+    let connected = true;
+    client.on('reconnecting', () => {
+      if (connected) warn(`The connection to ${server.label} is lost. Waiting for it.`);
+      connected = false;
+    });
+    client.on('ready', () => {
+      connected = true;
+      this.#reconnected = performance.now();
+    });
+    // A lost connection or job is made good by the run, but a refusal needs the user.
+    let lastRefusal = '';
+    this.#worker.on('error', (error) => {
+      if (error.name !== 'ReplyError' || error.message === lastRefusal) return;
+      lastRefusal = error.message;
+      warn(`${server.label} refused a worker's command: ${server.explain(error)}`);
+    });
+  }
+
+  async ready(): Promise<void> {
+    await this.#worker.waitUntilReady();
+  }
+
+  close(force: boolean): Promise<void> {
+    this.#closing ??= this.#leave();
+    this.#forced ||= force;
+    if (force) for (const stop of this.#evaluations.keys()) stop.abort();
+    return this.#closing;
+  }
+
+  /** BullMQ's own graceful close waits for ever on a Redis that is down, and cannot be hurried once begun. */
+  async #leave(): Promise<void> {
+    await this.#worker.pause(true);
+    await Promise.allSettled(this.#evaluations.values());
+    if (this.#client.status === 'ready') await briefly(this.#drain());
+    await briefly(this.#worker.close(true));
+    this.#client.disconnect();
+  }
+
+  async #drain(): Promise<void> {
+    do {
+      await Promise.allSettled(this.#jobs);
+      // By the next turn BullMQ has sent what it has to, and Redis answers in order. The answer may be one more job.
+      await nextTurn();
+      await this.#client.ping();
+      await nextTurn();
+    } while (this.#jobs.size > 0);
+  }
+
+  #track(job: Job<Task>): Promise<void> {
+    const work = this.#process(job).finally(() => this.#jobs.delete(work));
+    this.#jobs.add(work);
+    return work;
+  }
+
+  async #process(job: Job<Task>): Promise<void> {
+    const { run, call, index } = job.data;
+    const outcome = await this.#evaluate(job).catch(unreadable);
+    if (outcome === 'unwanted') return;
+    if (outcome === 'leaving') {
+      await job.moveToWait(job.token);
+      throw new (libraries().bullmq.WaitingError)();
+    }
+    // The reply goes before the job is finished, so a death between the two costs an evaluation and loses none.
+    const inbox = this.#worker.toKey(inboxKey(run));
+    const reply = encodeReply({ call, index, outcome });
+    await Promise.all([this.#client.rpush(inbox, reply), this.#client.pexpire(inbox, INBOX_LIFE)]);
+  }
+
+  async #evaluate({ data: task, stalledCounter }: Job<Task>): Promise<number | Failure | 'unwanted' | 'leaving'> {
+    if (task.format !== FORMAT) {
+      return { message: 'a worker has an older madam-opt than this run, and cannot read its jobs', fatal: true };
+    }
+    if (stalledCounter >= MOST_DEATHS) return { message: `${MOST_DEATHS} workers in turn died in this evaluation` };
+
+    const key = this.#worker.toKey(briefKey(task.run, task.call));
+    const brief = await this.#brief(key);
+    if (!brief) return 'unwanted';
+    const stop = new AbortController();
+    const unwanted = Symbol();
+    const check = async (): Promise<void> => {
+      if (this.#client.status !== 'ready' || (await this.#client.exists(key))) return;
+      if (performance.now() > this.#reconnected + RESTORATION) stop.abort(unwanted);
+    };
+    const poll = setInterval(() => void check().catch(() => undefined), POLL);
+    try {
+      if (this.#closing) return 'leaving';
+      const evaluation = outcomeAt(this.#evaluator, decodeTask(task, brief), brief, stop);
+      this.#evaluations.set(stop, evaluation);
+      const outcome = await evaluation;
+      if (stop.signal.reason === unwanted) return 'unwanted';
+      return this.#forced && typeof outcome !== 'number' ? 'leaving' : outcome;
+    } catch (error) {
+      if (codeOf(error) !== CLOSED) throw error;
+      void this.close(false);
+      return 'leaving';
+    } finally {
+      clearInterval(poll);
+      this.#evaluations.delete(stop);
+    }
+  }
+
+  /** The brief of a call that is still wanted. */
+  async #brief(key: string): Promise<Brief | undefined> {
+    const known = this.#briefs.get(key);
+    if (known) return (await this.#client.exists(key)) ? known : undefined;
+    const text = await this.#client.get(key);
+    if (text === null) return undefined;
+    const brief = decodeBrief(text);
+    this.#briefs.set(key, brief);
+    const [oldest] = this.#briefs.keys();
+    if (this.#briefs.size > BRIEFS_KEPT) this.#briefs.delete(oldest);
+    return brief;
+  }
+}
