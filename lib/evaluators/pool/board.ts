@@ -5,8 +5,9 @@ import type { Points } from '../points.js';
 
 // The header, in 32-bit words.
 const NEXT_TICKET = 0;
-const FINISHED = 1;
-const HEADER_BYTES = 8;
+const NEXT_PLACE = 1;
+const PUBLISHED = 2;
+const HEADER_BYTES = 16;
 
 // A point's record, in 64-bit words. The probes of one call all have the same offset.
 const OFFSET = 0;
@@ -68,7 +69,8 @@ export class Board {
       doubles[field(j, FINISHER)] = 0;
       if (!probing) offset += padded(vector);
     }
-    Atomics.store(this.#words, FINISHED, 0);
+    Atomics.store(this.#words, NEXT_PLACE, 0);
+    Atomics.store(this.#words, PUBLISHED, 0);
     return Atomics.load(this.#words, NEXT_TICKET);
   }
 
@@ -106,9 +108,9 @@ export class Board {
   /** Publishes a loss, and returns how many are now out. */
   finish(j: number, loss: number): number {
     this.#doubles[field(j, LOSS)] = loss;
-    const place = Atomics.add(this.#words, FINISHED, 1);
+    const place = Atomics.add(this.#words, NEXT_PLACE, 1);
     Atomics.store(this.#words, 2 * field(place, FINISHER), j + 1);
-    return place + 1;
+    return Atomics.add(this.#words, PUBLISHED, 1) + 1;
   }
 
   /** The index of the point that finished in the given place, or -1 if none has yet. */
