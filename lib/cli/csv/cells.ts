@@ -1,0 +1,66 @@
+export type DecimalMark = '.' | ',';
+
+export const MARK_NAMES = { '.': 'point', ',': 'comma' };
+
+export const otherMark = (mark: DecimalMark): DecimalMark => (mark === '.' ? ',' : '.');
+
+function spellings(mark: DecimalMark): { plain: RegExp; grouped: RegExp } {
+  const separator = `([${otherMark(mark)}'’ \u00a0\u2009\u202f])`;
+  return {
+    plain: new RegExp(`^[+-]?(?:\\d+(?:[${mark}]\\d*)?|[${mark}]\\d+)(?:[eE][+-]?\\d+)?$`),
+    // Groups of two are India's lakhs and crores.
+    grouped: new RegExp(`^[+-]?[1-9]\\d{0,2}(?=${separator})(?:(?:\\1\\d{3})+|(?:,\\d\\d)+,\\d{3})(?:[${mark}]\\d*)?$`),
+  };
+}
+
+const SPELLINGS = { '.': spellings('.'), ',': spellings(',') };
+
+/** A cell without the spaces round it, nor the quotes that the parser leaves when spaces follow them. */
+export function bare(cell: string): string {
+  const text = cell.replaceAll('\0', '').trim();
+  return text.length > 1 && text.startsWith('"') && text.endsWith('"') ? text.slice(1, -1).trim() : text;
+}
+
+/** The number in a cell, or NaN. Unlike `Number`, it takes no empty cell for 0 and no "0x1F" for 31. */
+export function parseNumber(cell: string, mark: DecimalMark): number {
+  const { plain, grouped } = SPELLINGS[mark];
+  let text = cell;
+  if (!plain.test(text)) {
+    text = bare(text)
+      .replaceAll('−', '-')
+      .replace(/(?<=[.,]\d*)[dD](?=[+-]\d)/, 'e');
+    const separator = grouped.exec(text)?.[1];
+    if (separator) text = text.replaceAll(separator, '');
+    if (!plain.test(text)) return NaN;
+  }
+  return Number(mark === ',' ? text.replace(',', '.') : text);
+}
+
+export const isBlank = (cell: string): boolean => bare(cell) === '';
+
+export const isMissing = (cell: string): boolean => /^(?:|na|#?n\/a|[+-]?nan|null|none)$/i.test(bare(cell));
+
+const isNumber = (cell: string): boolean =>
+  !Number.isNaN(parseNumber(cell, '.')) || !Number.isNaN(parseNumber(cell, ','));
+
+/**
+ * Whether a cell was meant as a number, even one that we will not guess at, such as "$5", "12%" or "(3.5)".
+ * A column of those is an error, where a column of words is left out.
+ */
+export function looksNumeric(cell: string): boolean {
+  if (cell.length > 400) return isNumber(cell);
+  const core = bare(cell).normalize('NFKC');
+  if (!/\d/.test(core)) return /^[+-]?(?:inf|infinity|∞)$/i.test(core);
+  return isNumber(core.replace(/^[-–(\p{Sc}\s]+|[-)%\p{Sc}\s]+$/gu, ''));
+}
+
+/** The decimal mark that a cell proves, 'either' for one like "1,234", and undefined if it has no bearing. */
+export function markOf(cell: string): DecimalMark | 'either' | undefined {
+  if (!/[.,]/.test(cell)) return undefined;
+  const [point, comma] = [parseNumber(cell, '.'), parseNumber(cell, ',')];
+  if (Number.isNaN(point)) return Number.isNaN(comma) ? undefined : ',';
+  return Number.isNaN(comma) ? '.' : 'either';
+}
+
+/** What two spellings of one column's name have in common. */
+export const nameKey = (name: string): string => name.normalize('NFC').trim().replace(/\s+/g, ' ').toLowerCase();

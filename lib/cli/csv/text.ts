@@ -1,0 +1,127 @@
+import { isUtf8 } from 'node:buffer';
+import { open } from 'node:fs/promises';
+import { systemReason, UsageError } from '../errors.js';
+import { LIMITS, mebibytes, pastLimit } from './limits.js';
+
+export interface TextOptions {
+  /** A WHATWG label, for a file with no byte-order mark. */
+  encoding?: string;
+  /** Told of the share of the file that has been read, where its size is known. */
+  onProgress?: (share: number) => void;
+}
+
+const [CR, LF] = [13, 10];
+
+/** Enough of a file's start to tell its encoding. */
+const OPENING_BYTES = 512;
+
+const BYTE_ORDER_MARKS = { efbbbf: 'utf-8', fffe: 'utf-16le', feff: 'utf-16be' };
+
+const OTHER_FORMATS = {
+  '504b0304': 'a workbook or a zip archive: save the sheet as CSV',
+  d0cf11e0: 'an Excel workbook: save the sheet as CSV',
+  '1f8b': 'compressed with gzip: unpack it first',
+  fffe0000: 'in UTF-32: save it as UTF-8',
+  '0000feff': 'in UTF-32: save it as UTF-8',
+};
+
+/** The file's bytes. The first chunk is long enough to tell the encoding from, even out of a pipe. */
+async function* readBytes(file: string, limit: number, { onProgress }: TextOptions): AsyncGenerator<Buffer> {
+  let handle;
+  try {
+    handle = file === '-' ? undefined : await open(file);
+    const size = (await handle?.stat())?.size ?? 0;
+    let read = 0;
+    let held: Buffer = Buffer.alloc(0);
+    for await (const chunk of (handle?.createReadStream() ?? process.stdin) as AsyncIterable<Buffer>) {
+      read += chunk.length;
+      if (Math.max(size, read) > limit) throw pastLimit('its size', mebibytes(limit));
+      if (size > 0) onProgress?.(read / size);
+      held = held.length > 0 ? Buffer.concat([held, chunk]) : chunk;
+      if (read < OPENING_BYTES) continue;
+      yield held;
+      held = Buffer.alloc(0);
+    }
+    if (held.length > 0) yield held;
+  } catch (error) {
+    throw error instanceof UsageError ? error : new UsageError(systemReason(error));
+  } finally {
+    await handle?.close();
+  }
+}
+
+function encodingOf(opening: Buffer, stated?: string): string {
+  const start = opening.toString('hex', 0, 4);
+  const match = (table: Record<string, string>): string | undefined =>
+    Object.entries(table).find(([mark]) => start.startsWith(mark))?.[1];
+  const format = match(OTHER_FORMATS);
+  if (format) throw new UsageError(`it is ${format}`);
+  const known = match(BYTE_ORDER_MARKS) ?? stated;
+  if (known) return known;
+  // Digits and delimiters in UTF-16 have a zero in every other byte.
+  const sample = opening.subarray(0, OPENING_BYTES);
+  const [even, odd] = [0, 1].map((side) => sample.filter((byte, i) => byte === 0 && i % 2 === side).length);
+  if (Math.max(even, odd) <= sample.length / 4) return 'utf-8';
+  if (Math.min(even, odd) > sample.length / 8) throw new UsageError('it is not a text file');
+  return odd > even ? 'utf-16le' : 'utf-16be';
+}
+
+/** Decodes the next bytes, or, given none, whatever it has held back. */
+type Decoder = (bytes?: Buffer) => string;
+
+function decoderFor(encoding: string): Decoder {
+  const decoder = new TextDecoder(encoding);
+  // Only when it streams does Node 20 tell Windows-1252 from Latin-1.
+  return (bytes) => decoder.decode(bytes, { stream: bytes !== undefined });
+}
+
+/** Takes a line that is not valid UTF-8 as Windows-1252, which also suits a file that was edited in both. */
+function lenientUtf8(): Decoder {
+  const windows = decoderFor('windows-1252');
+  const decodeLine = (line: Buffer): string => (isUtf8(line) ? line.toString() : windows(line));
+  let held: Buffer[] = [];
+  return (bytes) => {
+    const end = bytes ? Math.max(bytes.lastIndexOf(LF), bytes.lastIndexOf(CR)) + 1 : 0;
+    if (bytes && end === 0) {
+      held.push(bytes);
+      return '';
+    }
+    const lines = Buffer.concat(bytes ? [...held, bytes.subarray(0, end)] : held);
+    held = bytes ? [bytes.subarray(end)] : [];
+    if (isUtf8(lines)) return lines.toString();
+    const split = lines.toString('latin1').split(/(?<=[\r\n]|^\xef\xbb\xbf)/);
+    return split.map((line) => decodeLine(Buffer.from(line, 'latin1'))).join('');
+  };
+}
+
+/** A file, or standard input for "-", as blocks of whole lines that each end in LF. */
+export async function* readLines(
+  file: string,
+  options: TextOptions,
+  limits = { file: LIMITS.csvBytes, line: LIMITS.rowBytes },
+): AsyncGenerator<string, void> {
+  let decode: Decoder | undefined;
+  let held = '';
+  let lineBytes = 0;
+  let started = false;
+  const tidy = (text: string): string => {
+    const unmarked = started ? text : text.replace(/^\ufeff+/, '');
+    started = true;
+    return unmarked.replace(/\r\n?/g, '\n');
+  };
+  for await (const bytes of readBytes(file, limits.file, options)) {
+    if (!decode) {
+      const { encoding } = new TextDecoder(encodingOf(bytes, options.encoding));
+      decode = encoding === 'utf-8' ? lenientUtf8() : decoderFor(encoding);
+    }
+    const text = decode(bytes);
+    // A CR at the very end may be half of a CRLF.
+    const end = Math.max(text.lastIndexOf('\n'), text.slice(0, -1).lastIndexOf('\r')) + 1;
+    lineBytes = end > 0 ? 0 : lineBytes + bytes.length;
+    if (lineBytes > limits.line) throw pastLimit('the length of a line', mebibytes(limits.line));
+    if (end > 0) yield tidy(held + text.slice(0, end));
+    held = end > 0 ? text.slice(end) : held + text;
+  }
+  const last = tidy(held + (decode?.() ?? ''));
+  if (last) yield last.endsWith('\n') ? last : `${last}\n`;
+}
