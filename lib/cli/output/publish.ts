@@ -1,0 +1,58 @@
+import { accessSync, constants, statSync, writeFileSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { systemReason, UsageError } from '../errors.js';
+import { pageOf } from '../report/page.js';
+import type { Report } from '../report/report.js';
+import type { Terminal } from './terminal.js';
+import { printable } from './words.js';
+
+export interface OutputFlags {
+  json?: boolean;
+  report?: string;
+}
+
+/** Finds out before a long run, not after it, that its report cannot be written or would replace someone's data. */
+export function checkReportFile(file: string | undefined): void {
+  if (file === undefined) return;
+  let existing;
+  try {
+    existing = statSync(file, { throwIfNoEntry: false });
+    accessSync(existing ? file : dirname(resolve(file)), constants.W_OK);
+  } catch (error) {
+    throw new UsageError(`cannot write the report ${file}: ${systemReason(error)}`);
+  }
+  if (existing?.isDirectory() || !/[^/\\]$/.test(file))
+    throw new UsageError(`--report needs a file's name, got "${file}"`);
+  if (existing?.isFile() && existing.size > 0 && !/\.html?$/i.test(file)) {
+    throw new UsageError(`--report would replace ${file}, which is not an HTML file`);
+  }
+}
+
+/** The first column to the left, and the others to the right if they hold numbers. */
+export function aligned(table: string[][], numbers: boolean): string {
+  const rows = table.map((cells) => cells.map(printable));
+  const widths = rows[0].map((_, j) => rows.reduce((most, cells) => Math.max(most, cells[j].length), 0));
+  const pad = (cell: string, j: number): string =>
+    j > 0 && numbers ? cell.padStart(widths[j]) : cell.padEnd(widths[j]);
+  return rows.map((cells) => `${cells.map(pad).join('  ').trimEnd()}\n`).join('');
+}
+
+/** JSON has no typed arrays, and leaves some control characters as they are. */
+export function jsonLine(value: object): string {
+  const plain = (_: string, entry: unknown): unknown => (entry instanceof Float64Array ? Array.from(entry) : entry);
+  return `${printable(JSON.stringify(value, plain))}\n`;
+}
+
+/** Prints the results, and only then writes the page, so that a full disk loses none of them. */
+export function publish(terminal: Terminal, flags: OutputFlags, report: Report, json: object): void {
+  const tables = report.sections.flatMap(({ table }) => (table ? [aligned(table, true)] : []));
+  terminal.result(flags.json ? jsonLine(json) : [...tables, aligned(report.facts, false)].join('\n'));
+  if (flags.report === undefined) return;
+  const page = pageOf(report);
+  try {
+    writeFileSync(flags.report, page);
+  } catch (error) {
+    throw new Error(`cannot write the report ${flags.report}: ${systemReason(error)}`, { cause: error });
+  }
+  terminal.announce(`Wrote ${flags.report}`);
+}

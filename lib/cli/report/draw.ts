@@ -1,0 +1,98 @@
+import type UPlot from 'uplot';
+import type { Chart, Series } from './report.js';
+
+/** The little of the browser that is used here, which spares the rest of the package the DOM's global types. */
+export interface Browser {
+  uPlot: typeof UPlot;
+  document: { getElementById(id: string): { clientWidth: number } };
+  ResizeObserver: new (listener: () => void) => { observe(target: unknown): void };
+}
+
+/** Runs in the page, which gets its source: it may use nothing from outside its own body. */
+export function draw({ uPlot, document, ResizeObserver }: Browser, charts: Chart[]): void {
+  const colours = ['#0b6bcb', '#d1590a', '#1a7f4b'];
+  const font = '12px system-ui, sans-serif';
+
+  function format(value: number, digits: number): string {
+    const near = Number(value.toPrecision(digits));
+    const size = Math.abs(near);
+    return size >= 1e7 || (size > 0 && size < 1e-4) ? near.toExponential() : String(near);
+  }
+
+  /** A range too narrow for its magnitude would leave no distinct ticks. */
+  function padded(least: number, most: number, share: number): [number, number] {
+    const size = Math.max(Math.abs(least), Math.abs(most));
+    const margin = most > least ? Math.max(share * (most - least), 1e-9 * size) : size / 20 || 1;
+    return [least - margin, most + margin];
+  }
+
+  function look({ label, style, colour = 0 }: Series, value: (y: number) => string): UPlot.Series {
+    const stroke = colours[colour % colours.length];
+    const styles: Record<Series['style'], UPlot.Series> = {
+      line: {},
+      steps: { paths: uPlot.paths.stepped?.({ align: 1 }), points: {} },
+      points: {
+        paths: () => null,
+        width: 0,
+        fill: stroke,
+        points: { show: true, size: 7, width: 0, fill: `${stroke}b0` },
+      },
+      bars: { paths: uPlot.paths.bars?.({ size: [0.6, 60] }), fill: stroke, width: 0 },
+      guide: { stroke: '#777', width: 1, dash: [5, 4] },
+    };
+    const shown = (_: UPlot, y: number | null): string => (y === null ? '' : value(y));
+    return { label, stroke, width: 2, points: { show: false }, value: shown, ...styles[style] };
+  }
+
+  function axis(label: string, tick: (value: number) => string): UPlot.Axis {
+    const lines = { stroke: '#e6e8eb', width: 1 };
+    const values = (_: UPlot, splits: number[]): string[] => splits.map(tick);
+    return { label: label || undefined, labelSize: 20, labelFont: font, font, grid: lines, ticks: lines, values };
+  }
+
+  function optionsFor({
+    xLabel,
+    yLabel,
+    x,
+    series,
+    logarithmic,
+    categories,
+    size,
+  }: Chart): Omit<UPlot.Options, 'width'> {
+    const actual = (y: number): number => (logarithmic ? 10 ** y : y);
+    const name = (at: number): string => categories?.[at] ?? format(at, 12);
+    const across = { ...axis(xLabel, name), size: 34, space: 70 };
+    const up = axis(yLabel, (y) => format(actual(y), 12));
+    up.size = (_, ticks: string[] | null) => 18 + 7 * Math.max(3, ...(ticks ?? []).map((tick) => tick.length));
+    if (logarithmic) up.incrs = [1, 2, 5, 10, 20, 50, 100, 200];
+    if (categories) {
+      const short = categories.map((text) => (text.length > 18 ? `${text.slice(0, 17)}…` : text));
+      Object.assign(across, { splits: x, values: short, space: 1 }, x.length > 6 && { rotate: -50, size: 110 });
+    }
+    return {
+      height: size === 'small' ? 170 : 300,
+      series: [
+        { label: xLabel || 'column', value: (_, at: number | null) => (at === null ? '' : name(at)) },
+        ...series.map((one) => look(one, (y) => format(actual(y), 7))),
+      ],
+      axes: [across, up],
+      scales: {
+        x: {
+          time: false,
+          range: (_, least, most) => (categories ? [-0.5, x.length - 0.5] : padded(least, most, 0.02)),
+        },
+        y: {
+          range: (_, least, most) =>
+            categories ? padded(Math.min(least, 0), Math.max(most, 0), 0.05) : padded(least, most, 0.05),
+        },
+      },
+    };
+  }
+
+  charts.forEach((chart, i) => {
+    const place = document.getElementById(`chart${i}`);
+    const options = { ...optionsFor(chart), width: place.clientWidth };
+    const plot = new uPlot(options, [chart.x, ...chart.series.map(({ y }) => y)], place);
+    new ResizeObserver(() => plot.setSize({ width: place.clientWidth, height: options.height })).observe(place);
+  });
+}
