@@ -10,6 +10,12 @@ import type { Points } from '../evaluators/points.js';
 /** A computation that yields points and is told their losses, so that it need not know who evaluates them. */
 export type Inquiry<Result> = Generator<Points, Result, Float64Array>;
 
+export function answerNow<Result>(inquiry: Inquiry<Result>, losses: (points: Points) => Float64Array): Result {
+  let next = inquiry.next();
+  while (!next.done) next = inquiry.next(losses(next.value));
+  return next.value;
+}
+
 export async function answer<Result>(
   inquiry: Inquiry<Result>,
   evaluator: Evaluator,

@@ -1,0 +1,125 @@
+import fc from 'fast-check';
+import { Madam, setThreads } from 'madam-opt';
+import { beforeAll, describe, expect, test } from 'vitest';
+import { addon } from '../../dist/kernels/addon.js';
+import { Random } from '../../dist/support/random.js';
+import { expectNear, expectSameBits, fenced } from '../helpers/numbers.mjs';
+import { everyKindAndPrecision, precisions } from '../helpers/optimizers.mjs';
+import { PlainOptimizer } from '../reference/optimizer.mjs';
+
+const THREADED_LENGTH = 80_003;
+
+const scenarios = (decades) =>
+  fc.record({
+    seed: fc.nat(),
+    offset: fc.integer({ min: 0, max: 7 }),
+    exponent: fc.oneof(fc.constantFrom(-decades, 0, decades), fc.integer({ min: -decades, max: decades })),
+    softClip: fc.constantFrom(1, 0.25, 1000, Infinity),
+    penalties: fc.record(
+      { l1Penalty: fc.constant(0.5), l2Penalty: fc.constant(0.125), weightDecay: fc.constant(0.25) },
+      { requiredKeys: [] },
+    ),
+    bounded: fc.boolean(),
+    // For each step: whether it is sampled, and whether it moves θ and reports the step.
+    steps: fc.array(fc.tuple(fc.boolean(), fc.constantFrom('update', 'step', 'both')), { minLength: 1, maxLength: 4 }),
+  });
+
+function checkScenario({ rule, create, Type, epsilon }, length, scenario) {
+  const { offset, penalties } = scenario;
+  const random = new Random(scenario.seed);
+  const size = 10 ** scenario.exponent;
+  const draw = () => size * random.sign() * (1 + random.uniform());
+  const theta = fenced(Type, offset, length, draw);
+  const out = fenced(Type, 7 - offset, length, () => 0);
+  const options = rule === 'madam' ? { softClip: scenario.softClip } : {};
+  if (scenario.bounded) options.bounds = Array.from(theta.view, (x) => [...Type.of(x - size / 100, x + size / 100)]);
+  const optimizer = create(theta.view, options);
+  const plain = new PlainOptimizer(rule, length, options);
+  // Results under the least normal number are flushed to zero.
+  const floor = Type === Float64Array ? 3e-308 : 2e-38;
+
+  for (const [sampled, mode] of scenario.steps) {
+    const before = theta.view.slice();
+    const gradient = fenced(Type, 3, length, () => (sampled && random.below(2) ? NaN : draw())).view;
+    const { steps, scales } = plain.step(before, gradient, penalties);
+    const target = mode === 'update' ? undefined : out.view;
+    if (sampled) {
+      const { stepper } = optimizer;
+      const { l1Penalty: l1 = 0, l2Penalty: l2 = 0, weightDecay = 0 } = penalties;
+      const settings = { alpha: plain.options.alpha, l1, l2, weightDecay, moves: Number(mode !== 'step') };
+      for (const [name, value] of Object.entries(settings)) stepper.settings[stepper.at[name]] = value;
+      stepper.sampled(Int32Array.from(before.keys()), Float64Array.from(gradient), target);
+    } else {
+      optimizer[mode === 'step' ? 'step' : 'update'](gradient, { ...penalties, out: target });
+    }
+    const rounding = (i) => 2 * epsilon * (Math.abs(before[i]) + Math.abs(steps[i]));
+    const tolerance = (i) => 16 * epsilon * scales[i] + floor;
+    if (target) expectNear(target, steps, (i) => tolerance(i) + (scenario.bounded ? rounding(i) : 0));
+    if (mode === 'step') expectSameBits(theta.view, before);
+    else
+      expectNear(
+        theta.view,
+        steps.map((step, i) => before[i] + step),
+        (i) => tolerance(i) + rounding(i),
+      );
+  }
+  expect(theta.intact() && out.intact()).toBe(true);
+}
+
+describe.each(addon().levels)('%s', (level) => {
+  beforeAll(() => addon().setSimd(level));
+
+  describe.each(everyKindAndPrecision)('$rule in Float$bits', (kind) => {
+    const holdsAt = (length, numRuns) =>
+      fc.assert(
+        fc.property(scenarios(kind.decades), (scenario) => checkScenario(kind, length, scenario)),
+        { seed: length + 1000 * kind.rule.length + kind.bits, numRuns },
+      );
+
+    test('matches the plain version at lengths 1 to 70', () => {
+      for (let length = 1; length <= 70; length++) holdsAt(length, 4);
+    });
+
+    test('matches the plain version across threads', () => {
+      setThreads(3);
+      holdsAt(THREADED_LENGTH, 1);
+    });
+
+    test('has the same bits at any thread count, with or without `out`', () => {
+      const gradient = new kind.Type(3 * THREADED_LENGTH).map((_, i) => (i % 1009) / 100 - 5);
+      const [alone, ...others] = [1, 2, 5].map((threads) => {
+        setThreads(threads);
+        const optimizer = kind.create(gradient.slice());
+        const options = threads === 5 ? { out: gradient.slice() } : {};
+        for (let i = 0; i < 3; i++) optimizer.update(gradient, options);
+        return optimizer.current();
+      });
+      for (const other of others) expectSameBits(other, alone);
+    });
+  });
+
+  describe.each(precisions)('Float$bits', ({ Type, epsilon, decades }) => {
+    test('the logarithm is within 4 units in the last place', () => {
+      const random = new Random(1);
+      const x = Type.from({ length: 20_000 }, (_, i) =>
+        i % 2 ? 10 ** (decades * (2 * random.uniform() - 1)) : 4 * random.uniform(),
+      );
+      // With these options a step is −ln(1 + x)·x/√(x²).
+      const step = new Madam(new Type(x.length), { alpha: 1, beta1: 0, beta2: 0, eps: 0 }).step(x);
+      const floor = Math.sqrt(Type === Float64Array ? 2 ** -1022 : 2 ** -126);
+      const expected = Array.from(x, (entry) => -Math.log1p(entry) * (entry / (entry + floor)));
+      expectNear(step, expected, (i) => -4 * epsilon * expected[i]);
+    });
+
+    test.each([1, 7, 70, THREADED_LENGTH])('the check finds one bad entry anywhere among %i', (length) => {
+      setThreads(2);
+      const madam = new Madam(new Type(length));
+      for (let at = length - 1; at >= 0; at -= Math.ceil(length / 70)) {
+        const gradient = new Type(length).fill(1);
+        gradient[at] = [NaN, Infinity, -Infinity][at % 3];
+        expect(() => madam.update(gradient)).toThrow(`gradient[${at}] must be finite, got ${gradient[at]}`);
+      }
+      expectSameBits(madam.current(), new Type(length));
+    });
+  });
+});
