@@ -26,3 +26,9 @@ export function messageOf(thrown: unknown): string {
 export function codeOf(thrown: unknown): unknown {
   return (thrown as { code?: unknown } | null | undefined)?.code;
 }
+
+/** Says what was being done when a file failed, and keeps a system error's `code`. */
+export function fileFailure(doing: string, cause: unknown): Error {
+  const error = new Error(`${doing}: ${messageOf(cause)}`, { cause });
+  return codeOf(cause) === undefined ? error : Object.assign(error, { code: codeOf(cause) });
+}

@@ -8,6 +8,7 @@ const MOMENTS = ['m', 'v', 'vMax'];
 
 /** One rule's state for one θ, and the native steps that advance it. A step that fails changes nothing. */
 export class Stepper {
+  readonly rule: RuleName;
   /** The steps taken. */
   t = 0;
   box: Box | undefined;
@@ -15,15 +16,14 @@ export class Stepper {
   readonly settings: Float64Array;
   readonly at = addon().settings;
   readonly #native = addon();
-  readonly #rule: RuleName;
   readonly #theta: Vector;
   readonly #moments: Record<string, Vector> = {};
   #weights: Vector | undefined;
   /** After a dense step all weights are equal, so `#weights` is left stale until a sampled step needs it. */
-  lastWasDense = false;
+  #lastWasDense = false;
 
   constructor(rule: RuleName, theta: Vector, constants: Partial<Record<Constant, number>>) {
-    this.#rule = rule;
+    this.rule = rule;
     this.#theta = theta;
     this.settings = new Float64Array(this.#native.stateLength(this.#native.rules[rule], theta));
     this.settings[this.at.rule] = this.#native.rules[rule];
@@ -36,14 +36,21 @@ export class Stepper {
   }
 
   get gradientLimit(): number {
-    return this.#native.gradientLimit(this.#native.rules[this.#rule], this.#theta);
+    return this.#native.gradientLimit(this.#native.rules[this.rule], this.#theta);
   }
 
   /** The live vectors, other than θ and the box, that the next step depends on. */
   memory(): Record<string, Vector> {
-    if (this.#rule === 'descent') return {};
-    const weighted = this.#rule === 'madam' && !this.lastWasDense && this.t > 0;
+    if (this.rule === 'descent') return {};
+    const weighted = this.rule === 'madam' && !this.#lastWasDense && this.t > 0;
     return weighted ? { ...this.#moments, weights: this.#ownWeights() } : { ...this.#moments };
+  }
+
+  /** Gives a new stepper what `memory` returned after `t` steps. */
+  restore(t: number, memory: Record<string, Vector>): void {
+    this.t = t;
+    this.#lastWasDense = t > 0 && !('weights' in memory);
+    for (const [name, vector] of Object.entries(this.memory())) vector.set(memory[name]);
   }
 
   /** False if the gradient fails its check. */
@@ -56,7 +63,7 @@ export class Stepper {
         : this.#native.denseStep(settings, this.#theta, gradient);
     if (!taken) return false;
     this.t++;
-    this.lastWasDense = true;
+    this.#lastWasDense = true;
     return true;
   }
 
@@ -64,11 +71,11 @@ export class Stepper {
   sampled(indices: Int32Array, slopes: Float64Array, out: Vector | undefined): void {
     const { box, settings } = this;
     const weights = this.#ownWeights();
-    if (this.lastWasDense) weights.fill(settings[this.at.beta3]);
+    if (this.#lastWasDense) weights.fill(settings[this.at.beta3]);
     settings[this.at.t] = this.t + 1;
     this.#native.sampledStep(settings, this.#theta, weights, out, box?.lower, box?.upper, indices, slopes);
     this.t++;
-    this.lastWasDense = false;
+    this.#lastWasDense = false;
   }
 
   #ownWeights(): Vector {

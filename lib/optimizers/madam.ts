@@ -2,10 +2,11 @@ import * as check from '../arguments/checks.js';
 import { parseOptions } from '../arguments/options.js';
 import type { Vector } from '../arguments/vectors.js';
 import { Random } from '../support/random.js';
+import { loadCheckpoint } from './checkpoint.js';
 import { Optimizer } from './optimizer.js';
 import type { ProbePlan } from './optimizer.js';
 import { momentDefaults, momentOptions, stepOptions } from './options.js';
-import type { LossStepOptions, MomentOptions } from './options.js';
+import type { LoadOptions, LossStepOptions, MomentOptions } from './options.js';
 
 export interface MadamOptions extends MomentOptions {
   /** The decay of a coordinate's learning rate while it is not sampled, in [0, 1). Default 0.9. */
@@ -49,6 +50,11 @@ export class Madam<V extends Vector = Float64Array> extends Optimizer<V, MadamSt
     const settled = { ...defaults, ...parseOptions(madamOptions, options) };
     super(theta, 'madam', settled, madamStepOptions);
     this.#probing = settled;
+  }
+
+  /** Resumes from a file that `save` wrote. `V` is the type that θ had then. */
+  static load<V extends Vector = Float64Array>(path: string | URL, options?: LoadOptions): Promise<Madam<V>> {
+    return loadCheckpoint('Madam', (theta, saved) => new Madam(theta as V, saved), path, options);
   }
 
   /** @internal */

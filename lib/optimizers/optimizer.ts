@@ -12,15 +12,13 @@ import { evaluateNow } from '../evaluators/function.js';
 import type { AnyLoss } from '../evaluators/function.js';
 import { addon } from '../kernels/addon.js';
 import { Stepper } from '../kernels/stepper.js';
-import type { Constant, RuleName } from '../kernels/types.js';
-import { answer, differences } from './differences.js';
+import type { RuleName } from '../kernels/types.js';
+import { saveCheckpoint } from './checkpoint.js';
+import { answer, answerNow, differences } from './differences.js';
 import type { Inquiry } from './differences.js';
 import { blameOperands, designData, isRow, lent, refusedGradient, responses } from './operands.js';
 import { stepOptions } from './options.js';
-import type { LossStepOptions, Schedule, StepOptions } from './options.js';
-
-/** A subclass's options, checked and with their defaults. */
-export type Settled = { alpha: number | Schedule; dx: number; bounds?: unknown } & Partial<Record<Constant, number>>;
+import type { LossStepOptions, Schedule, Settled, StepOptions } from './options.js';
 
 /** Which coordinates one step probes, and how far. */
 export interface ProbePlan {
@@ -111,6 +109,11 @@ export abstract class Optimizer<
     addon().predict(data, this.#intactTheta(), predicted);
     if (!predicted.every(Number.isFinite)) blameOperands(data, this.#theta);
     return isRow(A) ? predicted[0] : predicted;
+  }
+
+  /** Writes the state as it is at this call to a file, whole or not at all. Steps may go on meanwhile. */
+  async save(path: string | URL): Promise<void> {
+    await saveCheckpoint(path, this.#intactTheta(), this.stepper, this.#options);
   }
 
   /**
@@ -214,9 +217,7 @@ export abstract class Optimizer<
   #fromLoss(loss: AnyLoss, options: unknown, moves: boolean): Vector {
     const [inquiry, evaluateOptions] = this.#beginProbing(options, moves);
     try {
-      let next = inquiry.next();
-      while (!next.done) next = inquiry.next(evaluateNow(loss, next.value, evaluateOptions));
-      return next.value;
+      return answerNow(inquiry, (points) => evaluateNow(loss, points, evaluateOptions));
     } finally {
       this.#pending = false;
     }
