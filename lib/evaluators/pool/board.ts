@@ -5,9 +5,13 @@ import type { Points } from '../points.js';
 
 // The header, in 32-bit words.
 const NEXT_TICKET = 0;
-const NEXT_PLACE = 1;
-const PUBLISHED = 2;
-const HEADER_BYTES = 16;
+const END_TICKET = 1;
+const COUNT = 2;
+const NOTICE = 3;
+const NEXT_PLACE = 4;
+const PUBLISHED = 5;
+const AWAITED = 6;
+const HEADER_BYTES = 32;
 
 // A point's record, in 64-bit words. The probes of one call all have the same offset.
 const OFFSET = 0;
@@ -21,6 +25,7 @@ const FINISHER = 6;
 const RECORD = 7;
 
 const LAST_TICKET = 2 ** 30;
+const SEALED = 2 ** 31 - 1;
 
 const field = (j: number, which: number): number => HEADER_BYTES / 8 + j * RECORD + which;
 const padded = (vector: Vector): number => 8 * Math.ceil(vector.byteLength / 8);
@@ -50,8 +55,8 @@ export class Board {
     return bytes <= this.buffer.byteLength && this.#words[NEXT_TICKET] < LAST_TICKET;
   }
 
-  /** Returns the ticket of the first point. */
-  write(points: Points): number {
+  /** Opens the points to the threads that have had the given notice. */
+  write(points: Points, notice: number): void {
     const doubles = this.#doubles;
     const probing = points instanceof Probes;
     let offset = 8 * field(points.length, 0);
@@ -71,25 +76,36 @@ export class Board {
     }
     Atomics.store(this.#words, NEXT_PLACE, 0);
     Atomics.store(this.#words, PUBLISHED, 0);
-    return Atomics.load(this.#words, NEXT_TICKET);
+    Atomics.store(this.#words, COUNT, points.length);
+    Atomics.store(this.#words, NOTICE, notice);
+    Atomics.add(this.#words, END_TICKET, points.length);
   }
 
   /** The index of a point that is now the caller's to evaluate, or -1 if none is left. */
-  claim(first: number, count: number): number {
+  claim(notice: number): number {
+    const words = this.#words;
     for (;;) {
-      const ticket = Atomics.load(this.#words, NEXT_TICKET);
-      if (ticket >= first + count) return -1;
-      if (Atomics.compareExchange(this.#words, NEXT_TICKET, ticket, ticket + 1) === ticket) return ticket - first;
+      // If the exchange succeeds, the call that holds the ticket was open all through these reads.
+      const ticket = Atomics.load(words, NEXT_TICKET);
+      const end = Atomics.load(words, END_TICKET);
+      if (ticket >= end || Atomics.load(words, NOTICE) !== notice) return -1;
+      if (Atomics.compareExchange(words, NEXT_TICKET, ticket, ticket + 1) === ticket)
+        return ticket - end + words[COUNT];
     }
   }
 
-  unclaimed(first: number, count: number): number {
-    return Math.max(0, first + count - Atomics.load(this.#words, NEXT_TICKET));
+  get unclaimed(): number {
+    return Math.max(0, Atomics.load(this.#words, END_TICKET) - Atomics.load(this.#words, NEXT_TICKET));
+  }
+
+  /** Whether the notice may yet let a thread claim something here. */
+  honours(notice: number): boolean {
+    return Atomics.load(this.#words, NOTICE) === notice && Atomics.load(this.#words, NEXT_TICKET) !== SEALED;
   }
 
   /** Lets nobody claim anything more, for good. */
   seal(): void {
-    Atomics.store(this.#words, NEXT_TICKET, 2 ** 31 - 1);
+    Atomics.store(this.#words, NEXT_TICKET, SEALED);
   }
 
   /** A private copy of point `j`, written over `spare` if that has the right type and length. */
@@ -105,12 +121,28 @@ export class Board {
     return point;
   }
 
-  /** Publishes a loss, and returns how many are now out. */
-  finish(j: number, loss: number): number {
+  /** Publishes a loss, and says whether it was the last. */
+  finish(j: number, loss: number): boolean {
+    const count = this.#words[COUNT];
     this.#doubles[field(j, LOSS)] = loss;
     const place = Atomics.add(this.#words, NEXT_PLACE, 1);
     Atomics.store(this.#words, 2 * field(place, FINISHER), j + 1);
-    return Atomics.add(this.#words, PUBLISHED, 1) + 1;
+    return Atomics.add(this.#words, PUBLISHED, 1) + 1 === count;
+  }
+
+  /** Blocks until the last loss is out, or the time is up. */
+  awaitLast(milliseconds: number): void {
+    const words = this.#words;
+    Atomics.store(words, AWAITED, 1);
+    if (Atomics.load(words, PUBLISHED) < words[COUNT]) Atomics.wait(words, AWAITED, 1, milliseconds);
+    Atomics.store(words, AWAITED, 0);
+  }
+
+  /** Ends an `awaitLast`, and says whether there was one. */
+  wakeOwner(): boolean {
+    if (Atomics.exchange(this.#words, AWAITED, 0) === 0) return false;
+    Atomics.notify(this.#words, AWAITED);
+    return true;
   }
 
   /** The index of the point that finished in the given place, or -1 if none has yet. */

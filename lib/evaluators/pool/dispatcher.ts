@@ -1,13 +1,14 @@
+import { usableCores } from '../../support/cores.js';
 import type { Call } from '../call.js';
 import { timedOut, toError, warn } from '../failure.js';
 import type { Failure } from '../failure.js';
 import type { Backend } from '../managed.js';
-import { Board } from './board.js';
+import { Boards } from './boards.js';
+import type { Posting } from './boards.js';
 import { startThreads } from './piscina.js';
 import type { Threads } from './piscina.js';
-import { millisecondsSince, Phase } from './protocol.js';
-import type { Notice, Report, Setup } from './protocol.js';
-import { trimmed } from './sharing.js';
+import { now, Phase } from './protocol.js';
+import type { Report, Setup } from './protocol.js';
 import { Shift, whyThreadDied } from './shift.js';
 
 /** How often the threads are looked at while any is at work, in milliseconds. */
@@ -16,10 +17,15 @@ const PATROL = 20;
 /** How long an evaluation that nobody wants may run, in milliseconds: a new thread has to load the loss again. */
 const GRACE = 100;
 
-interface Job {
+/**
+ * While calls take less than this many milliseconds, this thread blocks for the result, for that long at most and once
+ * a turn of its event loop. Being told by a message would be a good part of such a call.
+ */
+const QUICK = 1.5;
+
+interface Job extends Posting {
   call: Call;
-  board: Board;
-  notice: Notice;
+  began: number;
   /** How many of the board's results the call has been given. */
   collected: number;
 }
@@ -31,8 +37,10 @@ export class Dispatcher implements Backend {
   readonly #threads: Threads;
   readonly #jobs = new Map<number, Job>();
   readonly #shifts = new Set<Shift>();
-  readonly #freeBoards: Board[] = [];
-  #lastId = 0;
+  readonly #boards: Boards;
+  /** How many threads may spin: one core is left for this thread to wake on. */
+  readonly #spinners: number;
+  #quick = false;
   #patrol?: NodeJS.Timeout;
 
   constructor(
@@ -41,58 +49,72 @@ export class Dispatcher implements Backend {
     heapLimit?: number,
   ) {
     this.#setup = setup;
+    const cores = usableCores();
+    this.#spinners = concurrency > cores ? 0 : cores - 1;
+    this.#boards = new Boards(concurrency);
     this.#threads = startThreads(setup, concurrency, heapLimit);
     this.#threads.on('error', (error) => this.#diedIdle(whyThreadDied(error)));
   }
 
   start(call: Call): void {
-    const batch = trimmed(call.batch, 'batch');
-    const bytes = Board.bytesFor(call.points);
-    const free = this.#freeBoards.pop();
-    const board = free?.holds(bytes) ? free : new Board(new SharedArrayBuffer(bytes));
-    const first = board.write(call.points);
-    const id = ++this.#lastId;
-    const { watched, points, policy } = call;
-    const { timeout, forgiving } = policy;
-    const notice = { id, buffer: board.buffer, first, count: points.length, batch, watched, timeout, forgiving };
-    const job = { call, board, notice, collected: 0 };
-    this.#jobs.set(id, job);
+    const { board, notice } = this.#boards.post(call);
+    const job = { call, board, notice, began: now(), collected: 0 };
+    this.#jobs.set(notice.id, job);
     call.collect = () => this.#collect(job);
     call.onEnd = () => this.#retire(job);
     for (const shift of this.#shifts) shift.offer(notice);
     this.#staff();
+    this.#ring();
+    if (this.#quick && this.#jobs.size === 1) setImmediate(() => this.#await(job));
   }
 
+  /** Has the threads load the loss. */
   async check(): Promise<void> {
-    const failure = await this.#startShift().over;
-    if (failure) throw toError(failure);
+    while (this.#shifts.size < this.concurrency) this.#startShift();
+    const loading = [...this.#shifts].filter(({ status }) => status.phase === Phase.loading);
+    for (const failure of await Promise.all(loading.map(({ over }) => over))) if (failure) throw toError(failure);
   }
 
   async close(): Promise<void> {
     this.#stopLoading();
     await Promise.all(Array.from(this.#shifts, (shift) => shift.over));
     await this.#threads.destroy();
-    this.#freeBoards.length = 0;
+    this.#boards.clear();
+  }
+
+  #await(job: Job): void {
+    if (job.call.ended || this.#jobs.size > 1) return;
+    job.board.awaitLast(QUICK);
+    this.#collect(job);
+  }
+
+  #ring(): void {
+    Atomics.add(this.#setup.bell, 0, 1);
+    Atomics.notify(this.#setup.bell, 0);
+  }
+
+  #catchUp(): void {
+    for (const shift of this.#shifts) if (shift.catchUp()) this.#ring();
   }
 
   /** Puts a thread to work for each point that is still to finish, as far as there are threads. */
   #staff(): void {
     if (this.#shifts.size >= this.concurrency) return;
     let unclaimed = 0;
-    for (const { board, notice } of this.#jobs.values()) unclaimed += board.unclaimed(notice.first, notice.count);
+    for (const { board } of this.#jobs.values()) unclaimed += board.unclaimed;
     if (unclaimed === 0) return;
     let wanted = unclaimed;
     for (const shift of this.#shifts) if (shift.status.running) wanted++;
     while (this.#shifts.size < Math.min(wanted, this.concurrency)) this.#startShift();
   }
 
-  #startShift(): Shift {
-    const shift = new Shift(this.#threads, this.#setup.module, (report) => this.#hear(report));
-    for (const { notice } of this.#jobs.values()) shift.tell(notice);
+  #startShift(): void {
+    const spins = [...this.#shifts].filter((other) => other.spins).length < this.#spinners;
+    const shift = new Shift(this.#threads, this.#setup.module, spins, (report) => this.#hear(report));
+    for (const { notice } of this.#jobs.values()) shift.offer(notice);
     this.#shifts.add(shift);
     this.#patrol ??= setInterval(() => this.#inspect(), PATROL);
     void shift.over.then((failure) => this.#endShift(shift, failure));
-    return shift;
   }
 
   #endShift(shift: Shift, failure: Failure | undefined): void {
@@ -125,11 +147,12 @@ export class Dispatcher implements Backend {
       if (!job.call.ended) job.board.finish(report.index, NaN);
     }
     this.#collect(job);
+    this.#catchUp();
   }
 
   #collect(job: Job): void {
-    const { call, board, notice } = job;
-    while (!call.ended && job.collected < notice.count) {
+    const { call, board } = job;
+    while (!call.ended && job.collected < call.points.length) {
       const index = board.finisher(job.collected);
       if (index < 0) return;
       job.collected++;
@@ -137,15 +160,13 @@ export class Dispatcher implements Backend {
     }
   }
 
-  #retire({ call, board, notice }: Job): void {
-    this.#jobs.delete(notice.id);
-    if (call.missing === 0) {
-      this.#freeBoards.push(board);
-      return;
-    }
-    // A thread may yet write to this board, so it is not used again.
-    board.seal();
-    if (this.#jobs.size === 0) this.#stopLoading();
+  #retire(job: Job): void {
+    const finished = job.call.missing === 0;
+    this.#quick = now() - job.began < QUICK;
+    this.#jobs.delete(job.notice.id);
+    for (const shift of this.#shifts) shift.withdraw(job.notice);
+    this.#boards.release(job, finished);
+    if (!finished && this.#jobs.size === 0) this.#stopLoading();
   }
 
   /** A module that never finishes loading must not keep the process alive when nobody waits for it. */
@@ -155,11 +176,12 @@ export class Dispatcher implements Backend {
 
   #inspect(): void {
     for (const job of this.#jobs.values()) this.#collect(job);
+    this.#catchUp();
     for (const shift of this.#shifts) {
       const { running } = shift.status;
       if (!running || shift.status.phase === Phase.flushing) continue;
       const limit = this.#jobs.get(running.id)?.notice.timeout ?? GRACE;
-      if (millisecondsSince(running.since) <= limit || !shift.status.condemn(running)) continue;
+      if (now() - running.since <= limit || !shift.status.condemn(running)) continue;
       shift.stop();
       this.#hear({ ...running, failure: timedOut(limit) });
     }

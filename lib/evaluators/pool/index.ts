@@ -53,6 +53,7 @@ export class LossPool extends ManagedEvaluator {
     const setup = {
       module: resolve(check.path(parsed.module, 'module')),
       name: parsed.name,
+      bell: new Int32Array(new SharedArrayBuffer(4)),
       data: shared(parsed.data, 'data'),
     };
     super('LossPool', new Dispatcher(setup, parsed.threads ?? usableCores(), parsed.heapLimit), parsed);

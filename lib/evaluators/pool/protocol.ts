@@ -6,21 +6,24 @@ export interface Setup {
   module: string;
   name?: string;
   data: unknown;
+  /**
+   * A counter that rises when there is new work. All idle threads wait on this one: woken one by one, the first tends
+   * to take the waker's core, and the rest sleep on.
+   */
+  bell: Int32Array;
 }
 
-/** Tells a thread of a call, whose points are tickets `first` to `first + count - 1` of the board in `buffer`. */
+/** Tells a thread how to treat the points on a board. It stands for as many calls in a row as it describes. */
 export interface Notice {
   id: number;
   buffer: SharedArrayBuffer;
-  first: number;
-  count: number;
   batch: unknown;
   watched: boolean;
   timeout: number;
   forgiving: boolean;
 }
 
-/** From a thread: the id of a call that has new results, or one of its failures. */
+/** From a thread: the id of a notice whose board has new results, or a failure there. */
 export type Report = number | { id: number; index: number; failure: Failure };
 
 /**
@@ -30,38 +33,43 @@ export type Report = number | { id: number; index: number; failure: Failure };
 export interface ShiftTask {
   port: MessagePort;
   status: SharedArrayBuffer;
+  /** Whether the thread has a core to itself, and so may spin for a moment before it sleeps. */
+  spins: boolean;
 }
 
 /** The evaluation that a thread is in. */
 export interface Running {
+  /** Tells it from the thread's other evaluations. */
+  serial: number;
   id: number;
   index: number;
-  since: bigint;
+  since: number;
 }
 
-const SENT = 0;
-const READ = 1;
-const INDEX = 2;
-const PHASE = 3;
-const CONDEMNED = -1n;
+const [SENT, READ, PHASE, SERIAL, ID, INDEX] = [0, 1, 2, 3, 4, 5];
+const [BETWEEN, CONDEMNED] = [0, -1];
 
 /** A thread that is flushing still holds its point, but the time no longer counts against it. */
 export const Phase = { loading: 0, loaded: 1, working: 2, flushing: 3 } as const;
 
-/** A clock that all threads share. */
-export const now = (): bigint => process.hrtime.bigint();
-export const millisecondsSince = (time: bigint): number => Number(now() - time) / 1e6;
+/** The next of a series of positive 32-bit integers. */
+export const successor = (serial: number): number => (serial % (2 ** 31 - 1)) + 1;
+
+/** Milliseconds on a clock that all threads share. */
+export function now(): number {
+  const time = process.hrtime();
+  return time[0] * 1e3 + time[1] / 1e6;
+}
 
 /** What a thread is doing, in shared memory, so that it can be read when the thread is stuck or dead. */
 export class Status {
   readonly #words: Int32Array;
-  readonly #since: BigInt64Array;
-  readonly #id: Float64Array;
+  readonly #since: Float64Array;
+  #serial = 0;
 
   constructor(readonly buffer = new SharedArrayBuffer(32)) {
-    this.#words = new Int32Array(buffer, 0, 4);
-    this.#since = new BigInt64Array(buffer, 16, 1);
-    this.#id = new Float64Array(buffer, 24, 1);
+    this.#words = new Int32Array(buffer, 0, 6);
+    this.#since = new Float64Array(buffer, 24, 1);
   }
 
   get phase(): number {
@@ -79,38 +87,32 @@ export class Status {
 
   noticeSent(): void {
     Atomics.add(this.#words, SENT, 1);
-    Atomics.notify(this.#words, SENT);
   }
 
   noticeRead(): void {
     Atomics.add(this.#words, READ, 1);
   }
 
-  /** Blocks until there is a notice, and says whether one came in time. */
-  awaitNotice(milliseconds: number): boolean {
-    return Atomics.wait(this.#words, SENT, this.#words[READ], milliseconds) !== 'timed-out';
-  }
-
-  begin(id: number, index: number): bigint {
-    const since = now();
-    this.#id[0] = id;
+  begin(id: number, index: number, since: number): void {
+    this.#words[ID] = id;
     this.#words[INDEX] = index;
     this.#words[PHASE] = Phase.working;
-    Atomics.store(this.#since, 0, since);
-    return since;
+    this.#since[0] = since;
+    Atomics.store(this.#words, SERIAL, (this.#serial = successor(this.#serial)));
   }
 
+  /** Of a live thread this may mix two evaluations, in which case `condemn` fails. */
   get running(): Running | undefined {
-    const since = Atomics.load(this.#since, 0);
-    return since > 0n ? { id: this.#id[0], index: this.#words[INDEX], since } : undefined;
+    const serial = Atomics.load(this.#words, SERIAL);
+    return serial > 0 ? { serial, id: this.#words[ID], index: this.#words[INDEX], since: this.#since[0] } : undefined;
   }
 
   /** Of `end` and `condemn`, only one succeeds for an evaluation: a thread is never stopped for one that it has left. */
-  end(since: bigint): boolean {
-    return Atomics.compareExchange(this.#since, 0, since, 0n) === since;
+  end(): boolean {
+    return Atomics.compareExchange(this.#words, SERIAL, this.#serial, BETWEEN) === this.#serial;
   }
 
-  condemn({ since }: Running): boolean {
-    return Atomics.compareExchange(this.#since, 0, since, CONDEMNED) === since;
+  condemn({ serial }: Running): boolean {
+    return Atomics.compareExchange(this.#words, SERIAL, serial, CONDEMNED) === serial;
   }
 }

@@ -7,7 +7,7 @@ import type { Threads } from './piscina.js';
 import { Phase, Status } from './protocol.js';
 import type { Notice, Report } from './protocol.js';
 
-/** A thread this far behind is in a long evaluation. It is told no more, or its unread notices would pile up. */
+/** A thread this far behind is in a long evaluation. Further notices are held back, or stale ones would pile up. */
 const MOST_UNREAD = 64;
 
 export function whyThreadDied(error: unknown): Failure {
@@ -26,12 +26,18 @@ export class Shift {
   readonly over: Promise<Failure | undefined>;
   readonly #port: MessagePort;
   readonly #stopper = new AbortController();
-  #leftBehind = false;
+  readonly #told = new WeakSet<Notice>();
+  readonly #heldBack = new Set<Notice>();
 
-  constructor(threads: Threads, module: string, onReport: (report: Report) => void) {
+  constructor(
+    threads: Threads,
+    module: string,
+    readonly spins: boolean,
+    onReport: (report: Report) => void,
+  ) {
     const { port1, port2 } = new MessageChannel();
     this.#port = port1.on('message', onReport);
-    const task = { port: port2, status: this.status.buffer };
+    const task = { port: port2, status: this.status.buffer, spins };
     this.over = threads
       .run(task, { transferList: [port2], signal: this.#stopper.signal })
       .catch((error: unknown) => {
@@ -46,15 +52,28 @@ export class Shift {
       });
   }
 
-  /** Tells the thread of a call that began during its shift, unless it is too far behind. */
+  /** Sees to it that the thread has this notice, or will. */
   offer(notice: Notice): void {
-    this.#leftBehind ||= this.status.unread >= MOST_UNREAD;
-    if (!this.#leftBehind) this.tell(notice);
+    if (this.#told.has(notice)) return;
+    this.#heldBack.add(notice);
+    this.catchUp();
   }
 
-  tell(notice: Notice): void {
-    this.#port.postMessage(notice);
-    this.status.noticeSent();
+  withdraw(notice: Notice): void {
+    this.#heldBack.delete(notice);
+  }
+
+  /** Sends what was held back, as far as the thread is ready for it, and says whether it sent any. */
+  catchUp(): boolean {
+    const before = this.#heldBack.size;
+    for (const notice of this.#heldBack) {
+      if (this.status.unread >= MOST_UNREAD) break;
+      this.#port.postMessage(notice);
+      this.status.noticeSent();
+      this.#told.add(notice);
+      this.#heldBack.delete(notice);
+    }
+    return this.#heldBack.size < before;
   }
 
   /** Ends the thread, whatever it is doing. Piscina starts another. */

@@ -6,18 +6,24 @@ import type { Vector } from '../../arguments/vectors.js';
 import { checkLoss } from '../ask.js';
 import { timedOut, toFailure } from '../failure.js';
 import type { Failure } from '../failure.js';
-import { REUSE_FROM, TURN } from '../function.js';
+import { REUSE_FROM } from '../function.js';
 import { Board } from './board.js';
 import { loadLoss } from './load.js';
 import type { ModuleLoss } from './load.js';
-import { millisecondsSince, Phase, Status } from './protocol.js';
+import { now, Phase, Status } from './protocol.js';
 import type { Notice, Report, Setup, ShiftTask } from './protocol.js';
 
 /** How long a thread with nothing to do waits for the next step before it ends its shift, in milliseconds. */
 const LINGER = 10;
 
+/** How much of that it spins for, if it may. A core that has slept is slow to wake, and its thread may lose it. */
+const SPIN = 0.3;
+
 /** An evaluation this long, in milliseconds, is worth a message of its own. Quicker ones are collected in groups. */
 const NEWSWORTHY = 2;
+
+/** How long a busy thread may keep the loss's own timers and sockets waiting, in milliseconds. */
+const TURN = 50;
 
 const setup = workerData as Setup;
 let loaded: ModuleLoss | undefined;
@@ -27,45 +33,66 @@ interface Job extends Notice {
   board: Board;
 }
 
-const hasOutput = (): boolean => process.stdout.writableLength + process.stderr.writableLength > 0;
+const { stdout, stderr } = process;
 
 /** A thread's output goes by way of its parent, and only while its own event loop turns. */
 async function flushOutput(): Promise<void> {
-  for (const stream of [process.stdout, process.stderr]) {
+  for (const stream of [stdout, stderr]) {
     if (stream.writableLength > 0) await new Promise((resolve) => stream.write('', resolve));
   }
 }
 
-function receive(port: MessagePort, status: Status, jobs: Job[]): void {
-  while (status.unread > 0) {
-    const notice = receiveMessageOnPort(port)?.message as Notice;
-    status.noticeRead();
-    jobs.push({ ...notice, board: new Board(notice.buffer) });
+/** The calls that this thread has heard of. They take turns, so that a long one does not starve another optimizer's. */
+class Rota {
+  #jobs: Job[] = [];
+  #turn = 0;
+  /** The point last claimed. */
+  index = -1;
+
+  receive(port: MessagePort, status: Status): void {
+    if (status.unread === 0) return;
+    this.#jobs = this.#jobs.filter(({ board, id }) => board.honours(id));
+    while (status.unread > 0) {
+      const notice = receiveMessageOnPort(port)?.message as Notice;
+      status.noticeRead();
+      this.#jobs.push({ ...notice, board: new Board(notice.buffer) });
+    }
+  }
+
+  claim(): Job | undefined {
+    for (let tries = this.#jobs.length; tries > 0; tries--) {
+      const job = this.#jobs[(this.#turn = (this.#turn + 1) % this.#jobs.length)];
+      this.index = job.board.claim(job.id);
+      if (this.index >= 0) return job;
+    }
+    return undefined;
   }
 }
 
-async function work(loss: ModuleLoss, port: MessagePort, status: Status): Promise<void> {
+/** Waits for the bell to ring again, and says whether it did. */
+function awaitBell(rung: number, spins: boolean): boolean {
+  const until = spins ? now() + SPIN : 0;
+  while (spins && now() < until) if (Atomics.load(setup.bell, 0) !== rung) return true;
+  return Atomics.wait(setup.bell, 0, rung, LINGER) !== 'timed-out';
+}
+
+async function work(loss: ModuleLoss, { port, spins }: ShiftTask, status: Status): Promise<void> {
   const report = (message: Report): void => port.postMessage(message);
-  const jobs: Job[] = [];
-  let turnEnds = performance.now() + TURN;
+  const rota = new Rota();
+  let turnEnds = now() + TURN;
   for (;;) {
-    if (performance.now() > turnEnds) {
-      await nextTurn();
-      turnEnds = performance.now() + TURN;
-    }
-    receive(port, status, jobs);
-    const job = jobs.shift();
+    const rung = Atomics.load(setup.bell, 0);
+    rota.receive(port, status);
+    const job = rota.claim();
     if (!job) {
-      if (status.awaitNotice(LINGER)) continue;
+      if (awaitBell(rung, spins)) continue;
       return;
     }
-    const { id, board, count } = job;
-    const index = board.claim(job.first, count);
-    if (index < 0) continue;
-    // Calls take turns, so that a long one does not starve another optimizer's.
-    jobs.push(job);
 
-    const since = status.begin(id, index);
+    const { id, board } = job;
+    const { index } = rota;
+    const since = now();
+    status.begin(id, index, since);
     let outcome: number | Failure;
     try {
       const point = board.read(index, spare);
@@ -75,28 +102,33 @@ async function work(loss: ModuleLoss, port: MessagePort, status: Status): Promis
     } catch (error) {
       outcome = toFailure(error);
     }
-    const took = millisecondsSince(since);
-    if (took > job.timeout) outcome = timedOut(job.timeout);
+    const until = now();
+    if (until - since > job.timeout) outcome = timedOut(job.timeout);
     if (typeof outcome !== 'number' && !job.forgiving) board.seal();
-    if (hasOutput()) {
+    if (stdout.writableLength + stderr.writableLength > 0) {
       status.phase = Phase.flushing;
       await flushOutput();
     }
-    if (!status.end(since)) return;
+    if (!status.end()) return;
 
     if (typeof outcome !== 'number') report({ id, index, failure: outcome });
-    else if (board.finish(index, outcome) === count || (job.watched && took > NEWSWORTHY)) report(id);
+    else if (board.finish(index, outcome) ? !board.wakeOwner() : job.watched && until - since > NEWSWORTHY) report(id);
+
+    if (until > turnEnds) {
+      await nextTurn();
+      turnEnds = now() + TURN;
+    }
   }
 }
 
 /** Works one shift. It resolves to a failure if the loss cannot be loaded. */
-export default async function shift({ port, status: buffer }: ShiftTask): Promise<Failure | undefined> {
+export default async function shift(task: ShiftTask): Promise<Failure | undefined> {
   const loss = loaded ?? (await loadLoss(setup.module, setup.name));
   await flushOutput();
   if (typeof loss !== 'function') return loss;
   loaded = loss;
-  const status = new Status(buffer);
+  const status = new Status(task.status);
   status.phase = Phase.loaded;
-  await work(loss, port, status);
+  await work(loss, task, status);
   return undefined;
 }

@@ -1,0 +1,48 @@
+import type { Call } from '../call.js';
+import { Board } from './board.js';
+import { successor } from './protocol.js';
+import type { Notice } from './protocol.js';
+import { trimmed } from './sharing.js';
+
+/** A board, and the notice that opens it to the threads. */
+export interface Posting {
+  board: Board;
+  notice: Notice;
+}
+
+/** Puts calls on boards. The steps of a run mostly get the same board and notice, and then cost no message at all. */
+export class Boards {
+  readonly #free: Posting[] = [];
+  readonly #most: number;
+  #lastId = 0;
+
+  constructor(threads: number) {
+    this.#most = threads + 16;
+  }
+
+  post({ points, batch: given, watched, policy: { timeout, forgiving } }: Call): Posting {
+    const batch = trimmed(given, 'batch');
+    const bytes = Board.bytesFor(points);
+    const last = this.#free.pop();
+    const board = last?.board.holds(bytes) ? last.board : new Board(new SharedArrayBuffer(bytes));
+    if (board !== last?.board) last?.board.seal();
+
+    let notice = board === last?.board ? last.notice : undefined;
+    if (!notice || !Object.is(notice.batch, batch) || notice.watched !== watched || notice.timeout !== timeout) {
+      this.#lastId = successor(this.#lastId);
+      notice = { id: this.#lastId, buffer: board.buffer, batch, watched, timeout, forgiving };
+    }
+    board.write(points, notice.id);
+    return { board, notice };
+  }
+
+  /** Takes a board back. Unless all its points have finished, a thread may yet write to it, so it is not used again. */
+  release({ board, notice }: Posting, finished: boolean): void {
+    if (finished && this.#free.length < this.#most) this.#free.push({ board, notice });
+    else board.seal();
+  }
+
+  clear(): void {
+    this.#free.length = 0;
+  }
+}
