@@ -1,2 +1,9 @@
 export { minimize } from './minimize.js';
-export type { MinimizeMethod, MinimizeOptions, MinimizeProgress, MinimizeResult, StopReason } from './types.js';
+export type {
+  MethodOptions,
+  MinimizeMethod,
+  MinimizeOptions,
+  MinimizeProgress,
+  MinimizeResult,
+  StopReason,
+} from './types.js';

@@ -6,9 +6,10 @@ import { copyOf, startingPoint } from '../arguments/vectors.js';
 import type { Vector, VectorLike } from '../arguments/vectors.js';
 import type { Evaluator, Loss } from '../evaluators/evaluator.js';
 import { toEvaluator } from '../evaluators/function.js';
-import { auto } from './auto/index.js';
 import { Ending } from './ending.js';
-import { Run } from './run.js';
+import { Journal } from './journal/journal.js';
+import { chooseMethod } from './methods.js';
+import { defaultBudget, Run } from './run.js';
 import type { MinimizeOptions, MinimizeResult } from './types.js';
 
 type Given = Required<MinimizeOptions<Vector>>;
@@ -69,13 +70,17 @@ export async function minimize(loss: unknown, start: VectorLike, options?: unkno
   const evaluator = toEvaluator(loss, 'loss');
   const x0 = copyOf(startingPoint(start, 'x0'));
   const given = parseOptions(minimizeOptions, options);
-  const box = boxAround(given.bounds, x0, 'x0');
+  const { method, bounds } = chooseMethod(given, x0.length);
+  const box = boxAround(bounds, x0, 'x0');
   const limited = (given.maxIterations ?? given.maxTime) !== undefined;
-  const maxEvaluations = given.maxEvaluations ?? (limited ? Infinity : 10_000 + 1000 * x0.length);
-  const run = new Run({ seed: 0, maxIterations: Infinity, ...given, evaluator, x0, box, maxEvaluations });
+  const maxEvaluations = given.maxEvaluations ?? (limited ? Infinity : defaultBudget(x0.length));
+  const journal = given.journal === undefined ? undefined : await Journal.open(given.journal, x0, box);
+  const run = new Run({ seed: 0, maxIterations: Infinity, ...given, evaluator, x0, box, maxEvaluations, journal });
   try {
-    return await run.perform(auto);
+    return await run.perform(method);
   } catch (thrown) {
     throw carrying(thrown, run.result(new Ending('error', messageOf(thrown))));
+  } finally {
+    await journal?.close();
   }
 }

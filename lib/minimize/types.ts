@@ -1,5 +1,7 @@
 import type { Bounds } from '../arguments/bounds.js';
 import type { Vector, VectorLike } from '../arguments/vectors.js';
+import type { AdamOptions } from '../optimizers/adam.js';
+import type { MadamOptions, MadamStepOptions } from '../optimizers/madam.js';
 
 /** How {@link minimize} searches. `'auto'` needs no tuning; the others run the optimizer of that name. */
 export type MinimizeMethod = 'auto' | 'madam' | 'adam' | 'amsgrad' | 'descent';
@@ -55,12 +57,15 @@ export interface MinimizeResult<V extends Vector = Float64Array> {
   message: string;
 }
 
+/** The options of a method's optimizer and of its steps. Each method takes only those that its optimizer has. */
+export type MethodOptions = MadamOptions & AdamOptions & Omit<MadamStepOptions, 'out' | 'checkFinite' | 'signal'>;
+
 /** Options of {@link minimize}. */
 export interface MinimizeOptions<V extends Vector = Float64Array> {
   /** `'auto'` by default. */
   method?: MinimizeMethod;
   /** For the method's optimizer and its steps. `'auto'` has none. */
-  options?: Record<string, unknown>;
+  options?: MethodOptions;
   /** The loss's gradient, used in place of finite differences. It gets a copy of the point. */
   gradient?: (theta: V) => VectorLike | PromiseLike<VectorLike>;
   /** No point outside these is evaluated. The start must lie within them. */

@@ -27,6 +27,10 @@ export interface Frame {
   probe(at: Spot, probing: Probing, ask: Ask): Promise<Differences>;
 }
 
+/** The move that goes `length` along a frame's direction `j`. */
+export const direction = (frame: Frame, j: number, length = 1): Float64Array =>
+  frame.move(vector(frame.count, (k) => (k === j ? length : 0)));
+
 async function answered(request: Parameters<typeof differences>[0], ask: (probes: Probes) => Promise<Float64Array>) {
   const inquiry = differences(request);
   let next = inquiry.next();

@@ -4,12 +4,17 @@ import { Axes, Directions } from './frame.js';
 import type { Frame } from './frame.js';
 import type { Search } from './search.js';
 
+/** Up to this many parameters a whole matrix is cheap beside the evaluations that fill it. */
+export const DENSE_UP_TO = 100;
+
 /** An estimate of the loss's second derivatives, always positive definite. */
 export interface Model {
   /** The move to the model's minimum, which stays near or within the box. */
   step(x: Float64Array, gradient: Float64Array, radius: number): Float64Array;
   /** Learns that the move `s` changed the gradient by `y`. */
   update(s: Float64Array, y: Float64Array): void;
+  /** The curvature along coordinate `i`. */
+  stiffness(i: number): number;
   /** The directions to probe along at `x`. */
   frame(x: Float64Array): Frame;
   /** Takes the curvature along each of these orthonormal axes of a frame (by default its directions) as measured. */
@@ -84,6 +89,10 @@ export class DenseModel implements Model {
     } else {
       this.#add(-0.8 / modelled, expected);
     }
+  }
+
+  stiffness(i: number): number {
+    return this.#B[i][i];
   }
 
   frame(x: Float64Array): Frame {
@@ -171,6 +180,10 @@ export class LimitedModel implements Model {
       const scaled = factor * D[i];
       D[i] = Math.max(scaled + y[i] ** 2 / seen - (scaled * s[i]) ** 2 / modelled, 1e-3 * scaled);
     }
+  }
+
+  stiffness(i: number): number {
+    return this.#diagonal[i];
   }
 
   frame(): Frame {

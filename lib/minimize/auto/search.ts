@@ -34,20 +34,24 @@ export class Search {
   readonly random: Random;
   /** The measured scatter of the loss, or 0 while it is taken to be smooth. */
   noise = 0;
+  /** Whether that scatter comes of steps and not of chance. */
+  stepped = false;
   /** The first finite loss. */
   firstLoss = NaN;
-  readonly #single: boolean;
+  /** Whether points are in single precision. */
+  readonly single: boolean;
   readonly #known = new Map<number, number>();
 
   constructor(
     readonly run: Run,
     start: Vector,
+    readonly batch: unknown,
   ) {
     const { box, seed } = run.settings;
     this.n = start.length;
     this.width = Math.min(run.concurrency, WIDEST);
-    this.#single = vectorType(start) === Float32Array;
-    this.epsilon = this.#single ? 2 ** -23 : Number.EPSILON;
+    this.single = vectorType(start) === Float32Array;
+    this.epsilon = this.single ? 2 ** -23 : Number.EPSILON;
     this.random = new Random(seed);
     this.lower = vector(this.n, (i) => box?.lower[i] ?? -Infinity);
     this.upper = vector(this.n, (i) => box?.upper[i] ?? Infinity);
@@ -76,6 +80,15 @@ export class Search {
     return most;
   }
 
+  /** Whether a point is so far out, or so low, that the loss is taken to have no minimum. */
+  runaway({ x, f }: Spot): boolean {
+    return (
+      f < -1e150 * Math.max(1, Math.abs(this.firstLoss)) ||
+      f < -1e300 ||
+      x.some((entry, i) => Math.abs(entry) > 1e30 * Math.max(1, this.scale[i]))
+    );
+  }
+
   /** Whether a bound keeps coordinate `i` from going downhill. */
   pinned(x: Float64Array, gradient: Float64Array, i: number): boolean {
     return (x[i] <= this.lower[i] && gradient[i] >= 0) || (x[i] >= this.upper[i] && gradient[i] <= 0);
@@ -91,14 +104,14 @@ export class Search {
       if (step === 0) value = x[i];
       else if (value <= this.lower[i] + slack) value = this.lower[i];
       else if (value >= this.upper[i] - slack) value = this.upper[i];
-      point[i] = this.#single ? Math.fround(clamp(value, -3.4e38, 3.4e38)) : value;
+      point[i] = this.single ? Math.fround(clamp(value, -3.4e38, 3.4e38)) : value;
     }
     return point;
   }
 
   /** The point as the loss gets it. */
   typed(x: Float64Array): Vector {
-    return this.#single ? new Float32Array(x) : x;
+    return this.single ? new Float32Array(x) : x;
   }
 
   /** The losses, with Infinity for any that is not finite. No point is paid for twice. */
@@ -113,9 +126,16 @@ export class Search {
       known.set(key, Infinity);
       fresh.push(j);
     });
-    const told = await ask(this.run, select(typed, fresh));
+    const told = await ask(this.run, select(typed, fresh), { batch: this.batch });
     fresh.forEach((j, k) => known.set(keys[j], Number.isFinite(told[k]) ? told[k] : Infinity));
     return vector(keys.length, (j) => known.get(keys[j]) ?? Infinity);
+  }
+
+  /** Whether a fall from one loss to another is a real gain, worth more work. */
+  matters(from: number, to: number): boolean {
+    const least = this.stepped ? 0 : Math.max(this.tolerance(to, 1e-7), 2 * this.noise);
+    // Near 0, any fall is a large share of what is left.
+    return from - to > Math.max(least, 1e-12 * Math.min(this.firstLoss - from, 1));
   }
 
   /** A fall in the loss, from `f`, that is too small to go on for. A constant added to the loss does not loosen it. */

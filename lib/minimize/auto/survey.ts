@@ -42,7 +42,7 @@ export class Survey {
   /** Any nearer, and a probe would be lost in the rounding of the parameters. */
   #nearest(j: number): number {
     const { search, at } = this;
-    const share = search.epsilon > Number.EPSILON ? 2e-4 : 2e-12;
+    const share = search.single ? 2e-4 : 2e-12;
     return this.frame.distance(j, (i) => share * Math.max(Math.abs(at.x[i]), 1e-4 * search.scale[i]));
   }
 
@@ -126,7 +126,8 @@ export class Survey {
   }
 
   /** The corner between each pair of these directions' probes. */
-  corners(which: number[], offsets = this.offsets): Float64Array[] {
+  #corners(which: number[]): Float64Array[] {
+    const { offsets } = this;
     const corner = (a: number, b: number): Float64Array =>
       this.frame.move(vector(this.frame.count, (j) => (j === a || j === b ? offsets[j] : 0)));
     return which.flatMap((a, k) => which.slice(0, k).map((b) => this.search.moved(this.at.x, corner(a, b))));
@@ -136,7 +137,7 @@ export class Survey {
   async hessian(): Promise<Rows> {
     const { offsets, rises, frame, at } = this;
     const which = range(frame.count).filter((j) => !Number.isNaN(this.bends[j]));
-    const losses = await this.#ask(this.corners(which));
+    const losses = await this.#ask(this.#corners(which));
     const hessian = square(frame.count, (a, b) =>
       a !== b ? 0 : this.bulge(a) < -4 * this.noise ? this.bends[a] : this.curvature(a),
     );

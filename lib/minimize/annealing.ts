@@ -1,0 +1,82 @@
+import type { Vector } from '../arguments/vectors.js';
+import type { Probes } from '../evaluators/points.js';
+import { Madam } from '../optimizers/madam.js';
+import { auto } from './auto/index.js';
+import { Ending } from './ending.js';
+import { defaultBudget } from './run.js';
+import type { Run } from './run.js';
+import { isPenalised, stepUntilSettled, watched } from './stepping.js';
+import type { MethodOptions } from './types.js';
+
+/** The share of the budget that goes to annealing. The rest is for the polish. */
+const ANNEALING_SHARE = 0.75;
+
+/** A rate that keeps steps in proportion to the probes' reach, whatever the loss's units. */
+class Rate {
+  #reach = 0;
+  #slope = 0;
+
+  /** `stride` is a typical step as a share of the reach. */
+  constructor(readonly stride: number) {}
+
+  readonly observe = ({ base, indices, values }: Probes, losses: Float64Array): void => {
+    let [count, reach, slope] = [0, 0, 0];
+    for (let j = 1; j < indices.length; j++) {
+      if (!Number.isFinite(losses[j])) continue;
+      const distance = Math.abs(values[j] - base[indices[j]]);
+      count++;
+      reach += distance;
+      slope += Math.abs(losses[j] - losses[0]) / distance;
+    }
+    if (count === 0) return;
+    this.#reach = reach / count;
+    this.#slope = Math.max(slope / count / 2, this.#slope + (slope / count - this.#slope) * Math.min(1, 0.05 * count));
+  };
+
+  readonly alpha = (): number => {
+    const alpha = (this.stride * this.#reach) / this.#slope;
+    return Number.isFinite(alpha) ? alpha : 0;
+  };
+}
+
+/** Cools Madam from `maxTemp` within this many evaluations. */
+async function cool(run: Run, theta: Vector, settings: MethodOptions, steps: MethodOptions, budget: number) {
+  const n = theta.length;
+  const width = run.concurrency;
+  const evaluations = ANNEALING_SHARE * budget;
+  // Whole rounds, with the base point; but few enough probes to leave some hundreds of steps.
+  const wanted = Math.max(1, Math.min(n, evaluations / 300));
+  const gradSamples = steps.gradSamples ?? Math.min(n, width * Math.ceil((wanted + 1) / width) - 1);
+  const affordable = Math.min(
+    evaluations / (gradSamples + 1),
+    ANNEALING_SHARE * (run.settings.maxIterations - run.nit),
+  );
+  const maxSteps = settings.maxSteps ?? Math.max(1, Math.floor(affordable));
+  // The probes' error makes steps wander, by the root of their number.
+  const rate = new Rate(Math.min(0.2, 1.2 / Math.sqrt(maxSteps)));
+  const derived = { alpha: rate.alpha, softClip: Infinity, eps: 1e-30, beta1: 0.8, beta2: 0.9 };
+  const madam = new Madam(theta, { ...(settings.alpha === undefined && derived), ...settings, maxSteps });
+  const evaluator = watched(run, rate.observe);
+  for (let step = 0; step < maxSteps; step++) {
+    try {
+      await madam.update(evaluator, { ...steps, gradSamples });
+    } catch (thrown) {
+      if (!(thrown instanceof Ending && thrown.reason === 'notFinite')) throw thrown;
+      if (!Number.isFinite(run.fun)) return;
+      theta.set(run.x);
+    }
+    await run.iterate();
+  }
+}
+
+/** Annealed Madam, which passes over local minima, and then a polish of the best point. */
+export async function anneal(run: Run, start: Vector, settings: MethodOptions, steps: MethodOptions): Promise<Ending> {
+  const { maxEvaluations, journal } = run.settings;
+  const offered =
+    maxEvaluations < Infinity ? Math.min(maxEvaluations, Number.MAX_SAFE_INTEGER) : defaultBudget(start.length);
+  const budget = journal?.plan(offered) ?? offered;
+  await cool(run, start, settings, steps, budget - run.nfev);
+  if (!isPenalised(steps)) return auto(run, run.x.slice(), steps.batch);
+  // The polish knows nothing of penalties, and would undo them.
+  return stepUntilSettled(run, new Madam(start, { ...settings, maxTemp: 0 }), steps);
+}

@@ -1,0 +1,110 @@
+import { project } from '../arguments/bounds.js';
+import { copyOf } from '../arguments/vectors.js';
+import type { Vector } from '../arguments/vectors.js';
+import { ask, evaluatePoints } from '../evaluators/ask.js';
+import type { PointsEvaluator } from '../evaluators/ask.js';
+import { BASE, Probes } from '../evaluators/points.js';
+import { answer, differences } from '../optimizers/differences.js';
+import { Madam } from '../optimizers/madam.js';
+import type { Optimizer } from '../optimizers/optimizer.js';
+import { Ending } from './ending.js';
+import type { Run } from './run.js';
+import type { MethodOptions } from './types.js';
+
+/** How far from a settled point, relative to each parameter, the loss must be no lower. */
+const NEARBY = 1e-4;
+
+export const isPenalised = ({ l1Penalty, l2Penalty, weightDecay }: MethodOptions): boolean =>
+  [l1Penalty, l2Penalty, weightDecay].some(Boolean);
+
+function notFinite(what: string, run: Run): Ending {
+  const where =
+    run.nit === 0 ? 'at the start.' : "where the last step led. Try a smaller alpha, bounds, or method 'auto'.";
+  return new Ending('notFinite', `The ${what} is NaN or infinite ${where}`);
+}
+
+/** The run as an optimizer's evaluator. A step from a point whose loss is not finite throws an Ending. */
+export function watched(run: Run, observe?: (probes: Probes, losses: Float64Array) => void): PointsEvaluator {
+  return {
+    evaluate: (points, options) => run.evaluate(points, options),
+    async [evaluatePoints](points, options) {
+      const losses = await ask(run, points, options);
+      if (!(points instanceof Probes) || points.indices[0] !== BASE) return losses;
+      if (!Number.isFinite(losses[0])) throw notFinite('loss', run);
+      observe?.(points, losses);
+      return losses;
+    },
+  };
+}
+
+/** Whether the loss is lower somewhere near `theta`, the same all around it, or neither. */
+async function surroundings(run: Run, theta: Vector, batch: unknown): Promise<'lower' | 'flat' | 'higher'> {
+  const { box, gradient } = run.settings;
+  const distance = (i: number): number => NEARBY * Math.max(1, Math.abs(theta[i]));
+  let base: number, around: number[];
+  if (gradient) {
+    const slopes = await run.gradient(theta);
+    const steepest = slopes.reduce((most, slope) => Math.max(most, Math.abs(slope)), 0);
+    const moved = (sign: number): Vector =>
+      project(
+        theta.map((x, i) => x + sign * distance(i) * (steepest ? slopes[i] / steepest : 1)),
+        box,
+      );
+    [base, ...around] = await ask(run, [theta, moved(-1), moved(1)], { batch });
+  } else {
+    const found = await answer(differences({ theta, box, distance, central: true }), watched(run), { batch });
+    [base, around] = [found.base, found.sides.flatMap(({ losses }) => [...losses])];
+  }
+  if (around.some((loss) => loss < base - 1e-12 * Math.abs(base))) return 'lower';
+  return around.some((loss) => loss > base) ? 'higher' : 'flat';
+}
+
+/** Steps an optimizer until its steps have died away at a minimum. */
+export async function stepUntilSettled(run: Run, optimizer: Optimizer<Vector>, steps: MethodOptions): Promise<Ending> {
+  const { gradient, maxIterations } = run.settings;
+  const theta = optimizer.current();
+  const evaluator = watched(run);
+  const { batch, gradSamples } = steps;
+  const evaluateHere = async (): Promise<void> => {
+    const [loss] = await ask(run, [theta], { batch });
+    if (!Number.isFinite(loss)) throw notFinite('loss', run);
+  };
+  // Long enough for Madam to have sampled nearly every coordinate.
+  const sampled = optimizer instanceof Madam && !gradient ? Math.min(16, theta.length / (gradSamples || 1)) : 1;
+  const window = Math.ceil(10 * Math.max(1, gradSamples && !gradient ? theta.length / gradSamples : sampled));
+  const anchor = copyOf(theta);
+  let [longest, share] = [0, 1e-6];
+
+  if (gradient || gradSamples === 0) await evaluateHere();
+  for (;;) {
+    if (gradient) {
+      const slopes = await run.gradient(theta);
+      if (!slopes.every((slope) => Math.abs(slope) <= optimizer.stepper.gradientLimit))
+        throw notFinite('gradient', run);
+      optimizer.update(slopes, steps);
+    } else {
+      await optimizer.update(evaluator, steps);
+    }
+    if (!theta.every(Number.isFinite)) throw notFinite('point', run);
+    // Otherwise the next step's probes bring the loss at this point with them.
+    if (gradient || run.nit + 1 === maxIterations) await evaluateHere();
+    await run.iterate();
+    if (optimizer.steps % window !== 0) continue;
+
+    const travelled = (theta as Float64Array).reduce((most, x, i) => Math.max(most, Math.abs(x - anchor[i])), 0);
+    anchor.set(theta);
+    longest = Math.max(longest, travelled);
+    if (travelled > share * longest) continue;
+    // Penalties hold the parameters away from the loss's own minimum.
+    const found = isPenalised(steps) ? 'higher' : await surroundings(run, theta, batch);
+    if (found === 'higher') return new Ending('converged', 'Converged: the steps have died away at a minimum.');
+    if (found === 'flat')
+      return new Ending('stalled', "The loss does not respond to small moves here. Try a larger dx, or method 'auto'.");
+    if (travelled === 0)
+      return new Ending(
+        'stalled',
+        "The steps have died away short of a minimum. Try a larger alpha or dx, or method 'auto'.",
+      );
+    share /= 4;
+  }
+}
