@@ -1,11 +1,16 @@
 import * as check from '../arguments/checks.js';
-import { checkFiniteMatrix, toMatrix } from '../arguments/matrices.js';
+import { outOfRange } from '../arguments/errors.js';
 import type { MatrixLike } from '../arguments/matrices.js';
 import { parseOptions } from '../arguments/options.js';
-import { checkFinite, checkLength, toVector } from '../arguments/vectors.js';
 import type { VectorLike } from '../arguments/vectors.js';
-import { addon } from '../kernels/addon.js';
+import { createFit } from '../kernels/fit.js';
+import type { NativeFit } from '../kernels/fit.js';
+import { sourceOfA, sourceOfB } from './input.js';
+import type { Source } from './input.js';
+import { linearModel } from './model.js';
+import { nextTurn, whenFree } from './turns.js';
 import type { FitOptions, FitProgress, LinearModel } from './types.js';
+import { Watch } from './watch.js';
 
 const OPTIONS = {
   l1: check.nonNegative,
@@ -15,49 +20,77 @@ const OPTIONS = {
   onProgress: check.callable<(progress: FitProgress) => void>(),
 };
 
-/** Minimises `‖Ax + c − b‖²/(2·rows) + l1·‖x‖₁ + l2·‖x‖²/2`. */
-export async function fit(A: MatrixLike, b: VectorLike, options?: FitOptions): Promise<LinearModel> {
-  const { l1 = 0, l2 = 0, intercept: centred = true, signal, onProgress } = parseOptions(OPTIONS, options);
-  const start = performance.now();
-  const matrix = toMatrix(A, 'A', Float64Array);
-  const { data, rows, cols } = matrix;
-  const y = toVector(b, 'b');
-  checkLength(y, 'b', rows);
-  checkFiniteMatrix(matrix, 'A');
-  checkFinite(y, 'b');
-  await Promise.resolve();
-  signal?.throwIfAborted();
+/** Up to this many numbers are copied before `fit` returns, however slow the machine. */
+const COPIED_AT_ONCE = 100_000;
+const SLICE_MS = 4;
 
-  const size = cols + 1;
-  const at = (i: number, j: number): number => (j < cols ? data[i * cols + j] : y[i]);
-  const means = new Float64Array(size);
-  if (centred)
-    for (let i = 0; i < rows; i++) for (let j = 0; j < size; j++) means[j] += (at(i, j) - means[j]) / (i + 1);
-  const gram = Array.from(means, () => new Float64Array(size));
-  const row = new Float64Array(size);
-  for (let i = 0; i < rows; i++) {
-    for (let j = 0; j < size; j++) row[j] = at(i, j) - means[j];
-    for (let j = 0; j < cols; j++) for (let k = 0; k < size; k++) gram[j][k] += (row[j] * row[k]) / rows;
-  }
-  const x = new Float64Array(cols);
-  let [iterations, converged] = [0, false];
-  for (; !converged && iterations < 1e6; iterations++) {
-    converged = true;
-    for (let j = 0; j < cols; j++) {
-      if (gram[j][j] === 0) continue;
-      const pull = x.reduce((sum, value, k) => (k === j ? sum : sum - gram[j][k] * value), gram[j][cols]);
-      const next = Math.abs(pull) > l1 ? (pull - Math.sign(pull) * l1) / (gram[j][j] + l2) : 0;
-      if (Math.abs(next - x[j]) > 1e-13 * Math.abs(next)) converged = false;
-      x[j] = next;
+async function read(sources: Source[], job: NativeFit, watch: Watch): Promise<void> {
+  let copied = 0;
+  let deadline = performance.now() + SLICE_MS;
+  for (const source of sources) {
+    let position = 0;
+    for (const piece of source.pieces()) {
+      const taken = job.append(piece);
+      if (taken < piece.length) throw outOfRange(source.nameOf(position + taken), 'finite', piece[taken]);
+      position += taken;
+      copied += taken;
+      if (copied <= COPIED_AT_ONCE || performance.now() < deadline) continue;
+      await watch.until(nextTurn());
+      deadline = performance.now() + SLICE_MS;
     }
   }
-  const intercept = x.reduce((sum, value, j) => sum - value * means[j], means[cols]);
-  onProgress?.({ stage: 'done', iterations, elapsed: performance.now() - start });
-  const predict = (points: MatrixLike): Float64Array => {
-    const given = toMatrix(points, 'A', Float64Array);
-    const out = new Float64Array(given.rows);
-    addon().predict(given.data, x, out);
-    return out.map((value) => value + intercept);
-  };
-  return { coefficients: x, intercept, iterations, converged, predict };
+}
+
+function noMemory({ rows, cols }: Source): RangeError {
+  return new RangeError(`A is too large: there is not enough memory to fit ${rows} rows of ${cols} columns`);
+}
+
+/**
+ * Fits a linear model by least squares, ridge, lasso or elastic net: it minimises
+ * `‖Ax + c − b‖²/(2·rows) + l1·‖x‖₁ + l2·‖x‖²/2` over the coefficients x and the intercept c.
+ *
+ * Columns need no scaling or centring. The work is done off the event loop, on a copy of the data. A large input is
+ * copied over several turns of the loop, so leave it as it is until the stage is `'solving'` or the fit has ended.
+ *
+ * @param A - One row for each observation.
+ * @param b - The observed value of each row.
+ * @example
+ * ```js
+ * const model = await fit([[1], [2], [3]], [3, 5, 7]);
+ * model.predict([[4]]); // Float64Array [9]
+ * ```
+ */
+export async function fit(A: MatrixLike, b: VectorLike, options?: FitOptions): Promise<LinearModel> {
+  const { l1 = 0, l2 = 0, intercept = true, signal, onProgress } = parseOptions(OPTIONS, options);
+  const matrix = sourceOfA(A);
+  const target = sourceOfB(b, matrix.rows);
+  signal?.throwIfAborted();
+  const job = createFit(matrix.rows, matrix.cols);
+  if (!job) throw noMemory(matrix);
+
+  const watch = new Watch(() => job.iterations(), signal, onProgress);
+  let solver: ReturnType<typeof whenFree> | undefined;
+  try {
+    watch.enter('reading');
+    await read([matrix, target], job, watch);
+    watch.enter('solving');
+    solver = whenFree(() => new Promise((resolve) => job.start(l1, l2, intercept, resolve)));
+    await watch.until(solver.ended);
+
+    const coefficients = new Float64Array(matrix.cols);
+    const result = job.result(coefficients);
+    if (!result) throw noMemory(matrix);
+    const model = linearModel({
+      coefficients,
+      intercept: result.intercept,
+      iterations: job.iterations(),
+      converged: result.converged,
+    });
+    watch.enter('done');
+    return model;
+  } finally {
+    watch.close();
+    solver?.withdraw();
+    job.cancel();
+  }
 }

@@ -9,6 +9,7 @@ static Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   madam::exportMachine(env, exports);
   madam::exportSteps(env, exports);
   madam::exportLeastSquares(env, exports);
+  madam::exportFit(env, exports);
   return exports;
 }
 

@@ -3,6 +3,7 @@
 
 #include <napi.h>
 
+#include <cmath>
 #include <cstdint>
 #include <initializer_list>
 #include <string>
@@ -80,6 +81,18 @@ class Arguments {
   size_t integer(size_t at, const char* name, size_t least, size_t most) const {
     if (!info_[at].IsNumber()) wrongType(name, "a number");
     return whole(info_[at].As<Napi::Number>().DoubleValue(), name, least, most);
+  }
+
+  double nonNegative(size_t at, const char* name) const {
+    if (!info_[at].IsNumber()) wrongType(name, "a number");
+    const double value = info_[at].As<Napi::Number>().DoubleValue();
+    if (!(value >= 0 && std::isfinite(value))) outOfRange(name, "a finite number, 0 or more");
+    return value;
+  }
+
+  bool flag(size_t at, const char* name) const {
+    if (!info_[at].IsBoolean()) wrongType(name, "true or false");
+    return info_[at].As<Napi::Boolean>().Value();
   }
 
   size_t whole(double value, const char* name, size_t least, size_t most) const {

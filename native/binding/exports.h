@@ -8,5 +8,6 @@ namespace madam {
 void exportMachine(Napi::Env env, Napi::Object exports);
 void exportSteps(Napi::Env env, Napi::Object exports);
 void exportLeastSquares(Napi::Env env, Napi::Object exports);
+void exportFit(Napi::Env env, Napi::Object exports);
 
 }  // namespace madam

@@ -9,6 +9,9 @@
 #include "kernels/step.h"
 #include "kernels/within.h"
 #include "kernels/least_squares.h"
+#include "kernels/precise.h"
+#include "kernels/columns.h"
+#include "kernels/gram.h"
 // clang-format on
 
 template <class R>
@@ -25,4 +28,4 @@ constexpr Kernels<T> kernelsFor = {
 };
 
 // A constant, so that loading the addon runs none of this instruction set's code.
-const KernelTable table = {kernelsFor<double>, kernelsFor<float>};
+const KernelTable table = {kernelsFor<double>, kernelsFor<float>, {widen, rescale, preciseDot, preciseAddScaled, gram}};

@@ -4,6 +4,8 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "kernels/fit_table.h"
+
 namespace madam {
 
 enum class Rule { madam, adam, amsgrad, descent };
@@ -68,14 +70,15 @@ struct Kernels {
 struct KernelTable {
   Kernels<double> float64;
   Kernels<float> float32;
+  FitKernels fit;
 };
 
 // clang-format off
-namespace scalar { extern const KernelTable table; }
-namespace sse2 { extern const KernelTable table; }
-namespace avx2 { extern const KernelTable table; }
-namespace avx512 { extern const KernelTable table; }
-namespace neon { extern const KernelTable table; }
+namespace scalar { extern const KernelTable table; constexpr bool fusesMulAdd = false; }
+namespace sse2 { extern const KernelTable table; constexpr bool fusesMulAdd = false; }
+namespace avx2 { extern const KernelTable table; constexpr bool fusesMulAdd = true; }
+namespace avx512 { extern const KernelTable table; constexpr bool fusesMulAdd = true; }
+namespace neon { extern const KernelTable table; constexpr bool fusesMulAdd = true; }
 // clang-format on
 
 }  // namespace madam

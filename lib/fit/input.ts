@@ -1,0 +1,103 @@
+// Reads A and b in short pieces. The caller's code runs between pieces, so each is checked when it is read.
+import { integer } from '../arguments/checks.js';
+import { outOfRange, wrongType } from '../arguments/errors.js';
+import type { Matrix } from '../arguments/matrices.js';
+import { checkLength, isVector, vectorLike } from '../arguments/vectors.js';
+import type { Vector } from '../arguments/vectors.js';
+
+const PIECE = 1 << 15;
+
+type List = Vector | readonly unknown[];
+
+/** Numbers in row-major order. */
+export interface Source {
+  rows: number;
+  cols: number;
+  /** Each piece is valid until the next is asked for. */
+  pieces(): Iterable<Vector>;
+  /** What the caller would call the entry at this position. */
+  nameOf(position: number): string;
+}
+
+const size = integer(1, 2 ** 32 - 1);
+
+/** Leaves the entries for later, since a walk through a long array would stall the event loop. */
+function list(value: unknown, name: string): List {
+  return Array.isArray(value) ? value : vectorLike(value, name);
+}
+
+function copy(from: List, begin: number, to: Float64Array, at: number, count: number, name: () => string): void {
+  for (let k = 0; k < count; k++) {
+    const entry = from[begin + k];
+    if (typeof entry !== 'number') throw wrongType(`${name()}[${begin + k}]`, 'a number', entry);
+    to[at + k] = entry;
+  }
+}
+
+function* piecesOfList(values: List, name: string, length: number): Iterable<Vector> {
+  let buffer: Float64Array | undefined;
+  for (let begin = 0; begin < length; begin += PIECE) {
+    if (values.length !== length) {
+      throw new RangeError(
+        `${name} was detached or resized while it was being read: it now has ${values.length} entries`,
+      );
+    }
+    const count = Math.min(PIECE, length - begin);
+    if (isVector(values)) {
+      yield values.subarray(begin, begin + count);
+    } else {
+      copy(values, begin, (buffer ??= new Float64Array(count)), 0, count, () => name);
+      yield buffer.subarray(0, count);
+    }
+  }
+}
+
+function* piecesOfRows(A: readonly unknown[], rows: number, cols: number): Iterable<Vector> {
+  const buffer = new Float64Array(Math.min(PIECE, rows * cols));
+  let [i, j] = [0, 0];
+  const name = (): string => `A[${i}]`;
+  // A function of its own, since a loop inside a generator is optimised late.
+  const fill = (): number => {
+    let filled = 0;
+    while (filled < buffer.length && i < rows) {
+      const given = A[i];
+      const row = Array.isArray(given) || isVector(given) ? (given as List) : list(given, name());
+      if (row.length !== cols) checkLength(row, name(), cols);
+      const count = Math.min(cols - j, buffer.length - filled);
+      copy(row, j, buffer, filled, count, name);
+      filled += count;
+      j = (j + count) % cols;
+      if (j === 0) i++;
+    }
+    return filled;
+  };
+  while (i < rows) yield buffer.subarray(0, fill());
+}
+
+function matrixSource(rows: number, cols: number, pieces: () => Iterable<Vector>): Source {
+  const nameOf = (position: number): string => {
+    const [row, column] = [Math.floor(position / cols), position % cols];
+    return `A[${row}][${column}] (row ${row}, column ${column})`;
+  };
+  return { rows, cols, pieces, nameOf };
+}
+
+export function sourceOfA(A: unknown): Source {
+  if (Array.isArray(A)) {
+    const rows = A.length;
+    if (rows === 0) throw outOfRange('A', 'at least one row long', A);
+    const cols = size(list(A[0], 'A[0]').length, 'the length of A[0]');
+    return matrixSource(rows, cols, () => piecesOfRows(A, rows, cols));
+  }
+  const given = (A ?? {}) as Partial<Matrix>;
+  if (given.data === undefined) throw wrongType('A', '{ data, rows, cols } or an array of rows', A);
+  const [rows, cols, data] = [size(given.rows, 'A.rows'), size(given.cols, 'A.cols'), list(given.data, 'A.data')];
+  checkLength(data, 'A.data', rows * cols);
+  return matrixSource(rows, cols, () => piecesOfList(data, 'A.data', rows * cols));
+}
+
+export function sourceOfB(b: unknown, rows: number): Source {
+  const values = list(b, 'b');
+  if (values.length !== rows) throw outOfRange('the length of b', `${rows}, one for each row of A`, values.length);
+  return { rows, cols: 1, pieces: () => piecesOfList(values, 'b', rows), nameOf: (row) => `b[${row}] (row ${row})` };
+}

@@ -1,0 +1,94 @@
+#include "fit/columns.h"
+
+#include <limits>
+
+#include "fit/pages.h"
+
+namespace madam::fit {
+namespace {
+
+constexpr double largest = std::numeric_limits<double>::max();
+
+struct Ranges {
+  Numbers least, most;
+};
+
+struct Moments {
+  PreciseVector sums;
+  Numbers squares;
+};
+
+}  // namespace
+
+Columns::Columns(size_t rowCount, size_t colCount) : rows(rowCount), cols(colCount) {
+  if (rows > std::numeric_limits<size_t>::max() / (2 * sizeof(double)) / cols) throw std::bad_alloc();
+  // Left unfilled, so that pages are first touched in append()'s short slices.
+  data_.reset(new double[rows * cols]);
+  preferHugePages(data_.get(), rows * cols * sizeof(double));
+}
+
+template <class T>
+size_t Columns::append(const T* values, size_t count) {
+  double* const to = data_.get() + filled_;
+  std::copy(values, values + count, to);
+  // The copy is what is checked: another thread may be writing to the original.
+  if (!kernels<double>().allWithin(to, count, largest)) {
+    count = size_t(std::find_if(to, to + count, [](double value) { return !std::isfinite(value); }) - to);
+  }
+  filled_ += count;
+  return count;
+}
+
+template size_t Columns::append(const double*, size_t);
+template size_t Columns::append(const float*, size_t);
+
+Numbers Columns::chooseScales(bool centred, double leastScale, double flatness, const Control& control) {
+  const auto widen = fitKernels().widen;
+  const Ranges empty{Numbers(cols, largest), Numbers(cols, -largest)};
+  Ranges all = empty;
+  reduceRows(
+      control, empty, [&](size_t i, Ranges& part) { widen(row(i), part.least.data(), part.most.data(), cols); },
+      [&](const Ranges& part) {
+        for (const Numbers* ends : {&part.least, &part.most})
+          widen(ends->data(), all.least.data(), all.most.data(), cols);
+      });
+
+  Numbers scale(cols);
+  shift.assign(cols, 0);
+  exponent.assign(cols, 0);
+  for (size_t j = 0; j < cols; j++) {
+    const double least = all.least[j], most = all.most[j], magnitude = std::max(-least, most);
+    // Numbers within a factor of two subtract exactly. Any other column's offset is too small to do harm.
+    if (centred && most - least <= magnitude / 2) shift[j] = least + (most - least) / 2;
+    if (centred ? most - least <= flatness * magnitude : magnitude == 0) continue;
+    std::frexp(std::max({most - shift[j], shift[j] - least, leastScale}), &exponent[j]);
+    exponent[j] = std::clamp(exponent[j], -1022, 1022);
+    scale[j] = std::ldexp(1.0, -exponent[j]);
+    varying.push_back(j);
+  }
+  return scale;
+}
+
+void Columns::normalise(bool centred, double leastScale, double flatness, const Control& control) {
+  const Numbers scale = chooseScales(centred, leastScale, flatness, control);
+  const auto rescale = fitKernels().rescale;
+  const Moments empty{PreciseVector(cols), Numbers(cols)};
+  Moments all = empty;
+  reduceRows(
+      control, empty,
+      [&](size_t i, Moments& part) {
+        rescale(data_.get() + i * cols, shift.data(), scale.data(), part.sums.write(), part.squares.data(), cols);
+      },
+      [&](const Moments& part) {
+        all.sums.addScaled(1, part.sums);
+        for (size_t j = 0; j < cols; j++) all.squares[j] += part.squares[j];
+      });
+  mean = PreciseVector(cols);
+  norm.assign(cols, 0);
+  for (const size_t j : varying) {
+    if (centred) mean.set(j, all.sums[j] / double(rows));
+    norm[j] = std::sqrt(all.squares[j]);
+  }
+}
+
+}  // namespace madam::fit

@@ -1,0 +1,65 @@
+// What a running fit shares with the thread that started it, and the loops that heed it.
+#pragma once
+
+#include <atomic>
+#include <new>
+#include <vector>
+
+#include "compute/threads.h"
+
+namespace madam::fit {
+
+struct Cancelled {};
+
+class Control {
+ public:
+  std::atomic<bool> cancelled{false};
+  std::atomic<size_t> iterations{0};
+
+  // Called every few milliseconds of work, since a thread that is shutting down waits for its fits.
+  void check() const {
+    if (cancelled) throw Cancelled{};
+  }
+
+  void step() {
+    check();
+    iterations++;
+  }
+
+  // parallelFor for a body that may allocate or check.
+  template <class Body>
+  void each(size_t tasks, const Body& body) const {
+    std::atomic<bool> exhausted{false};
+    parallelFor(tasks, threads(), [&](size_t task) {
+      try {
+        if (!cancelled) body(task);
+      } catch (const Cancelled&) {
+        // Thrown again below, on the caller's thread.
+      } catch (const std::bad_alloc&) {
+        exhausted = true;
+      }
+    });
+    check();
+    if (exhausted) throw std::bad_alloc();
+  }
+
+  // compute(task, part) runs in parallel, and merge(task, part) in the tasks' order, so that the bits of a sum do not
+  // depend on the threads. A few parts are alive at a time, and are used again.
+  template <class Part, class Compute, class Merge>
+  void inOrder(size_t tasks, const Compute& compute, const Merge& merge) const {
+    std::vector<Part> parts(std::min(tasks, 2 * threads()));
+    for (size_t first = 0; first < tasks; first += parts.size()) {
+      const size_t count = std::min(parts.size(), tasks - first);
+      each(count, [&](size_t i) { compute(first + i, parts[i]); });
+      for (size_t i = 0; i < count; i++) merge(first + i, parts[i]);
+    }
+  }
+
+ private:
+  // More would add scratch memory, while copying the input already takes most of the time.
+  static size_t threads() { return std::clamp<size_t>(threadLimit(), 1, 16); }
+};
+
+inline size_t piecesOf(size_t count, size_t piece) { return (count + piece - 1) / piece; }
+
+}  // namespace madam::fit

@@ -1,0 +1,34 @@
+#include "fit/null_space.h"
+#include "fit/solvers.h"
+
+namespace madam::fit {
+
+Outcome solveSmooth(const Problem& problem, Products products, PreciseVector& x) {
+  const Indices& columns = problem.A.varying;
+  if (columns.size() > problem.mostColumns()) return Outcome::tooManyColumns;
+  x = PreciseVector(problem.A.cols);
+  std::vector<int> exponents;
+  for (const size_t j : columns) exponents.push_back(problem.A.exponent[j]);
+
+  const Gram gram = problem.hessian(columns, products);
+  Factor factor(gram, problem.control);
+  // With the large columns first, dependent ones have small weights in the original units.
+  std::vector<Dependent> dependents = factor.extend(descending(Numbers(exponents.begin(), exponents.end())));
+  if (products == Products::rounded && !dependents.empty()) return Outcome::failed;
+  const NullSpace nullSpace(factor.members(), std::move(dependents), std::move(exponents), problem.control);
+
+  for (size_t round = 0;; round++) {
+    problem.control.step();
+    PreciseVector step(columns.size());
+    step.place(factor.members(), factor.solve(problem.downhill(x).pick(columns).pick(factor.members())));
+    if (round == 0) nullSpace.removeFrom(step);
+    const PreciseVector before = x;
+    for (size_t k = 0; k < columns.size(); k++) x.add(columns[k], step[k]);
+
+    const Movement movement(problem, before, x);
+    if (movement.negligible) return Outcome::converged;
+    if (round == Movement::patience) return verdict(movement, products);
+  }
+}
+
+}  // namespace madam::fit
