@@ -35,6 +35,22 @@ export function freeRun({ theta, rounds, milliseconds }) {
   return { rate: (1000 * count) / (performance.now() - started), sum };
 }
 
+/**
+ * One of the threads that work through batches with nothing between them but a spinning barrier. What they lose against
+ * free threads is the cost of batches as such: one idles while the other finishes its last point.
+ * @param {{ theta: Float64Array, rounds: number, size: number, total: number, counters: Int32Array }} task
+ */
+export function lockstep({ theta, rounds, size, total, counters }) {
+  const data = { rounds };
+  const started = performance.now();
+  let sum = 0;
+  for (let ticket; (ticket = Atomics.add(counters, 0, 1)) < total; Atomics.add(counters, 1, 1)) {
+    while (Atomics.load(counters, 1) < ticket - (ticket % size));
+    sum += busy(theta, data);
+  }
+  return { rate: (1000 * total) / (performance.now() - started), sum };
+}
+
 /** @param {Float64Array} theta */
 export function squares(theta) {
   let sum = 0;

@@ -18,19 +18,27 @@ const cases = [
 /**
  * The rates of each way to evaluate, taken in turns so that a drift in the machine's speed affects all alike.
  * @param {{ rounds: number }} data
+ * @param {number} seconds what one evaluation takes
  */
-async function measure(data) {
+async function measure(data, seconds) {
   const pool = new LossPool({ module, name: 'busy', data, threads: THREADS });
   const piscina = new Piscina({ filename: module.href, minThreads: THREADS, maxThreads: THREADS });
   const madam = new Madam(theta.slice());
   const alone = () => piscina.run({ theta, ...data, milliseconds: ROUND_MS }, { name: 'freeRun' });
   const task = (/** @type {Float64Array} */ theta) => piscina.run({ theta, ...data }, { name: 'busyTask' });
+  const barrier = async () => {
+    const total = BATCH * Math.ceil((THREADS * ROUND_MS) / (1000 * seconds * BATCH));
+    const job = { theta, ...data, size: BATCH, total, counters: new Int32Array(new SharedArrayBuffer(8)) };
+    const both = await Promise.all([job, job].map((job) => piscina.run(job, { name: 'lockstep' })));
+    return Math.min(...both.map((thread) => thread.rate));
+  };
   const ways = {
     inline: async () => freeRun({ theta, ...data, milliseconds: ROUND_MS }).rate,
     inlineUpdate: () => rate(ROUND_MS, BATCH, () => madam.update((x) => busy(x, data), { gradSamples: BATCH - 1 })),
     free: async () => (await Promise.all([alone(), alone()])).reduce((sum, thread) => sum + thread.rate, 0),
     evaluate: () => rate(ROUND_MS, BATCH, () => pool.evaluate(points)),
     update: () => rate(ROUND_MS, BATCH, () => madam.update(pool, { gradSamples: BATCH - 1 })),
+    barrier,
     piscina: () => rate(ROUND_MS, BATCH, () => Promise.all(points.map(task))),
   };
   /** @type {Record<string, number>[]} */
@@ -49,7 +57,7 @@ export async function throughput() {
   const roundsPerSecond = Math.max(...[1, 2, 3].map(() => freeRun(calibration).rate)) * calibration.rounds;
   const rows = [];
   for (const { loss, seconds, against, least } of cases) {
-    const rounds = await measure({ rounds: Math.round(seconds * roundsPerSecond) });
+    const rounds = await measure({ rounds: Math.round(seconds * roundsPerSecond) }, seconds);
     const ratio = (/** @type {string} */ way) => {
       const peer = way === 'update' && against === 'inline' ? 'inlineUpdate' : against;
       return median(rounds.map((round) => round[way] / round[peer]));
@@ -61,10 +69,11 @@ export async function throughput() {
       'pool.evaluate': ratio('evaluate'),
       'madam.update(pool)': ratio('update'),
       'Piscina, a task a point': ratio('piscina'),
+      'a bare barrier': ratio('barrier'),
       target: `≥ ${least}`,
       met: Math.min(ratio('evaluate'), ratio('update')) >= least,
     });
   }
-  const note = `Batches of ${BATCH} on ${THREADS} threads, as a share of the rate in the third column; medians of ${ROUNDS}. An update's inline peer is an update with the loss on its own thread.`;
+  const note = `Batches of ${BATCH} on ${THREADS} threads, as a share of the rate in the third column; medians of ${ROUNDS}. An update's inline peer is an update with the loss on its own thread. The bare barrier is two threads that do nothing between batches, which no pool can beat.`;
   return { title: 'LossPool: throughput', note, rows };
 }

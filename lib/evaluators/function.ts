@@ -16,7 +16,7 @@ export type AnyLoss = (theta: Vector, data?: undefined, batch?: unknown) => unkn
 export const REUSE_FROM = 2 ** 16;
 
 /** How long synchronous losses may keep timers and signals waiting, in milliseconds. */
-export const TURN = 10;
+const TURN = 10;
 
 function caller(loss: AnyLoss, points: Points, batch: unknown): (j: number) => unknown {
   const reused = points instanceof Probes && points.base.length >= REUSE_FROM ? copyOf(points.base) : undefined;

@@ -98,9 +98,8 @@ export class Board {
     return Math.max(0, Atomics.load(this.#words, END_TICKET) - Atomics.load(this.#words, NEXT_TICKET));
   }
 
-  /** Whether the notice may yet let a thread claim something here. */
-  honours(notice: number): boolean {
-    return Atomics.load(this.#words, NOTICE) === notice && Atomics.load(this.#words, NEXT_TICKET) !== SEALED;
+  get sealed(): boolean {
+    return Atomics.load(this.#words, NEXT_TICKET) === SEALED;
   }
 
   /** Lets nobody claim anything more, for good. */

@@ -1,14 +1,8 @@
 import type { Call } from '../call.js';
 import { Board } from './board.js';
 import { successor } from './protocol.js';
-import type { Notice } from './protocol.js';
+import type { Posting } from './protocol.js';
 import { trimmed } from './sharing.js';
-
-/** A board, and the notice that opens it to the threads. */
-export interface Posting {
-  board: Board;
-  notice: Notice;
-}
 
 /** Puts calls on boards. The steps of a run mostly get the same board and notice, and then cost no message at all. */
 export class Boards {
@@ -30,7 +24,7 @@ export class Boards {
     let notice = board === last?.board ? last.notice : undefined;
     if (!notice || !Object.is(notice.batch, batch) || notice.watched !== watched || notice.timeout !== timeout) {
       this.#lastId = successor(this.#lastId);
-      notice = { id: this.#lastId, buffer: board.buffer, batch, watched, timeout, forgiving };
+      notice = { id: this.#lastId, boardId: notice?.boardId ?? this.#lastId, buffer: board.buffer, batch, watched, timeout, forgiving };
     }
     board.write(points, notice.id);
     return { board, notice };

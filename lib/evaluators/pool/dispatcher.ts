@@ -4,11 +4,10 @@ import { timedOut, toError, warn } from '../failure.js';
 import type { Failure } from '../failure.js';
 import type { Backend } from '../managed.js';
 import { Boards } from './boards.js';
-import type { Posting } from './boards.js';
 import { startThreads } from './piscina.js';
 import type { Threads } from './piscina.js';
 import { now, Phase } from './protocol.js';
-import type { Report, Setup } from './protocol.js';
+import type { Posting, Report, Setup } from './protocol.js';
 import { Shift, whyThreadDied } from './shift.js';
 
 /** How often the threads are looked at while any is at work, in milliseconds. */

@@ -1,5 +1,6 @@
 import type { MessagePort } from 'node:worker_threads';
 import type { Failure } from '../failure.js';
+import type { Board } from './board.js';
 
 /** What every thread is told once. */
 export interface Setup {
@@ -16,11 +17,20 @@ export interface Setup {
 /** Tells a thread how to treat the points on a board. It stands for as many calls in a row as it describes. */
 export interface Notice {
   id: number;
+  /** The id of the board's first notice. */
+  boardId: number;
+  /** Left out if this shift has had it: each arrival leaves garbage that only a full collection frees. */
   buffer: SharedArrayBuffer;
   batch: unknown;
   watched: boolean;
   timeout: number;
   forgiving: boolean;
+}
+
+/** A board, and the notice that opens it to the threads. */
+export interface Posting {
+  board: Board;
+  notice: Notice;
 }
 
 /** From a thread: the id of a notice whose board has new results, or a failure there. */

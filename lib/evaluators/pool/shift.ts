@@ -26,7 +26,8 @@ export class Shift {
   readonly over: Promise<Failure | undefined>;
   readonly #port: MessagePort;
   readonly #stopper = new AbortController();
-  readonly #told = new WeakSet<Notice>();
+  /** The last notice sent for each board's buffer. */
+  readonly #told = new WeakMap<object, Notice>();
   readonly #heldBack = new Set<Notice>();
 
   constructor(
@@ -54,7 +55,7 @@ export class Shift {
 
   /** Sees to it that the thread has this notice, or will. */
   offer(notice: Notice): void {
-    if (this.#told.has(notice)) return;
+    if (this.#told.get(notice.buffer) === notice) return;
     this.#heldBack.add(notice);
     this.catchUp();
   }
@@ -68,9 +69,9 @@ export class Shift {
     const before = this.#heldBack.size;
     for (const notice of this.#heldBack) {
       if (this.status.unread >= MOST_UNREAD) break;
-      this.#port.postMessage(notice);
+      this.#port.postMessage(this.#told.has(notice.buffer) ? { ...notice, buffer: undefined } : notice);
       this.status.noticeSent();
-      this.#told.add(notice);
+      this.#told.set(notice.buffer, notice);
       this.#heldBack.delete(notice);
     }
     return this.#heldBack.size < before;

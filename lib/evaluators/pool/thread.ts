@@ -1,17 +1,16 @@
 // The file that Piscina runs in each thread.
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { receiveMessageOnPort, workerData } from 'node:worker_threads';
-import type { MessagePort } from 'node:worker_threads';
+import { workerData } from 'node:worker_threads';
 import type { Vector } from '../../arguments/vectors.js';
 import { checkLoss } from '../ask.js';
 import { timedOut, toFailure } from '../failure.js';
 import type { Failure } from '../failure.js';
 import { REUSE_FROM } from '../function.js';
-import { Board } from './board.js';
 import { loadLoss } from './load.js';
 import type { ModuleLoss } from './load.js';
 import { now, Phase, Status } from './protocol.js';
-import type { Notice, Report, Setup, ShiftTask } from './protocol.js';
+import type { Report, Setup, ShiftTask } from './protocol.js';
+import { Rota } from './rota.js';
 
 /** How long a thread with nothing to do waits for the next step before it ends its shift, in milliseconds. */
 const LINGER = 10;
@@ -29,43 +28,12 @@ const setup = workerData as Setup;
 let loaded: ModuleLoss | undefined;
 let spare: Vector | undefined;
 
-interface Job extends Notice {
-  board: Board;
-}
-
 const { stdout, stderr } = process;
 
 /** A thread's output goes by way of its parent, and only while its own event loop turns. */
 async function flushOutput(): Promise<void> {
   for (const stream of [stdout, stderr]) {
     if (stream.writableLength > 0) await new Promise((resolve) => stream.write('', resolve));
-  }
-}
-
-/** The calls that this thread has heard of. They take turns, so that a long one does not starve another optimizer's. */
-class Rota {
-  #jobs: Job[] = [];
-  #turn = 0;
-  /** The point last claimed. */
-  index = -1;
-
-  receive(port: MessagePort, status: Status): void {
-    if (status.unread === 0) return;
-    this.#jobs = this.#jobs.filter(({ board, id }) => board.honours(id));
-    while (status.unread > 0) {
-      const notice = receiveMessageOnPort(port)?.message as Notice;
-      status.noticeRead();
-      this.#jobs.push({ ...notice, board: new Board(notice.buffer) });
-    }
-  }
-
-  claim(): Job | undefined {
-    for (let tries = this.#jobs.length; tries > 0; tries--) {
-      const job = this.#jobs[(this.#turn = (this.#turn + 1) % this.#jobs.length)];
-      this.index = job.board.claim(job.id);
-      if (this.index >= 0) return job;
-    }
-    return undefined;
   }
 }
 
@@ -89,7 +57,8 @@ async function work(loss: ModuleLoss, { port, spins }: ShiftTask, status: Status
       return;
     }
 
-    const { id, board } = job;
+    const { board, notice } = job;
+    const { id, batch, watched, timeout, forgiving } = notice;
     const { index } = rota;
     const since = now();
     status.begin(id, index, since);
@@ -97,14 +66,14 @@ async function work(loss: ModuleLoss, { port, spins }: ShiftTask, status: Status
     try {
       const point = board.read(index, spare);
       if (point.length >= REUSE_FROM) spare = point;
-      const result = loss(point, setup.data, job.batch);
+      const result = loss(point, setup.data, batch);
       outcome = typeof result === 'number' ? result : checkLoss(await result);
     } catch (error) {
       outcome = toFailure(error);
     }
     const until = now();
-    if (until - since > job.timeout) outcome = timedOut(job.timeout);
-    if (typeof outcome !== 'number' && !job.forgiving) board.seal();
+    if (until - since > timeout) outcome = timedOut(timeout);
+    if (typeof outcome !== 'number' && !forgiving) board.seal();
     if (stdout.writableLength + stderr.writableLength > 0) {
       status.phase = Phase.flushing;
       await flushOutput();
@@ -112,7 +81,7 @@ async function work(loss: ModuleLoss, { port, spins }: ShiftTask, status: Status
     if (!status.end()) return;
 
     if (typeof outcome !== 'number') report({ id, index, failure: outcome });
-    else if (board.finish(index, outcome) ? !board.wakeOwner() : job.watched && until - since > NEWSWORTHY) report(id);
+    else if (board.finish(index, outcome) ? !board.wakeOwner() : watched && until - since > NEWSWORTHY) report(id);
 
     if (until > turnEnds) {
       await nextTurn();
