@@ -12,6 +12,7 @@ constexpr double dust = 0x1p-96;
 
 bool minimise(const Problem& problem, PreciseVector& x) {
   auto solver = problem.options.l1 > 0 ? solveLasso : solveSmooth;
+  const bool pureLasso = problem.options.l1 > 0 && problem.options.l2 == 0;
   const double rows = double(problem.A.rows), cols = double(problem.A.varying.size());
   // Rounded products could hide that so many columns must be dependent.
   const bool singular = cols >= rows && problem.A.varying.size() <= problem.mostColumns();
@@ -22,6 +23,12 @@ bool minimise(const Problem& problem, PreciseVector& x) {
       solver = solveWide;
     } else if (outcome == Outcome::failed && products == Products::rounded) {
       products = Products::exact;
+    } else if (outcome == Outcome::failed && solver != solveWide && cols > rows && !pureLasso) {
+      // A faint ridge leaves the columns' Gram matrix all but singular, and the rows' need not be.
+      PreciseVector other;
+      if (solveWide(problem, products, other) != Outcome::converged) return false;
+      x = std::move(other);
+      return true;
     } else {
       return outcome == Outcome::converged;
     }

@@ -78,8 +78,9 @@ Gram Problem::hessian(const Indices& columns, Products products) const {
     const size_t j = columns[k];
     gram.addToDiagonal(k, l2[j]);
     gram.entries[k].addScaled(-means[k] * rows, means);
-    // The input was rounded before its offset was taken off.
-    gram.noise[k] = std::ldexp(std::abs(A.shift[j]), -A.exponent[j] - 53) * std::sqrt(rows);
+    // The input was rounded before its offset was taken off. A penalty keeps that from being fitted.
+    if (options.l1 == 0 && options.l2 == 0)
+      gram.noise[k] = std::ldexp(std::abs(A.shift[j]), -A.exponent[j] - 53) * std::sqrt(rows);
   }
   return gram;
 }

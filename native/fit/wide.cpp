@@ -6,8 +6,7 @@
 namespace madam::fit {
 namespace {
 
-// Weights restore the columns' original scales, but only up to 2^this: a heavier column would hide the others, and
-// its ridge penalty is already below rounding.
+// Weights restore the columns' original scales, but only up to 2^this, or a heavy column would hide the others.
 constexpr int heaviest = 26;
 constexpr size_t mostSteps = 1000;
 
@@ -18,6 +17,7 @@ class Dual {
       : problem_(problem),
         A_(problem.A),
         products_(products),
+        unit_(unit),
         ridge_(std::ldexp(problem.options.l2, -2 * unit) * double(A_.rows)),
         weight_(A_.cols),
         threshold_(A_.cols),
@@ -32,6 +32,32 @@ class Dual {
   // False if the steps do not settle.
   bool solve(PreciseVector& x) {
     x = PreciseVector(A_.cols);
+    PreciseVector anchor = x;
+    for (size_t round = 0; settle(x); round++) {
+      if (round == Movement::patience || Movement(problem_, anchor, x).negligible || !moveAnchor(anchor, x))
+        return true;
+    }
+    return false;
+  }
+
+ private:
+  // A capped weight draws its coefficient too hard towards 0. From now on the excess draws it towards where it is,
+  // which leaves the true minimum as the only resting place. False if no weight is capped.
+  bool moveAnchor(PreciseVector& anchor, PreciseVector& x) {
+    const PreciseVector moved = x;
+    bool capped = false;
+    for (const size_t j : A_.varying) {
+      if (A_.exponent[j] - unit_ <= heaviest) continue;
+      const Precise excess = exactSum(std::ldexp(1.0, -2 * heaviest), -std::ldexp(1.0, -2 * (A_.exponent[j] - unit_)));
+      pull_.add(j, (x[j] - anchor[j]) * excess);
+      x.set(j, coefficient(j, pull_[j]));
+      capped = true;
+    }
+    anchor = moved;
+    return capped;
+  }
+
+  bool settle(PreciseVector& x) {
     for (size_t steps = 0; steps < mostSteps;) {
       const Indices columns = inUse();
       const Gram gram = hessian(columns);
@@ -53,7 +79,6 @@ class Dual {
     return false;
   }
 
- private:
   Precise coefficient(size_t j, Precise pull) const {
     const double sign = signOf(pull.hi);
     const Precise shrunk = pull - sign * threshold_[j];
@@ -151,9 +176,10 @@ class Dual {
   const Problem& problem_;
   const Columns& A_;
   const Products products_;
+  const int unit_;
   const double ridge_;
   Numbers weight_, threshold_;
-  // α, and Aᵀα
+  // α, and Aᵀα plus the anchor's share
   PreciseVector alpha_, pull_;
 };
 
