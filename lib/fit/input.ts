@@ -5,7 +5,9 @@ import type { Matrix } from '../arguments/matrices.js';
 import { checkLength, isVector, vectorLike } from '../arguments/vectors.js';
 import type { Vector } from '../arguments/vectors.js';
 
+/** Numbers in a piece. Those of a typed array are copied by several threads, and need no buffer. */
 const PIECE = 1 << 15;
+const TYPED_PIECE = 1 << 20;
 
 type List = Vector | readonly unknown[];
 
@@ -36,13 +38,14 @@ function copy(from: List, begin: number, to: Float64Array, at: number, count: nu
 
 function* piecesOfList(values: List, name: string, length: number): Iterable<Vector> {
   let buffer: Float64Array | undefined;
-  for (let begin = 0; begin < length; begin += PIECE) {
+  const piece = isVector(values) ? TYPED_PIECE : PIECE;
+  for (let begin = 0; begin < length; begin += piece) {
     if (values.length !== length) {
       throw new RangeError(
         `${name} was detached or resized while it was being read: it now has ${values.length} entries`,
       );
     }
-    const count = Math.min(PIECE, length - begin);
+    const count = Math.min(piece, length - begin);
     if (isVector(values)) {
       yield values.subarray(begin, begin + count);
     } else {

@@ -30,11 +30,17 @@ Columns::Columns(size_t rowCount, size_t colCount) : rows(rowCount), cols(colCou
 template <class T>
 size_t Columns::append(const T* values, size_t count) {
   double* const to = data_.get() + filled_;
-  std::copy(values, values + count, to);
-  // The copy is what is checked: another thread may be writing to the original.
-  if (!kernels<double>().allWithin(to, count, largest)) {
-    count = size_t(std::find_if(to, to + count, [](double value) { return !std::isfinite(value); }) - to);
-  }
+  // Most of the time goes on fresh pages, so each task has a page to itself.
+  const size_t skipped = reinterpret_cast<uintptr_t>(to) % hugePage / sizeof(double);
+  std::atomic<bool> finite{true};
+  parallelRanges(skipped + count, hugePage / sizeof(double), threadsFor(count * sizeof(double)),
+                 [&](size_t from, size_t until) {
+                   const size_t begin = std::max(from, skipped) - skipped, end = until - skipped;
+                   std::copy(values + begin, values + end, to + begin);
+                   // The copy is what is checked: another thread may be writing to the original.
+                   if (!kernels<double>().allWithin(to + begin, end - begin, largest)) finite = false;
+                 });
+  if (!finite) count = size_t(std::find_if(to, to + count, [](double value) { return !std::isfinite(value); }) - to);
   filled_ += count;
   return count;
 }

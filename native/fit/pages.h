@@ -9,12 +9,13 @@
 
 namespace madam {
 
+constexpr size_t hugePage = size_t(1) << 21;
+
 // Fresh memory is several times faster to fill, to stream through and to free in huge pages.
 inline void preferHugePages([[maybe_unused]] const void* data, [[maybe_unused]] size_t bytes) {
 #ifdef MADV_HUGEPAGE
-  constexpr uintptr_t huge = uintptr_t(1) << 21;
   const auto start = reinterpret_cast<uintptr_t>(data);
-  const uintptr_t begin = (start + huge - 1) / huge * huge, end = (start + bytes) / huge * huge;
+  const uintptr_t begin = (start + hugePage - 1) / hugePage * hugePage, end = (start + bytes) / hugePage * hugePage;
   if (begin < end) madvise(reinterpret_cast<void*>(begin), end - begin, MADV_HUGEPAGE);
 #endif
 }

@@ -1,0 +1,78 @@
+import { execFileSync } from 'node:child_process';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { python } from '../peers.mjs';
+import { median, spread } from '../statistics.mjs';
+import { COLS, generate, ROWS } from './problem.mjs';
+
+const REPEATS = 3;
+const METHODS = [
+  { peer: 'LinearRegression', l1: 0, target: 2 },
+  { peer: 'Lasso', l1: 0.01, target: 1 },
+];
+
+const here = (/** @type {string} */ name) => fileURLToPath(new URL(name, import.meta.url));
+
+/**
+ * @param {string} file
+ * @param {string} columns
+ * @param {(typeof METHODS)[number]} method
+ */
+function compare(file, columns, { peer, l1, target }) {
+  const args = [file, l1, REPEATS, ROWS, COLS].map(String);
+  const ours = JSON.parse(execFileSync(process.execPath, [here('measure.mjs'), ...args], { encoding: 'utf8' }));
+  const theirs = JSON.parse(python([here('peer.py'), ...args]) ?? 'null');
+  const speedup = theirs && median(theirs.times) / median(ours.times);
+  const excess = theirs && theirs.objective / ours.objective - 1;
+  return {
+    speed: {
+      columns,
+      peer,
+      'fit, ms': median(ours.times),
+      '± %': spread(ours.times),
+      'peer, ms': theirs && median(theirs.times),
+      "peer's excess objective": excess?.toExponential(0),
+      speedup,
+      target: `≥ ${target}`,
+      met: theirs && ours.converged && excess > -1e-10 && speedup >= target,
+    },
+    cost: {
+      columns,
+      l1,
+      'extra copies': ours.copies,
+      'latest timer, ms': ours.late,
+      target: '1 copy (+5% scratch), ≤ 50 ms',
+      met: ours.copies <= 1.05 && ours.late <= 50,
+    },
+  };
+}
+
+/** @returns {Promise<import('../table.mjs').Table[]>} */
+export default async function () {
+  const folder = mkdtempSync(join(tmpdir(), 'madam-bench-'));
+  try {
+    const file = join(folder, 'numbers');
+    const results = ['standard', 'raw'].flatMap((columns) => {
+      writeFileSync(file, generate(columns === 'raw'));
+      return METHODS.map((method) => compare(file, columns, method));
+    });
+    return [
+      {
+        title: `fit beside scikit-learn, ${ROWS.toLocaleString('en')} × ${COLS}`,
+        note:
+          `Medians of ${REPEATS}. Raw columns are correlated, have offsets, and differ in scale by a million. ` +
+          "scikit-learn runs with its defaults, and fit's objective must be as low as the one that it reaches.",
+        rows: results.map(({ speed }) => speed),
+      },
+      {
+        title: 'Memory and timers during those fits',
+        note: 'Copies are the growth of peak resident memory, over the size of A and b.',
+        rows: results.map(({ cost }) => cost),
+      },
+    ];
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
