@@ -75,7 +75,10 @@ export class Call {
 
   fail(j: number, failure: Failure): void {
     if (this.#ended || this.#known[j]) return;
-    if (failure.fatal) return this.abandon(toError(failure));
+    if (failure.fatal) {
+      this.abandon(toError(failure));
+      return;
+    }
     const error = errorAt(failure, this.points, j);
     this.policy.count(error);
     if (this.policy.forgiving) this.succeed(j, NaN);

@@ -129,11 +129,16 @@ export class Board {
     return Atomics.add(this.#words, PUBLISHED, 1) + 1 === count;
   }
 
+  /** Whether every loss is out, and no thread has anything more to write. */
+  get done(): boolean {
+    return Atomics.load(this.#words, PUBLISHED) === this.#words[COUNT];
+  }
+
   /** Blocks until the last loss is out, or the time is up. */
   awaitLast(milliseconds: number): void {
     const words = this.#words;
     Atomics.store(words, AWAITED, 1);
-    if (Atomics.load(words, PUBLISHED) < words[COUNT]) Atomics.wait(words, AWAITED, 1, milliseconds);
+    if (!this.done) Atomics.wait(words, AWAITED, 1, milliseconds);
     Atomics.store(words, AWAITED, 0);
   }
 

@@ -24,15 +24,23 @@ export class Boards {
     let notice = board === last?.board ? last.notice : undefined;
     if (!notice || !Object.is(notice.batch, batch) || notice.watched !== watched || notice.timeout !== timeout) {
       this.#lastId = successor(this.#lastId);
-      notice = { id: this.#lastId, boardId: notice?.boardId ?? this.#lastId, buffer: board.buffer, batch, watched, timeout, forgiving };
+      notice = {
+        id: this.#lastId,
+        boardId: notice?.boardId ?? this.#lastId,
+        buffer: board.buffer,
+        batch,
+        watched,
+        timeout,
+        forgiving,
+      };
     }
     board.write(points, notice.id);
     return { board, notice };
   }
 
-  /** Takes a board back. Unless all its points have finished, a thread may yet write to it, so it is not used again. */
-  release({ board, notice }: Posting, finished: boolean): void {
-    if (finished && this.#free.length < this.#most) this.#free.push({ board, notice });
+  /** Takes a board back. One that a thread may yet write to is not used again. */
+  release({ board, notice }: Posting): void {
+    if (board.done && this.#free.length < this.#most) this.#free.push({ board, notice });
     else board.seal();
   }
 

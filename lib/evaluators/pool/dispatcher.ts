@@ -75,6 +75,8 @@ export class Dispatcher implements Backend {
   }
 
   async close(): Promise<void> {
+    // Piscina would otherwise replace a stopped thread whenever that exits, even after it has been destroyed.
+    this.#threads.options.minThreads = 0;
     this.#stopLoading();
     await Promise.all(Array.from(this.#shifts, (shift) => shift.over));
     await this.#threads.destroy();
@@ -118,12 +120,13 @@ export class Dispatcher implements Backend {
 
   #endShift(shift: Shift, failure: Failure | undefined): void {
     this.#shifts.delete(shift);
+    for (const job of this.#jobs.values()) this.#collect(job);
     const { running, phase } = shift.status;
     if (failure && running) {
       this.#hear({ ...running, failure });
     } else if (failure && phase < Phase.working) {
       // It evaluated nothing, so trying again might never end.
-      for (const { call } of [...this.#jobs.values()]) call.abandon(toError({ ...failure, fatal: true }));
+      this.#abandonAll({ ...failure, fatal: true });
     } else if (failure) {
       this.#diedIdle(failure);
     }
@@ -131,6 +134,12 @@ export class Dispatcher implements Backend {
     if (this.#shifts.size > 0) return;
     clearInterval(this.#patrol);
     this.#patrol = undefined;
+    // With no thread at work and nothing to claim, a call that is still open could only hang.
+    if (failure) this.#abandonAll(failure);
+  }
+
+  #abandonAll(failure: Failure): void {
+    for (const { call } of [...this.#jobs.values()]) call.abandon(toError(failure));
   }
 
   #diedIdle({ message }: Failure): void {
@@ -141,9 +150,9 @@ export class Dispatcher implements Backend {
     const job = this.#jobs.get(typeof report === 'number' ? report : report.id);
     if (!job) return;
     if (typeof report !== 'number') {
-      job.call.fail(report.index, report.failure);
       // The threads tell when a call is done by counting what is on its board.
-      if (!job.call.ended) job.board.finish(report.index, NaN);
+      if (job.notice.forgiving) job.board.finish(report.index, NaN);
+      job.call.fail(report.index, report.failure);
     }
     this.#collect(job);
     this.#catchUp();
@@ -160,12 +169,11 @@ export class Dispatcher implements Backend {
   }
 
   #retire(job: Job): void {
-    const finished = job.call.missing === 0;
     this.#quick = now() - job.began < QUICK;
     this.#jobs.delete(job.notice.id);
     for (const shift of this.#shifts) shift.withdraw(job.notice);
-    this.#boards.release(job, finished);
-    if (!finished && this.#jobs.size === 0) this.#stopLoading();
+    this.#boards.release(job);
+    if (job.call.missing > 0 && this.#jobs.size === 0) this.#stopLoading();
   }
 
   /** A module that never finishes loading must not keep the process alive when nobody waits for it. */

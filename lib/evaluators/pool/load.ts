@@ -16,7 +16,9 @@ const TYPESCRIPT_ADVICE =
 function whyNotImported(module: string, error: unknown): Failure {
   const unsupported = /^ERR_(UNKNOWN_FILE_EXTENSION|UNSUPPORTED_.*TYPE)/.test(String(codeOf(error)));
   const reason = unsupported && /\.[cm]?tsx?$/.test(module) ? TYPESCRIPT_ADVICE : messageOf(error);
-  return { ...toFailure(error), message: `cannot load the module ${module}: ${reason}` };
+  // Node does not tell an importer where in an ES module the fault lies.
+  const hint = error instanceof SyntaxError ? ' (run the module with node to see where)' : '';
+  return { ...toFailure(error), message: `cannot load the module ${module}: ${reason}${hint}` };
 }
 
 function pick(module: string, namespace: Exports, name: string): ModuleLoss | Failure {

@@ -4,11 +4,8 @@ import { messageOf } from '../../arguments/errors.js';
 type View = NodeJS.ArrayBufferView;
 type ViewType = new (buffer: ArrayBufferLike) => View;
 
-function isPlain(value: object): boolean {
-  const prototype: unknown = Object.getPrototypeOf(value);
-  // Comparing with Object.prototype would miss objects from another realm.
-  return prototype === null || Object.getPrototypeOf(prototype) === null;
-}
+/** An instance of the user's own class counts, since a thread gets only its properties anyway. */
+const isPlain = (value: object): boolean => Object.prototype.toString.call(value) === '[object Object]';
 
 /** A copy of the arrays, maps and plain objects in `root`, with each unshared typed array replaced. */
 function replaceViews(root: unknown, replace: (view: View) => View): unknown {

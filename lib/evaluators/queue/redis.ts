@@ -66,7 +66,7 @@ export class Server {
     return new Promise((resolve, reject) => {
       let reason = 'it did not answer';
       const finish = (ready: boolean): void => {
-        clearTimeout(timer);
+        clearInterval(timer);
         client.off('ready', onReady).off('error', onError).off('end', onEnd);
         if (ready) resolve();
         else reject(new Error(`cannot connect to ${this.label}: ${reason}`));
@@ -77,7 +77,9 @@ export class Server {
         reason = this.explain(error);
         if (error.name === 'ReplyError') finish(false);
       };
-      const timer = setTimeout(onEnd, FIRST_CONTACT);
+      // Counted in ticks, so that time for which this thread is busy is not held against Redis.
+      let ticks = FIRST_CONTACT / 100;
+      const timer = setInterval(() => --ticks === 0 && finish(false), 100);
       client.on('ready', onReady).on('error', onError).on('end', onEnd);
     });
   }
