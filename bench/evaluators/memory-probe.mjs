@@ -11,9 +11,10 @@ function settledMemory() {
 async function wide() {
   const theta = new Float64Array(1_000_000).fill(0.5);
   const madam = new Madam(theta);
-  // The state's pages count only once they have been written.
+  // The state's pages count only once they have been written, and part of it is made by the first sampled step.
   const gradient = theta.slice();
   madam.update(gradient);
+  madam.update(() => 0, { gradSamples: 0 });
   const before = settledMemory();
   let peak = before;
   const sample = () => (peak = Math.max(peak, process.memoryUsage.rss()));

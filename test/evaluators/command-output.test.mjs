@@ -59,9 +59,9 @@ test('any double reads back from its text', () => {
   fc.assert(fc.property(fc.double({ noNaN: true }), readsBack), { seed: 1 });
 });
 
-function lastLine(chunks) {
+function lastLine(chunks, encoding = 'utf8') {
   const tail = new Tail();
-  for (const chunk of chunks) tail.add(chunk);
+  for (const chunk of chunks) tail.add(Buffer.from(chunk, encoding));
   return tail.lastLine;
 }
 
@@ -80,6 +80,10 @@ test('the last line does not depend on where the chunks break', () => {
 
 test('colours, a byte-order mark and any amount of blank output are passed over', () => {
   expect(lastLine(['\ufeff\x1b[33m0.5\x1b[39m\r\n', '\n'.repeat(1e5), ' '.repeat(1e5)])).toBe('0.5');
+});
+
+test('UTF-16 is read where it is marked', () => {
+  expect(lastLine(['\ufeffdone\r\n', '0.5\r\n'], 'utf16le')).toBe('0.5');
 });
 
 test('the end of an overlong line is not taken for a number', () => {

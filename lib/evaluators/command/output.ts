@@ -1,3 +1,4 @@
+import { StringDecoder } from 'node:string_decoder';
 import { stripVTControlCharacters } from 'node:util';
 
 const KEPT = 2000;
@@ -6,8 +7,12 @@ const KEPT = 2000;
 export class Tail {
   #text = '';
   #gap = '';
+  #decoder?: StringDecoder;
 
-  add(chunk: string): void {
+  add(bytes: Buffer): void {
+    // Windows tools write UTF-16, and mark it so.
+    this.#decoder ??= new StringDecoder(bytes[0] === 0xff && bytes[1] === 0xfe ? 'utf16le' : 'utf8');
+    const chunk = this.#decoder.write(bytes);
     const content = chunk.trimEnd();
     const blank = chunk.slice(content.length);
     if (content) {

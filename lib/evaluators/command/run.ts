@@ -55,7 +55,7 @@ function watch(child: ChildProcess, pid: number, { program, input, timeout }: In
   const release = adopt(pid);
   const [stdout, stderr] = [child.stdout, child.stderr].map((stream) => {
     const tail = new Tail();
-    stream?.setEncoding('utf8').on('data', (chunk: string) => tail.add(chunk));
+    stream?.on('data', (chunk: Buffer) => tail.add(chunk));
     return tail;
   });
   // A program need not read its input.
