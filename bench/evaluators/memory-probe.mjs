@@ -11,10 +11,9 @@ function settledMemory() {
 async function wide() {
   const theta = new Float64Array(1_000_000).fill(0.5);
   const madam = new Madam(theta);
-  // The state's pages count only once they have been written, and part of it is made by the first sampled step.
+  // The state's pages count only once they have been written. What a sampled step adds counts as growth.
   const gradient = theta.slice();
   madam.update(gradient);
-  madam.update(() => 0, { gradSamples: 0 });
   const before = settledMemory();
   let peak = before;
   const sample = () => (peak = Math.max(peak, process.memoryUsage.rss()));
