@@ -19,6 +19,7 @@ export class Stepper {
   readonly #theta: Vector;
   readonly #moments: Record<string, Vector> = {};
   #weights: Vector | undefined;
+  #samples: { indices: Int32Array; slopes: Float64Array } | undefined;
   /** After a dense step all weights are equal, so `#weights` is left stale until a sampled step needs it. */
   #lastWasDense = false;
 
@@ -26,13 +27,12 @@ export class Stepper {
     this.rule = rule;
     this.#theta = theta;
     this.settings = new Float64Array(this.#native.stateLength(this.#native.rules[rule], theta));
-    this.settings[this.at.rule] = this.#native.rules[rule];
+    this.#native.placeMoments(this.#native.rules[rule], theta, this.settings).forEach((offset, k) => {
+      this.#moments[MOMENTS[k]] = new (vectorType(theta))(this.settings.buffer as ArrayBuffer, offset, theta.length);
+    });
     for (const name of ['beta1', 'beta2', 'beta3', 'eps', 'softClip'] as const) {
       this.settings[this.at[name]] = constants[name] ?? 0;
     }
-    this.#native.placeMoments(this.settings, theta).forEach((offset, k) => {
-      this.#moments[MOMENTS[k]] = new (vectorType(theta))(this.settings.buffer as ArrayBuffer, offset, theta.length);
-    });
   }
 
   get gradientLimit(): number {
@@ -73,9 +73,29 @@ export class Stepper {
     const weights = this.#ownWeights();
     if (this.#lastWasDense) weights.fill(settings[this.at.beta3]);
     settings[this.at.t] = this.t + 1;
-    this.#native.sampledStep(settings, this.#theta, weights, out, box?.lower, box?.upper, indices, slopes);
+    const samples = this.#carry(indices, slopes);
+    this.#native.sampledStep(
+      settings,
+      this.#theta,
+      weights,
+      out,
+      box?.lower,
+      box?.upper,
+      samples.indices,
+      samples.slopes,
+    );
     this.t++;
     this.#lastWasDense = false;
+  }
+
+  /** A small new array lives on V8's heap, and moving it off for C++ to read costs more than the step. */
+  #carry(indices: Int32Array, slopes: Float64Array): { indices: Int32Array; slopes: Float64Array } {
+    if (this.#samples?.indices.length !== indices.length) {
+      this.#samples = { indices: new Int32Array(indices.length), slopes: new Float64Array(indices.length) };
+    }
+    this.#samples.indices.set(indices);
+    this.#samples.slopes.set(slopes);
+    return this.#samples;
   }
 
   #ownWeights(): Vector {

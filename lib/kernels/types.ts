@@ -8,7 +8,7 @@ export type RuleName = 'madam' | 'adam' | 'amsgrad' | 'descent';
 /** The settings that stay the same from step to step. */
 export type Constant = 'beta1' | 'beta2' | 'beta3' | 'eps' | 'softClip';
 
-type Setting = Constant | 'rule' | 't' | 'moves' | 'checkFinite' | 'alpha' | 'l1' | 'l2' | 'weightDecay';
+type Setting = Constant | 't' | 'moves' | 'checkFinite' | 'alpha' | 'l1' | 'l2' | 'weightDecay';
 
 type Maybe = Vector | undefined;
 
@@ -27,7 +27,7 @@ export interface Addon {
   /** Where each setting stands in a state. */
   settings: Record<Setting, number>;
   stateLength(rule: number, theta: Vector): number;
-  placeMoments(state: Float64Array, theta: Vector): number[];
+  placeMoments(rule: number, theta: Vector, state: Float64Array): number[];
   gradientLimit(rule: number, theta: Vector): number;
   denseStep(
     state: Float64Array,

@@ -79,60 +79,67 @@ function places({ theta, box }: DifferenceRequest, i: number, distance: number, 
   return upFirst ? [up, down] : [down, up];
 }
 
+/** Probes to be sent together. A slot is 2j for the first side of the jth coordinate, and 2j + 1 for its other side. */
+function batchOf(
+  { theta, coordinates }: DifferenceRequest,
+  slots: number[],
+  targets: number[],
+  withBase: boolean,
+): Probes {
+  const indices = new Int32Array(Number(withBase) + slots.length).fill(BASE);
+  const values = new Float64Array(indices.length);
+  for (let k = 0, at = Number(withBase); k < slots.length; k++, at++) {
+    indices[at] = coordinates ? coordinates[slots[k] >> 1] : slots[k] >> 1;
+    values[at] = targets[slots[k]];
+  }
+  return new Probes(theta, indices, values);
+}
+
+/** The slots' losses are the last ones in `told`. */
+function record(sides: [Side, Side], slots: number[], told: Float64Array): void {
+  for (let k = 0, at = told.length - slots.length; k < slots.length; k++, at++) {
+    if (Number.isFinite(told[at])) sides[slots[k] & 1].losses[slots[k] >> 1] = told[at];
+  }
+}
+
+const hasRoom = (side: Side, j: number): boolean => side.moved[j] !== 0 && Number.isFinite(side.moved[j]);
+
 /** Finite differences under the library's rules for rounding, bounds and losses that are not finite. */
 export function* differences(request: DifferenceRequest): Inquiry<Differences> {
   const { theta, coordinates, central = false } = request;
   const count = coordinates?.length ?? theta.length;
-  const coordinate = (j: number): number => (coordinates ? coordinates[j] : j);
   const single = vectorType(theta) === Float32Array;
-  const sides: [Side, Side] = [newSide(count), newSide(count)];
-  const targets = [new Float64Array(count), new Float64Array(count)];
-  let base = request.base;
+  const [near, far] = [newSide(count), newSide(count)];
+  const sides: [Side, Side] = [near, far];
+  const targets: number[] = [];
+  const firstRound: number[] = [];
+  const reserve: number[] = [];
+  for (let j = 0; j < count; j++) {
+    const i = coordinates ? coordinates[j] : j;
+    const [first, second] = places(request, i, request.distance(j), single);
+    targets.push(first, second);
+    near.moved[j] = first - theta[i];
+    far.moved[j] = second - theta[i];
+    const bothSides = central && Math.abs(far.moved[j]) > 0.99 * Math.abs(near.moved[j]);
+    if (hasRoom(near, j)) firstRound.push(2 * j);
+    if (hasRoom(far, j)) (bothSides ? firstRound : reserve).push(2 * j + 1);
+  }
 
-  // A slot is 2j for the first side of the jth coordinate, and 2j + 1 for its other side.
-  function* probe(slots: number[]): Inquiry<void> {
-    const first = base === undefined ? 1 : 0;
-    if (first + slots.length === 0) return;
-    const indices = new Int32Array(first + slots.length).fill(BASE);
-    const values = new Float64Array(indices.length);
-    slots.forEach((slot, k) => {
-      indices[first + k] = coordinate(slot >> 1);
-      values[first + k] = targets[slot & 1][slot >> 1];
-    });
-    const told = yield new Probes(theta, indices, values);
+  let { base } = request;
+  if (base === undefined || firstRound.length > 0) {
+    const told = yield batchOf(request, firstRound, targets, base === undefined);
     base ??= told[0];
     if (!Number.isFinite(base)) throw outOfRange('the loss at the current parameters', 'finite', base);
-    slots.forEach((slot, k) => {
-      if (Number.isFinite(told[first + k])) sides[slot & 1].losses[slot >> 1] = told[first + k];
-    });
+    record(sides, firstRound, told);
   }
+  const secondRound = reserve.filter((slot) => Number.isNaN(near.losses[slot >> 1]));
+  if (secondRound.length > 0) record(sides, secondRound, yield batchOf(request, secondRound, targets, false));
 
-  const [near, far] = sides;
-  const bothSides = (j: number): boolean => central && Math.abs(far.moved[j]) > 0.99 * Math.abs(near.moved[j]);
-  const hasRoom = (side: Side, j: number): boolean => side.moved[j] !== 0 && Number.isFinite(side.moved[j]);
-  const firstRound: number[] = [];
-  for (let j = 0; j < count; j++) {
-    const i = coordinate(j);
-    [targets[0][j], targets[1][j]] = places(request, i, request.distance(j), single);
-    near.moved[j] = targets[0][j] - theta[i];
-    far.moved[j] = targets[1][j] - theta[i];
-    if (hasRoom(near, j)) firstRound.push(2 * j);
-    if (bothSides(j) && hasRoom(far, j)) firstRound.push(2 * j + 1);
-  }
-  yield* probe(firstRound);
-
-  const secondRound: number[] = [];
-  for (let j = 0; j < count; j++) {
-    if (Number.isNaN(near.losses[j]) && !bothSides(j) && hasRoom(far, j)) secondRound.push(2 * j + 1);
-  }
-  if (secondRound.length > 0) yield* probe(secondRound);
-
-  const centre = base ?? NaN;
   const slopes = new Float64Array(count);
   for (let j = 0; j < count; j++) {
-    if (Number.isNaN(far.losses[j])) slopes[j] = (near.losses[j] - centre) / near.moved[j];
-    else if (Number.isNaN(near.losses[j])) slopes[j] = (far.losses[j] - centre) / far.moved[j];
+    if (Number.isNaN(far.losses[j])) slopes[j] = (near.losses[j] - base) / near.moved[j];
+    else if (Number.isNaN(near.losses[j])) slopes[j] = (far.losses[j] - base) / far.moved[j];
     else slopes[j] = (near.losses[j] - far.losses[j]) / (near.moved[j] - far.moved[j]);
   }
-  return { base: centre, slopes, sides };
+  return { base, slopes, sides };
 }

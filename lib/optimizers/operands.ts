@@ -5,7 +5,7 @@ import type { Vector, VectorLike, VectorType } from '../arguments/vectors.js';
 
 /** Whether a least-squares call was given one row in place of a matrix. */
 export function isRow(A: unknown): boolean {
-  return isVector(A) || (Array.isArray(A) && typeof A[0] === 'number');
+  return Array.isArray(A) ? typeof A[0] === 'number' : ArrayBuffer.isView(A);
 }
 
 /** A matrix, or one row, as row-major numbers of θ's type. */

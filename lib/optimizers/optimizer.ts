@@ -26,8 +26,6 @@ export interface ProbePlan {
   distance: (j: number) => number;
 }
 
-const NO_OPTIONS = {};
-
 /**
  * What {@link Madam}, {@link Adam} and {@link Descent} have in common. A step's source is a gradient, a loss function
  * or an {@link Evaluator}. A step that fails, for any reason, leaves the optimizer as it was.
@@ -129,18 +127,29 @@ export abstract class Optimizer<
     return this.#theta;
   }
 
+  /** Spelled out, not parsed from the table, so that it allocates nothing. Returns `out`. */
+  #readOptions(options: unknown): unknown {
+    checkKeys(this.#stepOptions, options);
+    const { l1Penalty, l2Penalty, weightDecay, checkFinite, out } = options as Record<string, unknown>;
+    const { settings, at } = this.stepper;
+    if (l1Penalty !== undefined) settings[at.l1] = stepOptions.l1Penalty(l1Penalty, 'l1Penalty');
+    if (l2Penalty !== undefined) settings[at.l2] = stepOptions.l2Penalty(l2Penalty, 'l2Penalty');
+    if (weightDecay !== undefined) settings[at.weightDecay] = stepOptions.weightDecay(weightDecay, 'weightDecay');
+    if (checkFinite !== undefined)
+      settings[at.checkFinite] = Number(stepOptions.checkFinite(checkFinite, 'checkFinite'));
+    return out;
+  }
+
   /** Checks a step's options and hands them to the kernel. Returns where the step is to be written, if anywhere. */
   #prepare(options: unknown, moves: boolean): Vector | undefined {
     if (this.#pending) throw new Error('a step is still pending on this optimizer: await it before taking another');
-    if (options !== NO_OPTIONS) checkKeys(this.#stepOptions, options);
-    const { l1Penalty, l2Penalty, weightDecay, checkFinite, out } = options as Record<string, unknown>;
     const { settings, at, t } = this.stepper;
     const { alpha } = this.#options;
-    settings[at.alpha] = typeof alpha === 'number' ? alpha : scheduled(alpha, t + 1);
-    settings[at.l1] = l1Penalty === undefined ? 0 : stepOptions.l1Penalty(l1Penalty, 'l1Penalty');
-    settings[at.l2] = l2Penalty === undefined ? 0 : stepOptions.l2Penalty(l2Penalty, 'l2Penalty');
-    settings[at.weightDecay] = weightDecay === undefined ? 0 : stepOptions.weightDecay(weightDecay, 'weightDecay');
-    settings[at.checkFinite] = checkFinite === undefined || stepOptions.checkFinite(checkFinite, 'checkFinite') ? 1 : 0;
+    settings[at.l1] = settings[at.l2] = settings[at.weightDecay] = 0;
+    settings[at.checkFinite] = 1;
+    const out = options === undefined ? undefined : this.#readOptions(options);
+    if (typeof alpha === 'number') settings[at.alpha] = alpha;
+    else settings[at.alpha] = scheduled(alpha, t + 1);
     settings[at.moves] = moves ? 1 : 0;
     this.#intactTheta();
     if (out !== undefined) return lent(out, this.#Type, this.#length);
@@ -151,7 +160,7 @@ export abstract class Optimizer<
     return moves || !out ? this.#theta : out;
   }
 
-  #advance(source: unknown, options: unknown = NO_OPTIONS, moves: boolean): Vector | Promise<Vector> {
+  #advance(source: unknown, options: unknown, moves: boolean): Vector | Promise<Vector> {
     if (source instanceof this.#Type || Array.isArray(source) || isVector(source)) {
       return this.#fromGradient(source, options, moves);
     }
@@ -174,7 +183,7 @@ export abstract class Optimizer<
     return this.#result(out, moves);
   }
 
-  #leastSquares(A: unknown, b: unknown, options: unknown = NO_OPTIONS, moves: boolean): Vector {
+  #leastSquares(A: unknown, b: unknown, options: unknown, moves: boolean): Vector {
     const out = this.#prepare(options, moves);
     const data = designData(A, this.#Type, this.#length);
     const observed = responses(b, this.#Type, data.length / this.#length);
@@ -194,14 +203,14 @@ export abstract class Optimizer<
   /** A gradient-free step, whoever evaluates its points. Nothing changes before its last line. */
   *#probe(options: Options, out: Vector | undefined, moves: boolean): Inquiry<Vector> {
     const { box } = this.stepper;
-    const plan = this.planProbes(this.#freeCoordinates(), options);
+    const { coordinates, distance } = this.planProbes(this.#freeCoordinates(), options);
     let slopes: Float64Array = new Float64Array(0);
-    if (plan.coordinates.length > 0) {
-      ({ slopes } = yield* differences({ ...plan, theta: project(copyOf(this.#theta), box), box }));
+    if (coordinates.length > 0) {
+      ({ slopes } = yield* differences({ coordinates, distance, theta: project(copyOf(this.#theta), box), box }));
     }
     options.signal?.throwIfAborted();
     this.#intactTheta();
-    this.stepper.sampled(plan.coordinates, slopes, out);
+    this.stepper.sampled(coordinates, slopes, out);
     return this.#result(out, moves);
   }
 

@@ -1,5 +1,5 @@
 // An optimizer's state is one Float64Array that JavaScript owns: its Settings, then its moments in theta's
-// precision, each starting on a cache line. One array crosses into C++ faster than several.
+// precision. One array crosses into C++ faster than several.
 #pragma once
 
 #include <cstdint>
@@ -20,13 +20,18 @@ class StateLayout {
   const size_t moments;
 
   // In doubles.
-  size_t length() const { return (roundUp(sizeof(Settings)) + line + moments * stride_) / sizeof(double); }
+  size_t length() const { return (roundUp(latestStart) + moments * stride_) / sizeof(double); }
 
-  // In bytes from the start of the state.
-  size_t offset(const void* state, size_t moment) const {
-    const auto start = reinterpret_cast<uintptr_t>(state);
-    return roundUp(start + sizeof(Settings)) - start + moment * stride_;
+  // Where the first moment may start, in bytes from the start of the state.
+  static constexpr size_t earliestStart = sizeof(Settings), latestStart = earliestStart + 63;
+
+  // The start at which the moments lie in their cache lines as theta does.
+  static size_t startLike(const void* state, const void* theta) {
+    return earliestStart +
+           (reinterpret_cast<uintptr_t>(theta) - reinterpret_cast<uintptr_t>(state) - earliestStart) % line;
   }
+
+  size_t offset(size_t start, size_t moment) const { return start + moment * stride_; }
 
  private:
   static constexpr size_t line = 64;

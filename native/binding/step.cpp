@@ -22,6 +22,7 @@ struct Operands {
   Array state, theta, out, lower, upper;
   Settings settings;
   Rule rule;
+  size_t start;
 
   explicit Operands(const Arguments& args) {
     state = args.typed(0, "state", napi_float64_array);
@@ -33,6 +34,8 @@ struct Operands {
     std::memcpy(&settings, state.data, sizeof settings);
     rule = Rule(args.whole(settings.rule, "rule", 0, ruleCount - 1));
     if (state.length != layout().length()) args.outOfRange("state", "made for this theta");
+    start = args.whole(settings.momentsStart, "momentsStart", StateLayout::earliestStart, StateLayout::latestStart);
+    if (start % (theta.isFloat64() ? 8 : 4) != 0) args.outOfRange("state", "made for this theta");
     args.requireApart(out, {&theta, &state, &lower, &upper});
     args.requireApart(state, {&theta, &lower, &upper});
     args.requireApart(theta, {&lower, &upper});
@@ -44,7 +47,7 @@ struct Operands {
   Step<T> step() const {
     const StateLayout places = layout();
     const auto moment = [&](size_t k) {
-      return k < places.moments ? reinterpret_cast<T*>(state.as<char>() + places.offset(state.data, k)) : nullptr;
+      return k < places.moments ? reinterpret_cast<T*>(state.as<char>() + places.offset(start, k)) : nullptr;
     };
     Step<T> s = stepFor<T>(settings);
     s.theta = theta.as<T>();
@@ -135,13 +138,21 @@ void preferHugePages([[maybe_unused]] const Array& array) {
 #endif
 }
 
-// (state, theta) → the byte offset of each moment, once the state's rule is set
+// (rule, theta, state) → the byte offset of each moment; it also starts the state's settings
 Napi::Value placeMoments(const Napi::CallbackInfo& info) {
-  const Operands in{Arguments(info)};
-  preferHugePages(in.state);
-  const StateLayout layout = in.layout();
+  const Arguments args(info);
+  const Rule rule = ruleAt(args, 0);
+  const Array theta = args.vector(1, "theta");
+  const StateLayout layout(rule, theta.bytes());
+  const Array state = args.sized(2, "state", napi_float64_array, layout.length());
+  preferHugePages(state);
+  const size_t start = StateLayout::startLike(state.data, theta.data);
+  Settings settings{};
+  settings.rule = double(rule);
+  settings.momentsStart = double(start);
+  std::memcpy(state.data, &settings, sizeof settings);
   Napi::Array offsets = Napi::Array::New(info.Env());
-  for (uint32_t k = 0; k < layout.moments; k++) offsets.Set(k, double(layout.offset(in.state.data, k)));
+  for (uint32_t k = 0; k < layout.moments; k++) offsets.Set(k, double(layout.offset(start, k)));
   return offsets;
 }
 

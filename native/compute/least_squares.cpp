@@ -12,7 +12,7 @@ constexpr size_t leastBlockBytes = size_t(1) << 18;
 // A block's sum is written and read once more, which this many rows make cheap.
 constexpr size_t leastBlockRows = 24;
 constexpr size_t mostBlocks = 64;
-constexpr size_t bandCols = 4096;
+constexpr size_t bandCols = 8192;
 
 template <class T>
 size_t bytesOf(const Rows<T>& A) {
@@ -32,7 +32,7 @@ Rows<T> colsOf(const Rows<T>& A, size_t begin, size_t end) {
 // Too few rows to share out, or rows too long to stay in cache: such a matrix is split into bands of columns.
 template <class T>
 bool isWide(const Rows<T>& A) {
-  return (A.rows < 2 * leastBlockRows && A.cols >= 8 * bandCols) || A.cols * sizeof(T) > (size_t(1) << 22);
+  return (A.rows < 2 * leastBlockRows && A.cols >= 2 * bandCols) || A.cols * sizeof(T) > (size_t(1) << 18);
 }
 
 // Calls part(task, sum) for each task, then adds the sums in the tasks' order.
@@ -52,6 +52,18 @@ void sumOfParts(size_t tasks, size_t threads, size_t length, T* out, const Part&
       for (size_t j = begin; j < end; j++) out[j] += sums[task * stride + j];
     }
   });
+}
+
+// x and the sum are passed over for every few rows, so short ones are worth moving to the start of a cache line.
+template <class T>
+void blockGradient(const Rows<T>& A, const T* x, const T* b, T* sum) {
+  const auto kernel = kernels<T>().leastSquares;
+  constexpr size_t room = 8192 / sizeof(T);
+  if (A.cols > room) return kernel(A, x, b, sum);
+  alignas(64) T alignedX[room], alignedSum[room];
+  std::copy_n(x, A.cols, alignedX);
+  kernel(A, alignedX, b, alignedSum);
+  std::copy_n(alignedSum, A.cols, sum);
 }
 
 template <class T>
@@ -85,14 +97,13 @@ void predict(const Rows<T>& A, const T* x, T* out) {
 template <class T>
 void leastSquaresGradient(const Rows<T>& A, const T* x, const T* b, T* out) {
   if (isWide(A)) return wideGradient(A, x, b, out);
-  const auto kernel = kernels<T>().leastSquares;
   // A power of two shares out evenly among the usual thread counts.
   size_t blocks = 1;
   while (2 * blocks <= std::min({mostBlocks, A.rows / leastBlockRows, bytesOf(A) / leastBlockBytes})) blocks *= 2;
-  if (blocks == 1) return kernel(A, x, b, out);
+  if (blocks == 1) return blockGradient(A, x, b, out);
   sumOfParts(blocks, threadsFor(bytesOf(A)), A.cols, out, [&](size_t block, T* sum) {
     const size_t begin = A.rows * block / blocks, end = A.rows * (block + 1) / blocks;
-    kernel(rowsOf(A, begin, end), x, b + begin, sum);
+    blockGradient(rowsOf(A, begin, end), x, b + begin, sum);
   });
 }
 

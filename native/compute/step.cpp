@@ -11,23 +11,28 @@
 namespace madam {
 namespace {
 
-template <class T>
-constexpr size_t piece = 65536 / sizeof(T);
-
-// A step reads four vectors and writes three.
-template <class T>
-size_t stepThreads(size_t count) {
-  return threadsFor(7 * count * sizeof(T));
+// Calls body(begin, end) over a vector that takes part in a step. The check and the step are cut alike, so each
+// thread finds the gradient in its own cache.
+template <class T, class Body>
+void split(size_t count, const Body& body) {
+  // A step touches four vectors.
+  const size_t threads = threadsFor(4 * count * sizeof(T));
+  if (threads == 1) return body(0, count);
+  // Several pieces each, so that others can take over from a thread that is held up.
+  const size_t piece = std::min(count / (4 * threads) + 1, (size_t(1) << 20) / sizeof(T));
+  parallelRanges(count, piece, threads, body);
 }
 
 template <class T>
 void runOver(void (*kernel)(const Step<T>&, size_t, size_t), const Step<T>& step, size_t count) {
-  const size_t threads = stepThreads<T>(count);
-  parallelRanges(count, threads > 1 ? piece<T> : count, threads, [&](size_t begin, size_t end) {
+  split<T>(count, [&](size_t begin, size_t end) {
     const FlushSubnormals flush;
     kernel(step, begin, end);
   });
 }
+
+// 1 − beta^t. Once the power is under e^−40 it changes no digit, and pow would be slow to underflow.
+double bias(double beta, double t) { return t * (1 - beta) > 40 ? 1 : 1 - std::pow(beta, t); }
 
 // The nearest T, but never an infinity.
 template <class T>
@@ -46,7 +51,7 @@ T gradientLimit(Rule rule) {
 template <class T>
 Step<T> stepFor(const Settings& settings) {
   using Limits = std::numeric_limits<T>;
-  const double bias1 = 1 - std::pow(settings.beta1, settings.t), bias2 = 1 - std::pow(settings.beta2, settings.t);
+  const double bias1 = bias(settings.beta1, settings.t), bias2 = bias(settings.beta2, settings.t);
   Step<T> s{};
   s.moves = settings.moves != 0;
   s.alpha = narrow<T>(settings.alpha);
@@ -73,10 +78,8 @@ Step<T> stepFor(const Settings& settings) {
 template <class T>
 bool allWithin(const T* x, size_t count, T limit) {
   const auto kernel = kernels<T>().allWithin;
-  const size_t threads = stepThreads<T>(count);
-  if (threads == 1) return kernel(x, count, limit);
   std::atomic<bool> within{true};
-  parallelRanges(count, piece<T>, threads, [&](size_t begin, size_t end) {
+  split<T>(count, [&](size_t begin, size_t end) {
     if (!kernel(x + begin, end - begin, limit)) within = false;
   });
   return within;

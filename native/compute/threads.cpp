@@ -10,10 +10,6 @@
 
 #include "simd/target.h"
 
-#ifdef MADAM_X86
-#include <emmintrin.h>
-#endif
-
 namespace madam {
 namespace {
 
@@ -152,6 +148,20 @@ size_t threadLimit() { return pool().limit.load(std::memory_order_relaxed); }
 void setThreadLimit(size_t count) { pool().limit = std::min(count, maxThreads); }
 void holdThreads() { pool().hold(); }
 void releaseThreads() { pool().release(); }
+
+size_t threadsFor(size_t bytes) {
+  // Waking a thread costs more than a small job saves. In a tight loop the threads are still awake.
+  constexpr size_t awakeShare = size_t(3) << 17, asleepShare = size_t(1) << 21, bytesPerMicrosecond = 20000;
+  constexpr int tightLoop = 8;
+  const size_t limit = threadLimit();
+  if (limit < 2 || bytes < 2 * awakeShare) return 1;
+  thread_local std::chrono::steady_clock::time_point awakeUntil;
+  thread_local int streak = 0;
+  const auto now = std::chrono::steady_clock::now();
+  streak = now < awakeUntil ? std::min(streak + 1, tightLoop) : 0;
+  awakeUntil = now + spinTime + std::chrono::microseconds(bytes / bytesPerMicrosecond);
+  return std::clamp<size_t>(bytes / (streak == tightLoop ? awakeShare : asleepShare), 1, limit);
+}
 
 void runTasks(size_t tasks, size_t threads, void (*run)(const void*, size_t), const void* context) {
   if (pool().tryRun(tasks, threads, run, context)) return;

@@ -37,10 +37,7 @@ void parallelRanges(size_t count, size_t piece, size_t threads, const Body& body
               [&](size_t task) { body(task * piece, std::min(count, (task + 1) * piece)); });
 }
 
-// How many threads are worth waking for work that moves this many bytes.
-inline size_t threadsFor(size_t bytes) {
-  constexpr size_t bytesPerThread = size_t(1) << 20;
-  return std::max<size_t>(1, std::min(threadLimit(), bytes / bytesPerThread));
-}
+// How many threads pay off, right now, for work that touches this many bytes. No result may depend on the answer.
+size_t threadsFor(size_t bytes);
 
 }  // namespace madam

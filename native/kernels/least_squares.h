@@ -1,6 +1,29 @@
 // Matrix-vector products, a few rows at a time.
+//
+// The rows of a group come from far apart: row i of each quarter of the matrix. Four long streams arrive from memory
+// much faster than one, or than many short ones.
 
 constexpr size_t rowsAtOnce = 4;
+
+// Touches the pages of the groups to come, many at a time. Their address translations then overlap; met one by one,
+// they take as long as the reading does, above all in a virtual machine.
+template <size_t count, class T>
+struct PageScout {
+  const T* rows;
+  size_t groups, stride, cols;
+  size_t reached = 0;
+
+  MADAM_INLINE void arriveAt(size_t group) {
+    if (group < reached) return;
+    const size_t stretch = stride > cols ? 1 : 1 + (size_t(1) << 18) / (cols * sizeof(T));
+    reached = group + stretch < groups ? group + stretch : groups;
+    const size_t bytes = ((reached - group - 1) * stride + cols) * sizeof(T);
+    for (size_t r = 0; r < count; r++) {
+      // A line more than a page each time, to spread over the cache's sets.
+      for (size_t at = 4096; at < bytes; at += 4096 + 64) prefetch(rows + (group + r * groups) * stride, at);
+    }
+  }
+};
 
 // One walk along the columns that does either job, or both: `dots` rows are multiplied by x, and `adds` rows, each
 // times its factor, are added to `sum`. Doing both keeps memory busy with new rows while old ones come from cache.
@@ -10,129 +33,177 @@ struct Sweep {
   const T* addRows;
   const T* x;
   T* sum;
-  size_t stride;
+  size_t gap;                 // from one row of a group to the next
   Vec<T> products[dots + 1];  // the spare entry avoids an empty array
   Vec<T> factors[adds + 1];
 
   template <class Place>
   MADAM_INLINE void visit(Place place) {
+    MADAM_UNROLL
+    for (size_t r = 0; r < (dots > 0 ? dots : adds); r++)
+      fetchAhead((dots > 0 ? dotRows : addRows) + r * gap + place.at);
     if constexpr (dots > 0) {
       const Vec<T> xs = place.load(x);
       MADAM_UNROLL
-      for (size_t r = 0; r < dots; r++) products[r] = mulAdd(place.load(dotRows + r * stride), xs, products[r]);
+      for (size_t r = 0; r < dots; r++) products[r] = mulAdd(place.load(dotRows + r * gap), xs, products[r]);
     }
     if constexpr (adds > 0) {
       Vec<T> total = place.load(sum);
       MADAM_UNROLL
-      for (size_t r = 0; r < adds; r++) total = mulAdd(place.load(addRows + r * stride), factors[r], total);
+      for (size_t r = 0; r < adds; r++) total = mulAdd(place.load(addRows + r * gap), factors[r], total);
       place.store(sum, total);
     }
   }
+
+  MADAM_INLINE void run(size_t cols) {
+    size_t j = 0;
+    for (; j + Vec<T>::width <= cols; j += Vec<T>::width) visit(Whole{j});
+    if (j < cols) visit(Partial{j, cols - j});
+  }
 };
 
-// `dotted` gets the products of the rows from `dotRow` on; `factors` belong to the rows from `addRow` on.
-template <size_t dots, size_t adds, class T>
-MADAM_INLINE void sweep(const Rows<T>& A, size_t dotRow, const T* x, T* dotted, size_t addRow, const T* factors,
-                        T* sum) {
-  Sweep<T, dots, adds> s{A.data + dotRow * A.stride, A.data + addRow * A.stride, x, sum, A.stride, {}, {}};
-  if constexpr (adds > 0) {
-    MADAM_UNROLL
-    for (size_t r = 0; r < adds; r++) s.factors[r] = splat(factors[r]);
+// Calls job.group<count>(row, apart) to cover all rows: the group is row, row + apart, and so on.
+template <class T, class Job>
+MADAM_INLINE void forEachGroup(const Rows<T>& A, Job& job) {
+  const size_t rows = A.rows, quarter = rows / rowsAtOnce;
+  PageScout<rowsAtOnce, T> scout{A.data, quarter, A.stride, A.cols};
+  for (size_t i = 0; i < quarter; i++) {
+    scout.arriveAt(i);
+    job.template group<rowsAtOnce>(i, quarter);
   }
-  const size_t cols = A.cols;
-  size_t j = 0;
-  for (; j + Vec<T>::width <= cols; j += Vec<T>::width) s.visit(Whole{j});
-  if (j < cols) s.visit(Partial{j, cols - j});
-  if constexpr (dots > 0) {
-    MADAM_UNROLL
-    for (size_t r = 0; r < dots; r++) dotted[r] = first(sumLanes(s.products[r]));
-  }
-}
-
-template <size_t count, class T>
-MADAM_INLINE void dotRows(const Rows<T>& A, size_t row, const T* x, T* dotted) {
-  sweep<count, 0, T>(A, row, x, dotted, 0, nullptr, nullptr);
-}
-
-template <size_t count, class T>
-MADAM_INLINE void addRows(const Rows<T>& A, size_t row, const T* factors, T* sum) {
-  sweep<0, count, T>(A, 0, nullptr, nullptr, row, factors, sum);
+  for (size_t i = quarter * rowsAtOnce; i < rows; i++) job.template group<1>(i, 0);
 }
 
 template <class T>
+struct Multiply {
+  Rows<T> A;
+  const T* x;
+  T* out;
+
+  template <size_t count>
+  MADAM_INLINE void group(size_t row, size_t apart) {
+    Sweep<T, count, 0> sweep{A.data + row * A.stride, nullptr, x, nullptr, apart * A.stride, {}, {}};
+    sweep.run(A.cols);
+    MADAM_UNROLL
+    for (size_t r = 0; r < count; r++) out[row + r * apart] = first(sumLanes(sweep.products[r]));
+  }
+};
+
+template <class T>
 void multiply(const Rows<T>& A, const T* x, T* out) {
-  size_t i = 0;
-  for (; i + rowsAtOnce <= A.rows; i += rowsAtOnce) dotRows<rowsAtOnce>(A, i, x, out + i);
-  for (; i < A.rows; i++) dotRows<1>(A, i, x, out + i);
+  Multiply<T> job{A, x, out};
+  forEachGroup(A, job);
 }
+
+template <class T>
+struct MultiplyTransposed {
+  Rows<T> A;
+  const T* factors;
+  T* sum;
+
+  template <size_t count>
+  MADAM_INLINE void group(size_t row, size_t apart) {
+    Sweep<T, 0, count> sweep{nullptr, A.data + row * A.stride, nullptr, sum, apart * A.stride, {}, {}};
+    MADAM_UNROLL
+    for (size_t r = 0; r < count; r++) sweep.factors[r] = splat(factors[row + r * apart]);
+    sweep.run(A.cols);
+  }
+};
 
 template <class T>
 void multiplyTransposed(const Rows<T>& A, const T* r, T* sum) {
   std::memset(sum, 0, A.cols * sizeof(T));
-  size_t i = 0;
-  for (; i + rowsAtOnce <= A.rows; i += rowsAtOnce) addRows<rowsAtOnce>(A, i, r + i, sum);
-  for (; i < A.rows; i++) addRows<1>(A, i, r + i, sum);
+  MultiplyTransposed<T> job{A, r, sum};
+  forEachGroup(A, job);
 }
 
-// The derivative of (prediction − observed)², for scalars or vectors.
-template <class X>
-MADAM_INLINE X errorSlope(X prediction, X observed) {
-  const X residual = prediction - observed;
+// The derivative of a row's squared error, in every lane, from the lanes of its product with x.
+template <class T>
+MADAM_INLINE Vec<T> errorSlope(Vec<T> products, T observed) {
+  const Vec<T> residual = sumLanes(products) - splat(observed);
   return residual + residual;
 }
 
-// Rows so short that x, the sum and a whole row fit in registers.
-template <size_t vectors, class T>
-void narrowLeastSquares(const Rows<T>& A, const T* x, const T* b, T* sum) {
-  constexpr size_t width = Vec<T>::width, last = vectors - 1;
-  const Partial end{last * width, A.cols - last * width};
-  Vec<T> xs[vectors], totals[vectors] = {}, row[vectors];
-  MADAM_UNROLL
-  for (size_t k = 0; k < vectors; k++) xs[k] = k < last ? Whole{k * width}.load(x) : end.load(x);
-  for (size_t i = 0; i < A.rows; i++) {
-    const T* entries = A.data + i * A.stride;
-    Vec<T> products = splat(T(0));
-    MADAM_UNROLL
-    for (size_t k = 0; k < vectors; k++) {
-      row[k] = k < last ? Whole{k * width}.load(entries) : end.load(entries);
-      products = mulAdd(row[k], xs[k], products);
-    }
-    const Vec<T> factor = errorSlope(sumLanes(products), splat(b[i]));
-    MADAM_UNROLL
-    for (size_t k = 0; k < vectors; k++) totals[k] = mulAdd(row[k], factor, totals[k]);
+// For rows so short that x, the sum and a whole row fit in registers.
+template <class T, size_t vectors>
+struct NarrowLeastSquares {
+  static constexpr size_t width = Vec<T>::width, last = vectors - 1;
+  Rows<T> A;
+  const T* b;
+  Partial end;
+  Vec<T> xs[vectors], totals[vectors];
+
+  MADAM_INLINE Vec<T> load(const T* row, size_t k) const {
+    return k < last ? Whole{k * width}.load(row) : end.load(row);
   }
+
+  template <size_t count>
+  MADAM_INLINE void group(size_t row, size_t apart) {
+    MADAM_UNROLL
+    for (size_t r = 0; r < count; r++) {
+      const T* entries = A.data + (row + r * apart) * A.stride;
+      Vec<T> held[vectors], products = splat(T(0));
+      MADAM_UNROLL
+      for (size_t k = 0; k < vectors; k++) {
+        fetchAhead(entries + k * width);
+        held[k] = load(entries, k);
+        products = mulAdd(held[k], xs[k], products);
+      }
+      const Vec<T> factor = errorSlope(products, b[row + r * apart]);
+      MADAM_UNROLL
+      for (size_t k = 0; k < vectors; k++) totals[k] = mulAdd(held[k], factor, totals[k]);
+    }
+  }
+
+  static void run(const Rows<T>& A, const T* x, const T* b, T* sum) {
+    NarrowLeastSquares job{A, b, {last * width, A.cols - last * width}, {}, {}};
+    MADAM_UNROLL
+    for (size_t k = 0; k < vectors; k++) job.xs[k] = job.load(x, k);
+    forEachGroup(A, job);
+    MADAM_UNROLL
+    for (size_t k = 0; k + 1 < vectors; k++) Whole{k * width}.store(sum, job.totals[k]);
+    job.end.store(sum, job.totals[last]);
+  }
+};
+
+// Adds the gradient of `groups` groups, from row `start` on. Each group is added while the next is multiplied.
+template <size_t count, class T>
+void addLeastSquares(const Rows<T>& A, size_t start, size_t groups, const T* x, const T* b, T* sum) {
+  if (groups == 0) return;
+  const size_t gap = groups * A.stride, stride = A.stride, cols = A.cols;
+  const T* rows = A.data + start * stride;
+  Sweep<T, count, 0> head{rows, nullptr, x, nullptr, gap, {}, {}};
+  head.run(cols);
+  Sweep<T, 0, count> tail{nullptr, rows + (groups - 1) * stride, nullptr, sum, gap, {}, {}};
   MADAM_UNROLL
-  for (size_t k = 0; k < vectors; k++) k < last ? Whole{k * width}.store(sum, totals[k]) : end.store(sum, totals[k]);
+  for (size_t r = 0; r < count; r++) tail.factors[r] = errorSlope(head.products[r], b[start + r * groups]);
+  PageScout<count, T> scout{rows, groups, stride, cols};
+  for (size_t i = 1; i < groups; i++) {
+    scout.arriveAt(i);
+    Sweep<T, count, count> both{rows + i * stride, rows + (i - 1) * stride, x, sum, gap, {}, {}};
+    MADAM_UNROLL
+    for (size_t r = 0; r < count; r++) both.factors[r] = tail.factors[r];
+    both.run(cols);
+    MADAM_UNROLL
+    for (size_t r = 0; r < count; r++) tail.factors[r] = errorSlope(both.products[r], b[start + i + r * groups]);
+  }
+  tail.run(cols);
 }
 
 template <class T>
 void leastSquares(const Rows<T>& A, const T* x, const T* b, T* sum) {
   switch ((A.cols + Vec<T>::width - 1) / Vec<T>::width) {
     case 1:
-      return narrowLeastSquares<1>(A, x, b, sum);
+      return NarrowLeastSquares<T, 1>::run(A, x, b, sum);
     case 2:
-      return narrowLeastSquares<2>(A, x, b, sum);
+      return NarrowLeastSquares<T, 2>::run(A, x, b, sum);
     case 3:
-      return narrowLeastSquares<3>(A, x, b, sum);
+      return NarrowLeastSquares<T, 3>::run(A, x, b, sum);
     case 4:
-      return narrowLeastSquares<4>(A, x, b, sum);
+      return NarrowLeastSquares<T, 4>::run(A, x, b, sum);
   }
   std::memset(sum, 0, A.cols * sizeof(T));
-  T factors[rowsAtOnce];
-  const size_t grouped = A.rows - A.rows % rowsAtOnce;
-  if (grouped > 0) dotRows<rowsAtOnce>(A, 0, x, factors);
-  for (size_t i = 0; i < grouped; i += rowsAtOnce) {
-    MADAM_UNROLL
-    for (size_t r = 0; r < rowsAtOnce; r++) factors[r] = errorSlope(factors[r], b[i + r]);
-    if (i + rowsAtOnce < grouped) {
-      sweep<rowsAtOnce, rowsAtOnce>(A, i + rowsAtOnce, x, factors, i, factors, sum);
-    } else {
-      addRows<rowsAtOnce>(A, i, factors, sum);
-    }
-  }
-  for (size_t i = grouped; i < A.rows; i++) {
-    dotRows<1>(A, i, x, factors);
-    factors[0] = errorSlope(factors[0], b[i]);
-    addRows<1>(A, i, factors, sum);
-  }
+  const size_t quarter = A.rows / rowsAtOnce;
+  addLeastSquares<rowsAtOnce>(A, 0, quarter, x, b, sum);
+  addLeastSquares<1>(A, quarter * rowsAtOnce, A.rows % rowsAtOnce, x, b, sum);
 }

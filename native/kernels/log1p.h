@@ -1,3 +1,14 @@
+// The series of 2·atanh(s)/s is the sum of 2·s^(2j)/(2j + 1). This is its terms j, j + 2 and so on, over s^(2j).
+template <int j, int terms, class T>
+MADAM_INLINE Vec<T> everyOtherTerm(Vec<T> fourth) {
+  const Vec<T> coefficient = splat(T(2) / T(2 * j + 1));
+  if constexpr (j + 2 < terms) {
+    return mulAdd(everyOtherTerm<j + 2, terms>(fourth), fourth, coefficient);
+  } else {
+    return coefficient;
+  }
+}
+
 // ln(1 + x) for x ≥ 0, to a few units in the last place.
 //
 // With 1 + x = 2^k·(1 + f) and 1 + f in [√½, √2], it is k·ln 2 + 2·atanh(s), where s = f/(2 + f). As |s| < 0.172,
@@ -20,8 +31,8 @@ MADAM_INLINE Vec<T> log1p(Vec<T> x) {
   const Vec<T> s = f / (f + splat(T(2)));
   const Vec<T> square = s * s;
 
-  Vec<T> series = splat(T(2) / T(2 * terms - 1));
-  MADAM_UNROLL
-  for (int term = terms - 2; term >= 0; term--) series = mulAdd(series, square, splat(T(2) / T(2 * term + 1)));
-  return mulAdd(k, splat(ln2), s * series);
+  // The even and the odd terms are summed side by side, which halves the wait for the result.
+  const Vec<T> fourth = square * square;
+  const Vec<T> series = mulAdd(everyOtherTerm<1, terms>(fourth), square, everyOtherTerm<0, terms>(fourth));
+  return mulAdd(s, series, k * splat(ln2));
 }

@@ -18,6 +18,7 @@ MADAM_INLINE Moments<T> averageIn(const Step<T>& s, Place place, Vec<T> g) {
 template <class T>
 struct MadamRule {
   using Scalar = T;
+  static constexpr bool hasMoments = true;
 
   template <class Place>
   static MADAM_INLINE Moments<T> absorb(const Step<T>& s, Place place, Vec<T> g) {
@@ -40,6 +41,7 @@ struct MadamRule {
 template <class T, bool amsgrad>
 struct AdamRule {
   using Scalar = T;
+  static constexpr bool hasMoments = true;
 
   template <class Place>
   static MADAM_INLINE Moments<T> absorb(const Step<T>& s, Place place, Vec<T> g) {
@@ -65,6 +67,7 @@ struct AdamRule {
 template <class T>
 struct DescentRule {
   using Scalar = T;
+  static constexpr bool hasMoments = false;
 
   template <class Place>
   static MADAM_INLINE Moments<T> absorb(const Step<T>& s, Place place, Vec<T> g) {

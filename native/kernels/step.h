@@ -50,8 +50,23 @@ template <class R, Pass pass, class T>
 void stepRange(const Step<T>& shared, size_t begin, size_t end) {
   // No store can alias a local copy, so its scalars stay in registers.
   const Step<T> s = shared;
+  constexpr size_t width = Vec<T>::width;
   size_t i = begin;
-  for (; i + Vec<T>::width <= end; i += Vec<T>::width) stepAt<R, pass>(s, Whole{i});
+  // The moments are placed like theta, so once it is aligned no store straddles two cache lines.
+  const size_t past = reinterpret_cast<uintptr_t>(s.theta + i) / sizeof(T) % width;
+  if (past > 0 && end - i > 8 * width) {
+    stepAt<R, pass>(s, Partial{i, width - past});
+    i += width - past;
+  }
+  for (; i + width <= end; i += width) {
+    fetchAhead<1024>(s.theta + i);
+    fetchAhead<1024>((pass == Pass::coasting ? s.weights : s.gradient) + i);
+    if constexpr (R::hasMoments) {
+      fetchAhead<1024>(s.m + i);
+      fetchAhead<1024>(s.v + i);
+    }
+    stepAt<R, pass>(s, Whole{i});
+  }
   if (i < end) stepAt<R, pass>(s, Partial{i, end - i});
 }
 

@@ -1,15 +1,20 @@
 template <class T>
 bool allWithin(const T* x, size_t count, T limit) {
-  constexpr size_t width = Vec<T>::width, chains = 4;
+  // Four streams, a quarter of the array each, arrive from memory faster than one.
+  constexpr size_t width = Vec<T>::width, streams = 4;
+  const size_t quarter = count / (streams * width) * width;
   const Vec<T> most = splat(limit), one = splat(T(1));
   // A lane turns to 1 at its first offender, and stays so.
-  Vec<T> seen[chains] = {};
-  size_t i = 0;
-  for (; i + chains * width <= count; i += chains * width) {
+  Vec<T> seen[streams] = {};
+  for (size_t i = 0; i < quarter; i += width) {
     MADAM_UNROLL
-    for (size_t c = 0; c < chains; c++) seen[c] = ifLessEqual(abs(Whole{i + c * width}.load(x)), most, seen[c], one);
+    for (size_t k = 0; k < streams; k++) {
+      const Whole place{i + k * quarter};
+      fetchAhead(x + place.at);
+      seen[k] = ifLessEqual(abs(place.load(x)), most, seen[k], one);
+    }
   }
-  for (; i < count; i += width) {
+  for (size_t i = streams * quarter; i < count; i += width) {
     const Partial place{i, count - i < width ? count - i : width};
     seen[0] = ifLessEqual(abs(place.load(x)), most, seen[0], one);
   }

@@ -2,10 +2,6 @@
 
 #include "simd/target.h"
 
-#ifdef MADAM_X86
-#include <xmmintrin.h>
-#endif
-
 namespace madam {
 
 // While one of these lives, results on this thread that would be subnormal are zero. Decaying moments would

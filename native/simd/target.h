@@ -16,6 +16,7 @@
 
 #if defined(__x86_64__) || (defined(_M_X64) && !defined(_M_ARM64EC))
 #define MADAM_X86 1
+#include <emmintrin.h>
 #elif defined(__aarch64__)
 #define MADAM_NEON 1
 #endif
@@ -55,5 +56,15 @@ inline To bitCast(From from) {
 
 template <class T>
 constexpr int mantissaBits = std::numeric_limits<T>::digits - 1;
+
+// The address may lie past the array, which a prefetch tolerates and pointer arithmetic does not.
+MADAM_INLINE void prefetch(const void* base, size_t offset) {
+  [[maybe_unused]] const auto* address = reinterpret_cast<const char*>(reinterpret_cast<uintptr_t>(base) + offset);
+#if defined(__GNUC__) || defined(__clang__)
+  __builtin_prefetch(address);
+#elif defined(MADAM_X86)
+  _mm_prefetch(address, _MM_HINT_T0);
+#endif
+}
 
 }  // namespace madam

@@ -18,7 +18,7 @@ function validCalls() {
   return {
     denseStep: [settings, vector(), vector(), vector(), vector(), vector()],
     sampledStep: [settings, vector(), vector(), vector(), vector(), vector(), Int32Array.of(0, 8), vector(2)],
-    placeMoments: [settings, vector()],
+    placeMoments: [0, vector(), settings.slice()],
     stateLength: [0, vector()],
     gradientLimit: [0, vector()],
     predict: [vector(18), vector(), vector(2)],

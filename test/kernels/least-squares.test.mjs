@@ -57,9 +57,9 @@ describe.each(addon().levels)('%s', (level) => {
     });
 
     test.each([
-      [110_001, 5],
-      [2_203, 251],
-      [15, 40_003],
+      [200_001, 11],
+      [8_503, 251],
+      [15, 140_003],
     ])('matches it on %i × %i, with the same bits at any thread count', (rows, cols) => {
       const holds = (input) => checkShape(precision, rows, cols, input, [1, 2, 3]);
       fc.assert(fc.property(inputs, holds), { seed: rows, numRuns: 1 });

@@ -7,7 +7,7 @@ import { expectNear, expectSameBits, fenced } from '../helpers/numbers.mjs';
 import { everyKindAndPrecision, precisions } from '../helpers/optimizers.mjs';
 import { PlainOptimizer } from '../reference/optimizer.mjs';
 
-const THREADED_LENGTH = 80_003;
+const THREADED_LENGTH = 300_007;
 
 const scenarios = (decades) =>
   fc.record({
@@ -86,7 +86,7 @@ describe.each(addon().levels)('%s', (level) => {
     });
 
     test('has the same bits at any thread count, with or without `out`', () => {
-      const gradient = new kind.Type(3 * THREADED_LENGTH).map((_, i) => (i % 1009) / 100 - 5);
+      const gradient = new kind.Type(2 * THREADED_LENGTH).map((_, i) => (i % 1009) / 100 - 5);
       const [alone, ...others] = [1, 2, 5].map((threads) => {
         setThreads(threads);
         const optimizer = kind.create(gradient.slice());
