@@ -1,0 +1,122 @@
+import { Adam, Madam } from 'madam-opt';
+
+/**
+ * @typedef {import('madam-opt').Vector} Vector
+ * @typedef {Float64ArrayConstructor | Float32ArrayConstructor} VectorType
+ * @typedef {object} Case
+ * @property {string} work
+ * @property {number} target our speed over the best peer's
+ * @property {number} parameters of a step, or 0 for least squares
+ * @property {number} [streamTarget] the streaming loop's time over ours
+ * @property {Record<string, string>} peers each peer's name for the same work
+ * @property {string} stream
+ * @property {(Type: VectorType) => () => unknown} ours
+ * @property {() => () => unknown} plain
+ */
+
+/**
+ * @param {VectorType} Type
+ * @param {number} length
+ * @returns {Vector}
+ */
+export function noise(Type, length) {
+  const vector = new Type(length);
+  const period = Math.min(length, 100_003);
+  for (let i = 0; i < period; i++) vector[i] = 4 * Math.random() - 2;
+  for (let at = period; at < length; at += period) vector.copyWithin(at, 0, period);
+  return vector;
+}
+
+/** @param {number} n */
+function plainAdam(n) {
+  const [theta, g, m, v] = [noise(Float64Array, n), noise(Float64Array, n), new Float64Array(n), new Float64Array(n)];
+  let t = 0;
+  return () => {
+    const rate = (1e-3 * Math.sqrt(1 - 0.999 ** ++t)) / (1 - 0.9 ** t);
+    for (let i = 0; i < n; i++) {
+      m[i] = 0.9 * m[i] + 0.1 * g[i];
+      v[i] = 0.999 * v[i] + 0.001 * g[i] * g[i];
+      theta[i] -= (rate * m[i]) / (Math.sqrt(v[i]) + 1e-8);
+    }
+  };
+}
+
+/**
+ * @param {number} rows
+ * @param {number} cols
+ */
+function plainLeastSquares(rows, cols) {
+  const [A, b, theta, gradient] = [rows * cols, rows, cols, cols].map((length) => noise(Float64Array, length));
+  return () => {
+    gradient.fill(0);
+    for (let i = 0, at = 0; i < rows; i++, at += cols) {
+      let residual = -b[i];
+      for (let j = 0; j < cols; j++) residual += A[at + j] * theta[j];
+      for (let j = 0; j < cols; j++) gradient[j] += 2 * residual * A[at + j];
+    }
+  };
+}
+
+const count = (/** @type {number} */ n) => n.toLocaleString('en');
+
+/**
+ * @param {typeof Adam | typeof Madam} Class
+ * @param {number} n
+ * @param {number} target
+ * @param {{ checkFinite: false }} [options]
+ * @returns {Case}
+ */
+const stepCase = (Class, n, target, options) => ({
+  work: `${Class.name} ${count(n)}${options ? ', unchecked' : ''}`,
+  target,
+  parameters: n,
+  streamTarget: options && 1 / 1.1,
+  peers: { PyTorch: `adam:${n}:64`, Optax: `optax:${n}:64` },
+  stream: `step:${n}`,
+  ours(Type) {
+    const [optimizer, gradient] = [new Class(noise(Type, n)), noise(Type, n)];
+    return () => optimizer.update(gradient, options);
+  },
+  plain: () => plainAdam(n),
+});
+
+/**
+ * @param {number} rows
+ * @param {number} cols
+ * @param {number} target
+ * @returns {Case}
+ */
+const leastSquaresCase = (rows, cols, target) => ({
+  work: `least squares ${count(rows)} × ${count(cols)}`,
+  target,
+  parameters: 0,
+  peers: { OpenBLAS: `ols:${rows}:${cols}:64` },
+  stream: `read:${rows * cols}`,
+  ours(Type) {
+    const [madam, A, b] = [
+      new Madam(noise(Type, cols)),
+      { data: noise(Type, rows * cols), rows, cols },
+      noise(Type, rows),
+    ];
+    return () => madam.updateOls(A, b);
+  },
+  plain: () => plainLeastSquares(rows, cols),
+});
+
+const both = [Adam, Madam];
+
+export const cases = [
+  ...both.map((Class) => stepCase(Class, 10, 20)),
+  ...both.map((Class) => stepCase(Class, 1000, 5)),
+  stepCase(Adam, 16_384, 4),
+  stepCase(Madam, 16_384, 2.5),
+  ...both.map((Class) => stepCase(Class, 1_000_000, 1.15)),
+  ...both.map((Class) => stepCase(Class, 16_000_000, 1, { checkFinite: false })),
+  ...both.map((Class) => stepCase(Class, 16_000_000, 0.8)),
+  leastSquaresCase(32, 250, 2.5),
+  leastSquaresCase(500, 250, 1.3),
+  leastSquaresCase(100_000, 16, 1.3),
+  leastSquaresCase(20_000, 1000, 1.5),
+  leastSquaresCase(200_000, 200, 1.5),
+  leastSquaresCase(100, 200_000, 1),
+];

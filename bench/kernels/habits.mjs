@@ -1,0 +1,89 @@
+// What a step must not do: allocate, slow down, or keep a core busy.
+import { mkdtempSync, rmSync } from 'node:fs';
+import { writeFile } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { GCProfiler, getHeapStatistics } from 'node:v8';
+import { Adam, Madam } from 'madam-opt';
+import { median } from '../statistics.mjs';
+import { noise } from './cases.mjs';
+import { secondsPerCall } from './timing.mjs';
+
+/** @param {import('madam-opt').StepOptions} [options] */
+function bytesPerUpdate(options) {
+  const [madam, gradient, calls] = [new Madam(noise(Float64Array, 10)), noise(Float64Array, 10), 2e6];
+  const run = () => {
+    for (let i = 0; i < calls; i++) madam.update(gradient, options);
+  };
+  run();
+  const profiler = new GCProfiler();
+  profiler.start();
+  const before = getHeapStatistics().used_heap_size;
+  run();
+  const grown = getHeapStatistics().used_heap_size - before;
+  const freed = profiler
+    .stop()
+    .statistics.map(
+      ({ beforeGC, afterGC }) => beforeGC.heapStatistics.usedHeapSize - afterGC.heapStatistics.usedHeapSize,
+    );
+  return freed.reduce((sum, bytes) => sum + bytes, grown) / calls;
+}
+
+/** The slowest stretch of 500 steps over the median one, while the moments decay to nothing. */
+function slowdownInDecay() {
+  const runs = Array.from({ length: 5 }, () => {
+    const [madam, zeros] = [new Madam(noise(Float64Array, 4096), { beta2: 0.9 }), new Float64Array(4096)];
+    madam.update(zeros.map(() => 1));
+    return Array.from({ length: 20 }, () => {
+      const start = performance.now();
+      for (let i = 0; i < 500; i++) madam.update(zeros);
+      return performance.now() - start;
+    });
+  });
+  const stretches = runs[0].map((_, k) => Math.min(...runs.map((run) => run[k])));
+  return Math.max(...stretches) / median(stretches);
+}
+
+async function idleCpuShare() {
+  const [adam, gradient] = [new Adam(noise(Float64Array, 1e6)), noise(Float64Array, 1e6)];
+  secondsPerCall(() => adam.update(gradient), 1);
+  await sleep(500);
+  const before = process.cpuUsage();
+  await sleep(1000);
+  const { user, system } = process.cpuUsage(before);
+  return (user + system) / 1e6;
+}
+
+async function saveOverWrite() {
+  const folder = mkdtempSync(join(tmpdir(), 'madam-'));
+  const adam = new Adam(noise(Float64Array, 1e7));
+  adam.update(adam.current());
+  const bytes = new Uint8Array(noise(Float64Array, 3e7).buffer);
+  const timed = async (/** @type {() => Promise<void>} */ job) => {
+    const start = performance.now();
+    await job();
+    return performance.now() - start;
+  };
+  const ratios = [];
+  for (let i = 0; i < 5; i++) {
+    const saving = await timed(() => adam.save(join(folder, 'run.madam')));
+    ratios.push(saving / (await timed(() => writeFile(join(folder, 'bytes'), bytes, { flush: true }))));
+  }
+  rmSync(folder, { recursive: true });
+  return median(ratios);
+}
+
+/** @returns {Promise<import('../table.mjs').Table>} */
+export async function habitsTable() {
+  /** @type {[string, number, number][]} */
+  const measures = [
+    ['bytes allocated by an update', bytesPerUpdate(), 1],
+    ['the same, with penalties', bytesPerUpdate({ l1Penalty: 0.001, weightDecay: 0.01 }), 1],
+    ['slowest over median step time, as moments decay', slowdownInDecay(), 1.25],
+    ['share of a core used when idle', await idleCpuShare(), 0.01],
+    ['saving 10,000,000 parameters, over writing as many bytes', await saveOverWrite(), 2],
+  ];
+  const rows = measures.map(([measure, figure, most]) => ({ measure, figure, 'at most': most, met: figure <= most }));
+  return { title: 'Overheads', rows };
+}

@@ -1,0 +1,109 @@
+// Our public calls in turns with the peers.
+import { runtime, setThreads } from 'madam-opt';
+import { addon } from '../../dist/kernels/addon.js';
+import { median, spread } from '../statistics.mjs';
+import { cases } from './cases.mjs';
+import { timePeers, timeStreams } from './rivals.mjs';
+import { secondsPerCall } from './timing.mjs';
+
+/** @typedef {import('./cases.mjs').Case} Case */
+
+const ROUNDS = 5;
+const PEER_ORDER = ['PyTorch', 'Optax', 'OpenBLAS'];
+
+/** Microseconds a call, one sample a round, by case, contender and thread count. */
+class Samples {
+  /** @type {Map<string, number[]>} */
+  #taken = new Map();
+
+  /** @param {[Case, string, number]} key @param {number | undefined} seconds */
+  add([{ work }, who, threads], seconds) {
+    const key = `${work}/${who}/${threads}`;
+    if (seconds) this.#taken.set(key, [...(this.#taken.get(key) ?? []), 1e6 * seconds]);
+  }
+
+  /** @param {Case} item @param {string} who @param {number} threads */
+  all = ({ work }, who, threads) => this.#taken.get(`${work}/${who}/${threads}`) ?? [];
+
+  /** @param {Case} item @param {string} who @param {number} threads */
+  median = (item, who, threads) => median(this.all(item, who, threads)) || undefined;
+}
+
+/** @param {Samples} samples @param {Case[]} group @param {number} threads */
+function takeTurns(samples, group, threads) {
+  const { simd } = runtime();
+  const peers = timePeers([...new Set(group.flatMap((item) => Object.values(item.peers)))], threads);
+  const streams = timeStreams([...new Set(group.map((item) => item.stream))], threads);
+  setThreads(threads);
+  for (const item of group) {
+    for (const [peer, name] of Object.entries(item.peers)) samples.add([item, peer, threads], peers[name]);
+    samples.add([item, 'stream', threads], streams[item.stream]);
+    const call = item.ours(Float64Array);
+    samples.add([item, 'ours', threads], secondsPerCall(call));
+    samples.add([item, 'Float32', threads], secondsPerCall(item.ours(Float32Array)));
+    if (simd === 'avx512') {
+      addon().setSimd('avx2');
+      samples.add([item, 'AVX2', threads], secondsPerCall(call, 5));
+      addon().setSimd(simd);
+    }
+  }
+}
+
+/** @param {number | undefined} theirs @param {number | undefined} ours */
+const ratio = (theirs, ours) => (theirs && ours ? theirs / ours : undefined);
+/** @param {number | undefined} figure @param {number | undefined} target */
+const reaches = (figure, target) => (figure && target ? figure >= target : undefined);
+
+/** @param {Samples} samples @param {number} threads @returns {import('../table.mjs').Table[]} */
+function tablesAt(samples, threads) {
+  const label = threads === 1 ? 'one thread' : `${threads} threads`;
+  const rows = cases.map((item) => {
+    const time = (/** @type {string} */ who, at = threads) => samples.median(item, who, at);
+    const ours = time('ours');
+    const [peer] = PEER_ORDER.filter((who) => time(who)).sort((a, b) => Number(time(a)) - Number(time(b)));
+    const [speed, single, streaming] = [
+      ratio(time(peer), ours),
+      ratio(ours, time('Float32')),
+      ratio(time('stream'), ours),
+    ];
+    const against = {
+      work: item.work,
+      'ours, µs': ours,
+      '±%': Math.round(spread(samples.all(item, 'ours', threads))),
+      'best peer': peer,
+      'peer, µs': time(peer),
+      'peer ±%': peer && Math.round(spread(samples.all(item, peer, threads))),
+      speed,
+      target: item.target,
+      met: reaches(speed, item.target),
+    };
+    const beside = {
+      work: item.work,
+      'AVX2, µs': time('AVX2'),
+      'over JavaScript': ratio(time('plain', 1), ours),
+      'of streaming': streaming,
+      'within 10%': reaches(streaming, item.streamTarget),
+      'Float32 gain': single,
+      'at least 1.7': item.parameters >= 16_384 ? reaches(single, 1.7) : undefined,
+      ...(threads > 1 && { 'over one thread': ratio(time('ours', 1), ours) }),
+    };
+    return { against, beside };
+  });
+  return [
+    { title: `Steps in Float64, ${label}, ${runtime().simd}`, rows: rows.map((row) => row.against) },
+    { title: `Other yardsticks, ${label}`, rows: rows.map((row) => row.beside) },
+  ];
+}
+
+export function speedTables() {
+  const threadCounts = [...new Set([1, runtime().threads])];
+  const samples = new Samples();
+  // Small groups keep each of our timings close in time to its rivals'.
+  const groups = [cases.filter((item) => item.parameters > 0), cases.filter((item) => item.parameters === 0)];
+  for (let round = 1; round <= ROUNDS; round++) {
+    console.error(`  round ${round} of ${ROUNDS}`);
+    for (const threads of threadCounts) for (const group of groups) takeTurns(samples, group, threads);
+  }
+  for (const item of cases) samples.add([item, 'plain', 1], secondsPerCall(item.plain(), 5));
+  return threadCounts.flatMap((threads) => tablesAt(samples, threads));
+}
