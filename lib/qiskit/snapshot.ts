@@ -56,6 +56,8 @@ export async function appendSnapshot(folder: string, { t, moments }: Snapshot): 
   }
 }
 
+const decimal = (word: string): number => (/^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(word) ? Number(word) : NaN);
+
 function parseVector(cell: string, column: string): Float64Array {
   if (cell.includes('...')) {
     throw new Error(
@@ -66,7 +68,7 @@ function parseVector(cell: string, column: string): Float64Array {
   const inside = /^\[([^\]]+)\]$/.exec(cell)?.[1];
   if (!inside?.trim()) throw new Error(`${column} is not a vector in brackets: ${describe(cell)}`);
   return Float64Array.from(inside.trim().split(/\s+/), (word, i) => {
-    const entry = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(word) ? Number(word) : NaN;
+    const entry = decimal(word);
     if (Number.isFinite(entry) && (column === 'm' || entry >= 0)) return entry;
     throw new Error(
       `${column}[${i}] must be a finite number${column === 'm' ? '' : ', 0 or more'}, got ${describe(word)}`,
@@ -76,8 +78,8 @@ function parseVector(cell: string, column: string): Float64Array {
 
 function parseRow(header: string[], row: string[]): Snapshot {
   const cell = (column: string): string => row.at(header.indexOf(column)) ?? '';
-  const t = /^\d+(\.0*)?$/.test(cell('t')) ? Number(cell('t')) : NaN;
-  if (!Number.isSafeInteger(t)) throw new Error(`t must be a step count, got ${describe(cell('t'))}`);
+  const t = decimal(cell('t'));
+  if (!Number.isSafeInteger(t) || t < 0) throw new Error(`t must be a step count, got ${describe(cell('t'))}`);
   const present = COLUMNS.filter(([column]) => header.includes(column));
   const moments = Object.fromEntries(present.map(([column, name]) => [name, parseVector(cell(column), column)]));
   const lengths = Object.values(moments).map(({ length }) => length);

@@ -55,7 +55,7 @@ test.each([
   ['the doubled returns of Python on Windows', wrapped.replaceAll('\n', '\r\n')],
   ['a byte-order mark and semicolons', `\ufeff${wrapped.replaceAll(',', ';')}`],
   ['UTF-16', Buffer.from(`\ufeff${wrapped}`, 'utf16le')],
-  ['columns in another order and case', ' T,M,V\n2,[-7 .25],[15e-4 0.2]'],
+  ['columns in another order and case', ' T,M,V\n2E+00,[-7 .25],[15e-4 0.2]'],
 ])('it reads %s', async (_, contents) => {
   expect(await reread(folderWith(contents))).toBe(clean);
 });
