@@ -13,6 +13,8 @@ const count = value.numberFor(check.integer(1));
 const examples = (...lines: string[]): string =>
   `\nExample${lines.length > 1 ? 's' : ''}:\n${lines.map((line) => `  madam ${line}`).join('\n')}`;
 
+const helpHint = (name: string): string => `"madam ${name} --help" lists the options.`;
+
 const threadsOption = (): Option =>
   new Option('--threads <n>', 'evaluations at once (default: the cores)').argParser(
     value.numberFor(check.integer(1, 1024)),
@@ -29,6 +31,7 @@ function addCsvOptions(command: Command): Command {
 
 function addLossOptions(command: Command): Command {
   return command
+    .showHelpAfterError(`A program and its flags go after --. ${helpHint(command.name())}`)
     .argument('[module]', 'a file whose default export is (theta, data) => number')
     .optionsGroup('The loss:')
     .option('--export <name>', "the module's function (default: its default export)")
@@ -97,7 +100,7 @@ export function buildProgram(terminal: Terminal, tail: string[] | undefined): Co
     });
 
   const subcommand = (name: string, description: string): Command =>
-    program.command(name).description(description).showHelpAfterError(`Run "madam ${name} --help" for its options.`);
+    program.command(name).description(description).showHelpAfterError(helpHint(name));
 
   addOutputOptions(
     subcommand('demo', 'fit a predator and prey model to counts of lynx and hare').addOption(threadsOption()),

@@ -34,7 +34,7 @@ const METHODS: Method[] = [
   { label: 'minimize', description: 'minimize, at its defaults', options: {} },
   {
     label: 'Madam',
-    description: 'Madam, with six probes a step and no polish',
+    description: 'Madam, with six probes a step',
     options: { method: 'madam', options: { alpha: 0.01, gradSamples: 6 }, maxIterations: 1500 },
   },
 ];

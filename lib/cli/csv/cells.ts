@@ -28,7 +28,8 @@ export function parseNumber(cell: string, mark: DecimalMark): number {
   if (!plain.test(text)) {
     text = bare(text)
       .replaceAll('−', '-')
-      .replace(/(?<=[.,]\d*)[dD](?=[+-]\d)/, 'e');
+      .replace(/[＋－．０-９]/g, (wide) => wide.normalize('NFKC'))
+      .replace(/(?<=[.,]\d{0,40})[dD](?=[+-]\d)/, 'e');
     const separator = grouped.exec(text)?.[1];
     if (separator) text = text.replaceAll(separator, '');
     if (!plain.test(text)) return NaN;
@@ -62,5 +63,11 @@ export function markOf(cell: string): DecimalMark | 'either' | undefined {
   return Number.isNaN(comma) ? '.' : 'either';
 }
 
-/** What two spellings of one column's name have in common. */
-export const nameKey = (name: string): string => name.normalize('NFC').trim().replace(/\s+/g, ' ').toLowerCase();
+/** What two spellings of one column's name have in common. Capitals come first, since "ß" has "SS" for its own. */
+export const nameKey = (name: string): string =>
+  name
+    .toUpperCase()
+    .toLowerCase()
+    .normalize('NFC')
+    .trim()
+    .replace(/[\s_]+/g, ' ');

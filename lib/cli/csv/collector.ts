@@ -27,14 +27,15 @@ export interface Table {
   take(start: number, end?: number): Float64Array;
 }
 
+const twins = (name: string, j: number, k: number): UsageError =>
+  new UsageError(`columns ${j + 1} and ${k + 1} are both named ${quoted(name)}: rename one`);
+
 function indexOf(name: string, names: string[]): number {
   const matches = (same: (other: string) => boolean): number[] => [...names.keys()].filter((j) => same(names[j]));
   let found = matches((other) => other === name.trim().normalize('NFC'));
   if (found.length === 0) found = matches((other) => nameKey(other) === nameKey(name));
   if (found.length === 1) return found[0];
-  if (found.length > 1) {
-    throw new UsageError(`columns ${found[0] + 1} and ${found[1] + 1} are both named ${quoted(name)}: rename one`);
-  }
+  if (found.length > 1) throw twins(name, found[0], found[1]);
   const known = names.filter(Boolean);
   throw new UsageError(
     `no column is named ${quoted(name)}: did you mean ${quoted(nearest(name, known))}? The header has ${listed(known)}`,
@@ -133,7 +134,12 @@ export class Collector {
     if (used.length === 0) throw new UsageError('it has no column of numbers');
     this.#refuseStrays(used);
     const names = used.map(({ name }) => name);
-    if (new Set(names).size < names.length) for (const name of names) indexOf(name, this.#layout.names);
+    const seen = new Map<string, number>();
+    for (const { name, index } of used) {
+      const twin = seen.get(name);
+      if (twin !== undefined) throw twins(name, twin, index);
+      seen.set(name, index);
+    }
 
     const notes = this.#notes();
     const gaps = new Uint8Array(this.#rows);

@@ -36,7 +36,8 @@ interface Reading {
   error?: UsageError;
 }
 
-export const isComment = (cells: string[]): boolean => cells[0].trimStart().startsWith('#') && !isMissing(cells[0]);
+/** A Markdown fence, which comes along when a table is copied from a page, counts as one. */
+export const isComment = ([first]: string[]): boolean => /^\s*(?:#|```)/.test(first) && !isMissing(first);
 
 const filledWidth = (cells: string[]): number => cells.findLastIndex((cell) => !isBlank(cell)) + 1;
 
@@ -53,7 +54,7 @@ function dataRows(rows: Row[]): Row[] {
   const byWidth = new Map<number, Row[]>();
   let commonest: Row[] = [];
   for (const row of rows) {
-    if (isComment(row.cells.slice(0, 1)) && !row.cells.slice(1).some(looksNumeric)) continue;
+    if (isComment(row.cells) && !row.cells.slice(1).some(looksNumeric)) continue;
     if (!row.cells.some(looksNumeric)) continue;
     const alike = byWidth.get(row.cells.length) ?? [];
     byWidth.set(row.cells.length, alike);

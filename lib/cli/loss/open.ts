@@ -71,6 +71,7 @@ export async function openLoss(terminal: Terminal, source: LossSource, flags: Lo
   } catch (error) {
     await loss?.close();
     const message = explain(error).replace(`cannot load the module ${BY_NAME}: `, '');
-    throw new UsageError(message.replace('the option name can', '--export can'));
+    const hint = message.includes('Unknown file extension') ? '. A program that is not JavaScript goes after --' : '';
+    throw new UsageError(message.replace('the option name can', '--export can') + hint);
   }
 }

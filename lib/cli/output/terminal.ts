@@ -18,12 +18,15 @@ export class Terminal {
   readonly #out = process.stdout.write.bind(process.stdout);
   readonly #err = process.stderr.write.bind(process.stderr);
   #drawn = false;
+  /** Whether a loss has left a line of its own unfinished. */
+  #midLine = false;
 
   /** From here on, whatever a user's loss prints goes to standard error, where it cannot spoil the results. */
   constructor() {
     const aside = (...args: Parameters<typeof process.stderr.write>): boolean => {
       this.#erase();
       this.#err(...args);
+      if (args[0].length > 0) this.#midLine = !['\n', 10].includes(args[0].at(-1) ?? '');
       // A thread's output is piped to standard output, and would wait for a 'drain' that never comes from there.
       return true;
     };
@@ -31,12 +34,12 @@ export class Terminal {
   }
 
   result(text: string): void {
-    this.#erase();
+    this.#freshLine();
     this.#out(text);
   }
 
   note(message: string): void {
-    this.#erase();
+    this.#freshLine();
     this.#err(`${tame(message)}\n`);
   }
 
@@ -65,9 +68,16 @@ export class Terminal {
   }
 
   #draw(line: string): void {
+    if (this.#midLine) this.#freshLine();
     // A line that wrapped could not be erased.
     this.#err(ERASE_LINE + line.slice(0, (process.stderr.columns || 80) - 1));
     this.#drawn = true;
+  }
+
+  #freshLine(): void {
+    this.#erase();
+    if (this.#midLine) this.#err('\n');
+    this.#midLine = false;
   }
 
   #erase(): void {

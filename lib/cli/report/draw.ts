@@ -26,11 +26,11 @@ export function draw({ uPlot, document, ResizeObserver }: Browser, charts: Chart
     return [least - margin, most + margin];
   }
 
-  function look({ label, style, colour = 0 }: Series, value: (y: number) => string): UPlot.Series {
+  function look({ label, y, style, colour = 0 }: Series, value: (y: number) => string): UPlot.Series {
     const stroke = colours[colour % colours.length];
     const styles: Record<Series['style'], UPlot.Series> = {
-      line: {},
-      steps: { paths: uPlot.paths.stepped?.({ align: 1 }), points: {} },
+      line: { pxAlign: false },
+      steps: { paths: uPlot.paths.stepped?.({ align: 1 }), points: { show: y.length < 10 } },
       points: {
         paths: () => null,
         width: 0,
@@ -40,7 +40,7 @@ export function draw({ uPlot, document, ResizeObserver }: Browser, charts: Chart
       bars: { paths: uPlot.paths.bars?.({ size: [0.6, 60] }), fill: stroke, width: 0 },
       guide: { stroke: '#777', width: 1, dash: [5, 4] },
     };
-    const shown = (_: UPlot, y: number | null): string => (y === null ? '' : value(y));
+    const shown = (_: UPlot, at: number | null): string => (at === null ? '' : value(at));
     return { label, stroke, width: 2, points: { show: false }, value: shown, ...styles[style] };
   }
 
@@ -50,24 +50,25 @@ export function draw({ uPlot, document, ResizeObserver }: Browser, charts: Chart
     return { label: label || undefined, labelSize: 20, labelFont: font, font, grid: lines, ticks: lines, values };
   }
 
-  function optionsFor({
-    xLabel,
-    yLabel,
-    x,
-    series,
-    logarithmic,
-    categories,
-    size,
-  }: Chart): Omit<UPlot.Options, 'width'> {
-    const actual = (y: number): number => (logarithmic ? 10 ** y : y);
-    const name = (at: number): string => categories?.[at] ?? format(at, 12);
+  /** uPlot draws no ticks for numbers that are very large or very small, so those are plotted in other units. */
+  function unitFor(values: number[]): number {
+    const size = values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+    return size > 1e9 || (size < 1e-6 && size > 1e-300) ? 10 ** Math.floor(Math.log10(size)) : 1;
+  }
+
+  function optionsFor(chart: Chart, xUnit: number, yUnit: number): Omit<UPlot.Options, 'width'> {
+    const { xLabel, yLabel, x, series, logarithmic, categories, size } = chart;
+    const actual = (y: number): number => (logarithmic ? 10 ** y : y * yUnit);
+    const name = (at: number): string => categories?.[at] ?? format(at * xUnit, 12);
     const across = { ...axis(xLabel, name), size: 34, space: 70 };
     const up = axis(yLabel, (y) => format(actual(y), 12));
     up.size = (_, ticks: string[] | null) => 18 + 7 * Math.max(3, ...(ticks ?? []).map((tick) => tick.length));
     if (logarithmic) up.incrs = [1, 2, 5, 10, 20, 50, 100, 200];
     if (categories) {
       const short = categories.map((text) => (text.length > 18 ? `${text.slice(0, 17)}…` : text));
-      Object.assign(across, { splits: x, values: short, space: 1 }, x.length > 6 && { rotate: -50, size: 110 });
+      const longest = Math.max(...short.map((text) => text.length));
+      const slanted = longest * x.length > 60 && { rotate: 45, size: 30 + 5 * longest };
+      Object.assign(across, { splits: x, values: short, space: 1 }, slanted);
     }
     return {
       height: size === 'small' ? 170 : 300,
@@ -91,8 +92,11 @@ export function draw({ uPlot, document, ResizeObserver }: Browser, charts: Chart
 
   charts.forEach((chart, i) => {
     const place = document.getElementById(`chart${i}`);
-    const options = { ...optionsFor(chart), width: place.clientWidth };
-    const plot = new uPlot(options, [chart.x, ...chart.series.map(({ y }) => y)], place);
+    const [xUnit, yUnit] = [unitFor(chart.x), unitFor(chart.series.flatMap(({ y }) => y))];
+    const options = { ...optionsFor(chart, xUnit, yUnit), width: place.clientWidth };
+    // JSON has turned each gap into null.
+    const ys = chart.series.map(({ y }) => y.map((value) => (Number.isFinite(value) ? value / yUnit : null)));
+    const plot = new uPlot(options, [chart.x.map((value) => value / xUnit), ...ys], place);
     new ResizeObserver(() => plot.setSize({ width: place.clientWidth, height: options.height })).observe(place);
   });
 }

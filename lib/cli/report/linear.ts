@@ -3,6 +3,7 @@ import { rounded, whole } from '../output/words.js';
 import type { Chart, Section } from './report.js';
 
 const MOST_POINTS = 2000;
+const STRETCHES = 50;
 const MOST_BARS = 30;
 
 export interface LinearFit {
@@ -15,18 +16,19 @@ export interface LinearFit {
   intercept: number;
 }
 
-/** From each stretch of a long file its first row and its worst-fitted one, so that thinning hides no lone outlier. */
+/** Evenly spaced rows, and the worst fitted from each of a few stretches, so that thinning hides no lone outlier. */
 function rowsToDraw({ observed, predicted }: LinearFit): number[] {
-  if (observed.length <= MOST_POINTS) return [...observed.keys()];
+  const count = observed.length;
+  if (count <= MOST_POINTS) return [...observed.keys()];
   const miss = (i: number): number => Math.abs(observed[i] - predicted[i]);
-  const stretch = Math.ceil(observed.length / (MOST_POINTS / 2));
-  const rows = new Set<number>();
-  for (let first = 0; first < observed.length; first += stretch) {
-    let worst = first;
-    for (let i = first; i < Math.min(first + stretch, observed.length); i++) if (miss(i) > miss(worst)) worst = i;
-    rows.add(first).add(worst);
+  const worst = new Map<number, number>();
+  for (let i = 0; i < count; i++) {
+    const stretch = Math.floor((i * STRETCHES) / count);
+    const rival = worst.get(stretch);
+    if (rival === undefined || miss(i) > miss(rival)) worst.set(stretch, i);
   }
-  return [...rows];
+  const even = MOST_POINTS - STRETCHES;
+  return [...new Set([...Array.from({ length: even }, (_, k) => Math.floor((k * count) / even)), ...worst.values()])];
 }
 
 function scatterCharts(fit: LinearFit): Chart[] {
@@ -93,7 +95,7 @@ function effectChart({ target, names, A: { data, rows, cols }, coefficients }: L
 
 export function linearSections(fit: LinearFit): Section[] {
   const { names, observed, coefficients, intercept } = fit;
-  const thinned = `Up to ${whole(MOST_POINTS)} rows are drawn: half evenly spaced, half the worst fitted among their neighbours.`;
+  const thinned = `Up to ${whole(MOST_POINTS)} rows are drawn: evenly spaced ones, and ${STRETCHES} that fit worst among their neighbours.`;
   return [
     { heading: 'Fit', caption: observed.length > MOST_POINTS ? thinned : undefined, charts: () => scatterCharts(fit) },
     {

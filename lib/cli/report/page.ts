@@ -21,6 +21,7 @@ figure.small { flex: 0 1 350px }
 figure.wide { flex-basis: 100% }
 figcaption { font-weight: 600 }
 .u-legend { font-size: 12px }
+.u-inline.u-live th::after { content: none }
 section > table { margin-top: 12px; border-collapse: collapse; font-variant-numeric: tabular-nums }
 section > table :is(th, td) { padding: 3px 0 3px 28px; text-align: right; border-bottom: 1px solid #e6e8eb }
 section > table th:first-child { padding-left: 0; text-align: left }
