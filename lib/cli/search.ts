@@ -4,6 +4,7 @@ import type { Evaluator } from '../evaluators/evaluator.js';
 import { pointAt } from '../evaluators/points.js';
 import { minimize } from '../minimize/index.js';
 import type { MinimizeOptions, MinimizeResult } from '../minimize/index.js';
+import { defaultBudget } from '../minimize/run.js';
 import type { Terminal } from './output/terminal.js';
 import { counted, duration, rounded, whole } from './output/words.js';
 import { Trace } from './report/trace.js';
@@ -78,9 +79,9 @@ class Watch {
   };
 }
 
-/** The limit that `minimize` documents, from which the time left follows. */
+/** The limit that `minimize` will apply, from which the time left follows. */
 function evaluationLimit({ maxEvaluations, maxIterations, maxTime }: MinimizeOptions, parameters: number): number {
-  return maxEvaluations ?? ((maxIterations ?? maxTime) === undefined ? 10_000 + 1000 * parameters : Infinity);
+  return maxEvaluations ?? ((maxIterations ?? maxTime) === undefined ? defaultBudget(parameters) : Infinity);
 }
 
 /** Runs `minimize` with progress on the terminal. It rejects only if the run could not begin. */

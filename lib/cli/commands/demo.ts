@@ -118,7 +118,11 @@ export async function demoCommand(terminal: Terminal, flags: OutputFlags & { thr
 
   const [{ result }, second] = [runs[0], runs.at(1)];
   const sections: Section[] = [
-    { heading: 'The fit', charts: () => [curves(model, counts, result.x)] },
+    {
+      heading: 'The fit',
+      caption: "The counts are from the Hudson's Bay Company's records.",
+      charts: () => [curves(model, counts, result.x)],
+    },
     {
       heading: 'Two ways there',
       charts: () => runs.map(({ description, trace }) => trace.lossChart(description, 2)),
@@ -128,11 +132,13 @@ export async function demoCommand(terminal: Terminal, flags: OutputFlags & { thr
   ];
   const facts: [string, string][] = [
     ['Loss', `${rounded(before)} before, ${rounded(result.fun)} after`],
+    ['Equations', "hare' = hare·(a − b·lynx), lynx' = lynx·(d·hare − c)"],
     ['Instruction set', simd],
     ['Threads', `${pool.concurrency} for the loss, ${threads} for the kernels`],
-    ['Data', "Hudson's Bay Company records"],
   ];
   const report = { title: 'Lynx and hare: the Lotka-Volterra equations, fitted', facts, notes: [], sections };
   publish(terminal, flags, report, { ...result, madam: second?.result });
-  if (signal.aborted) process.exitCode = signal.reason as number;
+  if (!signal.aborted) return;
+  terminal.note('Interrupted.');
+  process.exitCode = signal.reason as number;
 }

@@ -1,7 +1,21 @@
+/// <reference lib="es2024.arraybuffer" />
 import { isMissing, looksNumeric } from './cells.js';
 
 /** Blocks double up to this length, so that neither a wide file nor a long one wastes memory or is copied to grow. */
 const LONGEST_BLOCK = 2 ** 16;
+
+interface Block {
+  /** The row of its first value. */
+  start: number;
+  values: Float64Array<ArrayBuffer>;
+}
+
+function blockFrom(start: number): Block {
+  const length = Math.min(start + 16, LONGEST_BLOCK);
+  // Shrinking a resizable buffer frees it at once. The garbage collector would come after the fit has made its copy.
+  const buffer = new ArrayBuffer(8 * length, length === LONGEST_BLOCK ? { maxByteLength: 8 * length } : undefined);
+  return { start, values: new Float64Array(buffer, 0, length).fill(NaN) };
+}
 
 /** One column's numbers, NaN where a row has none, and what else was seen in it. */
 export class Column {
@@ -10,8 +24,8 @@ export class Column {
   #numbers = 0;
   #words = 0;
   /** A block with no number in it is never allocated, so a column of text costs nothing. */
-  #blocks: { start: number; values: Float64Array }[] = [];
-  #last: { start: number; values: Float64Array } = { start: 0, values: new Float64Array(0) };
+  #blocks: Block[] = [];
+  #last: Block = { start: 0, values: new Float64Array(0) };
 
   constructor(
     readonly name: string,
@@ -28,7 +42,7 @@ export class Column {
   /** Rows come in rising order. */
   setNumber(row: number, value: number): void {
     if (row >= this.#last.start + this.#last.values.length) {
-      this.#last = { start: row, values: new Float64Array(Math.min(row + 16, LONGEST_BLOCK)).fill(NaN) };
+      this.#last = blockFrom(row);
       this.#blocks.push(this.#last);
     }
     this.#last.values[row - this.#last.start] = value;
@@ -64,6 +78,7 @@ export class Column {
         target[at] = values[row - start];
         at += stride;
       }
+      if (values.buffer.resizable) values.buffer.resize(0);
     }
   }
 }

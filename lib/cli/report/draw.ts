@@ -62,7 +62,7 @@ export function draw({ uPlot, document, ResizeObserver }: Browser, charts: Chart
     const name = (at: number): string => categories?.[at] ?? format(at * xUnit, 12);
     const across = { ...axis(xLabel, name), size: 34, space: 70 };
     const up = axis(yLabel, (y) => format(actual(y), 12));
-    up.size = (_, ticks: string[] | null) => 18 + 7 * Math.max(3, ...(ticks ?? []).map((tick) => tick.length));
+    up.size = (_, ticks: string[] | null) => 18 + 8 * Math.max(3, ...(ticks ?? []).map((tick) => tick.length));
     if (logarithmic) up.incrs = [1, 2, 5, 10, 20, 50, 100, 200];
     if (categories) {
       const short = categories.map((text) => (text.length > 18 ? `${text.slice(0, 17)}…` : text));
