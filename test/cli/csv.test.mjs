@@ -102,12 +102,21 @@ describe('numbers and names', () => {
       вес: [1],
     });
     expect(await columns('e\u0301te\u0301\n1\n', { target: 'ÉTÉ' })).toEqual({ été: [1] });
+    expect(await columns('GRÖSSE\n1\n', { target: 'Größe' })).toEqual({ GRÖSSE: [1] });
     const mixed = Buffer.concat([Buffer.from('Größe,who\n'), Buffer.from('1,Zo\xeb\n', 'latin1')]);
     expect(await columns(mixed)).toEqual({ Größe: [1] });
   });
 
-  test('an exact name wins over one in another case', async () => {
+  test('a name matches loosely, but an exact one wins', async () => {
+    expect(await columns('Air  Flow\n1\n', { columns: ['air_flow'] })).toEqual({ 'Air  Flow': [1] });
     expect(await columns('t,T\n1,2\n', { columns: ['T'] })).toEqual({ T: [2] });
+  });
+
+  test('a column of several full blocks, with a gap longer than one', async () => {
+    const rows = Array.from({ length: 300_000 }, (_, i) => (i > 70_000 && i < 210_000 ? [i, ''] : [i, -i - 1]));
+    const { a, b } = await columns(`a,b\n${rows.join('\n')}\n`);
+    expect(a.join()).toBe(rows.flatMap(([i, value]) => (value ? [i] : [])).join());
+    expect(b.every((value, k) => value === -a[k] - 1)).toBe(true);
   });
 
   test('any doubles and gaps survive any saving, across many reads of the file', async () => {

@@ -38,6 +38,8 @@ export const savings = {
   'export details': (text) => `Exported,2024-01-31\nRows,16\nVersion,2.5\n\n${text}`,
   comments: (text) =>
     `# from the lab; see page 3, 4\n# "unfinished\n${header(text, (row) => `${row}\n# checked`)}# end\n`,
+  'a Markdown fence': (text) => ['```csv\n', text, '```\n'].join(''),
+  'full-width digits': (text) => text.replace(/\d/g, (digit) => String.fromCharCode(0xff10 + Number(digit))),
   "NumPy's header": (text) => `# ${text}`,
   "Excel's sep line": (text) => `sep=;\n${decimalCommas(text)}`,
   'group names above the header': (text) => `${bareCommas(text).replace(',', ',inputs')}\n${text}`,

@@ -1,0 +1,67 @@
+import { readFileSync } from 'node:fs';
+import { describe, expect, test } from 'vitest';
+import { lacksSharedData, sharedData } from '../helpers/needs.mjs';
+import { madam, madamJson, saved, stackLoss, startMadam } from './helpers.mjs';
+import { savings } from './savings.mjs';
+
+const fit = (...args) => madamJson('fit', stackLoss, '--target', 'stack_loss', args);
+
+test("Brownlee's stack loss has its textbook fit", async () => {
+  const { status, json } = await fit();
+  expect(status).toBe(0);
+  expect(json).toEqual({
+    coefficients: {
+      air_flow: expect.closeTo(0.7156, 4),
+      water_temperature: expect.closeTo(1.2953, 4),
+      acid_concentration: expect.closeTo(-0.1521, 4),
+    },
+    intercept: expect.closeTo(-39.9197, 4),
+    rows: 21,
+    r2: expect.closeTo(0.9136, 4),
+  });
+});
+
+test('the penalties and --columns reach the fit', async () => {
+  expect((await fit('--l1', '3')).json.coefficients.acid_concentration).toBe(0);
+  // With one column the ridge slope is cov(x, y) / (var(x) + l2).
+  const file = saved('x,z,y\n-1,5,1\n1,7,5\n');
+  const { json } = await madamJson('fit', file, '--target', 'Y', '--columns', ' X', '--l2', '3');
+  expect([json.coefficients, json.intercept]).toEqual([{ x: expect.closeTo(0.5, 12) }, expect.closeTo(3, 12)]);
+});
+
+test('standard input, with no intercept', async () => {
+  const { child, ended } = startMadam('fit', '-', '--target', 'y', '--no-intercept', '--delimiter', ':');
+  child.stdin.end('x:y\n1:3\n2:4\n');
+  expect((await ended).stdout).toMatch(/^\(intercept\) +0\nx +2\.2$/m);
+});
+
+test('a constant target has no R²', async () => {
+  const { json } = await madamJson('fit', saved('x,y\n1,0.1\n2,0.1\n4,0.1\n'), '--target', 'y');
+  expect(json).toMatchObject({ intercept: expect.closeTo(0.1, 12), r2: null });
+});
+
+test('names cannot command the terminal, and stay whole in JSON', async () => {
+  const name = '\x1b[31m\x9bred';
+  const file = saved(`${name},__proto__,${name}!,y\n1,0,a,2\n2,1,b,4\n3,5,c,7\n4,2,d,8\n`);
+  const [plain, json] = [await madam('fit', file, '--target', 'y'), await madamJson('fit', file, '--target', 'y')];
+  expect(plain.stdout).toContain('\\u001b[31m\\u009bred');
+  expect(plain.stdout + plain.stderr + json.stdout).not.toMatch(/[^\n\P{Cc}]/u);
+  expect(Object.keys(json.json.coefficients)).toEqual([name, '__proto__']);
+});
+
+test('a reader that goes away causes no error', async () => {
+  const { child, ended } = startMadam('fit', stackLoss, '--target', 'stack_loss');
+  child.stdout.destroy();
+  expect(await ended).toMatchObject({ status: 0, stderr: expect.not.stringContaining('EPIPE') });
+});
+
+describe.skipIf(lacksSharedData())("Longley's data", () => {
+  test.each(['CRLF', 'thousands points', 'UTF-16'])('saved with %s give the certified fit', async (way) => {
+    const [longley] = JSON.parse(readFileSync(sharedData('linear-reference.json'), 'utf8'));
+    const file = saved(savings[way](readFileSync(sharedData('longley.csv'), 'utf8')));
+    const { json } = await madamJson('fit', file, '--target', 'employed');
+    const certified = [longley.intercept, ...longley.coefficients];
+    const ratios = [json.intercept, ...Object.values(json.coefficients)].map((value, j) => value / certified[j]);
+    expect(ratios).toEqual(certified.map(() => expect.closeTo(1, 9)));
+  });
+});
