@@ -167,7 +167,7 @@ describe('Ctrl-C', () => {
   test.skipIf(noTerminal)('on a terminal, erases the live line and prints the best point', async () => {
     const line = [process.execPath, main, ...stalling].map((word) => `'${word}'`).join(' ');
     const { child, hears, ended } = start('script', ['-qec', `exec ${line}`, '/dev/null'], { env });
-    await hears(/\[Kbest [\d.]+ \| 19 evaluations \| .+ \| at most .+ left\r/);
+    await hears(/stalled.*\[Kbest [\d.]+ \| 19 evaluations \| .+ \| at most .+ left\r/s);
     child.stdin.write('\x03');
     const { status, stdout } = await ended;
     expect(stdout).toMatch(/\[Kparameter +start +best\r\nx\[0\] +-1\.2 /);
