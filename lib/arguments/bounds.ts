@@ -79,3 +79,11 @@ export function project<V extends Vector>(point: V, box: Box | undefined): V {
   }
   return point;
 }
+
+/** The coordinates that equal bounds do not fix. */
+export function freeCoordinates(box: Box | undefined, length: number): Int32Array {
+  const free = new Int32Array(length);
+  let count = 0;
+  for (let i = 0; i < length; i++) if (!box || box.lower[i] < box.upper[i]) free[count++] = i;
+  return count < length ? free.slice(0, count) : free;
+}

@@ -1,10 +1,10 @@
-import { boxAround, project } from '../arguments/bounds.js';
+import { boxAround, freeCoordinates, project } from '../arguments/bounds.js';
 import * as check from '../arguments/checks.js';
 import { wrongType } from '../arguments/errors.js';
 import type { MatrixLike } from '../arguments/matrices.js';
 import { checkKeys, parseOptions } from '../arguments/options.js';
 import type { OptionTable } from '../arguments/options.js';
-import { checkLength, copyOf, isVector, startingPoint, vectorLike, vectorType } from '../arguments/vectors.js';
+import { checkLength, isVector, startingPoint, vectorLike, vectorType } from '../arguments/vectors.js';
 import type { Vector, VectorLike, VectorType } from '../arguments/vectors.js';
 import { isEvaluator } from '../evaluators/evaluator.js';
 import type { EvaluateOptions, Evaluator, Loss } from '../evaluators/evaluator.js';
@@ -170,14 +170,14 @@ export abstract class Optimizer<
     throw wrongType('gradient', wanted, source);
   }
 
-  #ownGradient(): Vector {
+  #spareVector(): Vector {
     return (this.#scratch ??= new this.#Type(this.#length));
   }
 
   #fromGradient(source: VectorLike, options: unknown, moves: boolean): Vector {
     const out = this.#prepare(options, moves);
     checkLength(source, 'gradient', this.#length);
-    const gradient = source instanceof this.#Type ? source : this.#ownGradient();
+    const gradient = source instanceof this.#Type ? source : this.#spareVector();
     if (gradient !== source) gradient.set(vectorLike(source, 'gradient'));
     if (!this.stepper.dense(gradient, out)) throw refusedGradient(source, 'gradient', this.stepper.gradientLimit);
     return this.#result(out, moves);
@@ -187,26 +187,22 @@ export abstract class Optimizer<
     const out = this.#prepare(options, moves);
     const data = designData(A, this.#Type, this.#length);
     const observed = responses(b, this.#Type, data.length / this.#length);
-    const gradient = this.#ownGradient();
+    const gradient = this.#spareVector();
     addon().leastSquaresGradient(data, this.#theta, observed, gradient);
     if (this.stepper.dense(gradient, out)) return this.#result(out, moves);
     blameOperands(data, this.#theta, observed);
     throw refusedGradient(gradient, 'the least-squares gradient', this.stepper.gradientLimit);
   }
 
-  #freeCoordinates(): Int32Array {
-    const { box } = this.stepper;
-    const isFree = (i: number): boolean => !box || box.lower[i] < box.upper[i];
-    return (this.#free ??= new Int32Array(this.#length).map((_, i) => i).filter(isFree));
-  }
-
   /** A gradient-free step, whoever evaluates its points. Nothing changes before its last line. */
   *#probe(options: Options, out: Vector | undefined, moves: boolean): Inquiry<Vector> {
     const { box } = this.stepper;
-    const { coordinates, distance } = this.planProbes(this.#freeCoordinates(), options);
+    const { coordinates, distance } = this.planProbes((this.#free ??= freeCoordinates(box, this.#length)), options);
     let slopes: Float64Array = new Float64Array(0);
     if (coordinates.length > 0) {
-      ({ slopes } = yield* differences({ coordinates, distance, theta: project(copyOf(this.#theta), box), box }));
+      const theta = this.#spareVector();
+      theta.set(this.#theta);
+      ({ slopes } = yield* differences({ coordinates, distance, theta: project(theta, box), box }));
     }
     options.signal?.throwIfAborted();
     this.#intactTheta();
