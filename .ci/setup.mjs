@@ -1,6 +1,7 @@
-// Brings a checkout up to date: dependencies, the addon, then dist/. Each step runs only when its inputs are newer.
+// Brings a checkout up to date, doing only the steps whose results are stale.
+// usage: setup.mjs [dependencies] [addon] [typescript] [prebuild]   the default is the first three
 import { spawnSync } from 'node:child_process';
-import { existsSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -18,32 +19,53 @@ function changed(path) {
   return Math.max(stats.mtimeMs, ...inside);
 }
 
+const isFresh = (/** @type {string} */ result, /** @type {string[]} */ inputs) =>
+  changed(result) >= Math.max(...inputs.map(changed));
+
+const readJson = (/** @type {string} */ path) => (existsSync(path) ? JSON.parse(readFileSync(path, 'utf8')) : {});
+
 /**
  * Keeps quiet unless the command fails, and leaves standard output to the job that follows.
- * @param {{ doing: string, command: string, inputs: string[], stamp: string }} step
+ * @param {string} doing
+ * @param {string} command
  */
-function refresh({ doing, command, inputs, stamp }) {
-  if (changed(stamp) >= Math.max(...inputs.map(changed))) return;
+function run(doing, command) {
   console.error(`${doing}...`);
-  rmSync(stamp, { force: true });
-  const { status, stdout, stderr } = spawnSync(command, { shell: true, encoding: 'utf8', maxBuffer: Infinity });
-  if (status !== 0) {
-    console.error(`${stdout}${stderr}\n"${command}" failed.`);
-    process.exit(1);
-  }
-  writeFileSync(stamp, '');
+  // The flags of an outer npm command, such as `npm pack --dry-run`, are not meant for this one.
+  const env = { ...process.env, npm_config_dry_run: undefined, npm_config_json: undefined };
+  const { status, stdout, stderr } = spawnSync(command, { shell: true, encoding: 'utf8', maxBuffer: Infinity, env });
+  if (status === 0) return;
+  console.error(`${stdout}${stderr}\n"${command}" failed.`);
+  process.exit(1);
 }
 
-refresh({
-  doing: 'Installing dependencies',
-  command: 'npm ci --include=dev --ignore-scripts',
-  inputs: ['package-lock.json'],
-  stamp: 'node_modules/.installed',
-});
-refresh({
-  doing: 'Compiling the addon',
-  command: 'npm run build:native',
-  inputs: ['native', 'binding.gyp'],
-  stamp: 'build/.built',
-});
-refresh({ doing: 'Compiling TypeScript', command: 'npm run build:ts', inputs: ['lib'], stamp: 'dist/.built' });
+const nativeInputs = ['native', 'binding.gyp'];
+
+/** @type {Record<string, () => void>} */
+const steps = {
+  dependencies() {
+    const { packages } = readJson('package-lock.json');
+    const isInstalled = (/** @type {string} */ name) =>
+      readJson(`node_modules/${name}/package.json`).version === packages[`node_modules/${name}`].version;
+    if (Object.keys({ ...packages[''].dependencies, ...packages[''].devDependencies }).every(isInstalled)) return;
+    run('Installing dependencies', 'npm ci --include=dev --ignore-scripts');
+  },
+  addon() {
+    if (!isFresh('build/Release/madam.node', nativeInputs)) run('Compiling the addon', 'npm run build:native');
+  },
+  typescript() {
+    if (isFresh('dist/.built', ['lib'])) return;
+    rmSync('dist', { recursive: true, force: true });
+    run('Compiling TypeScript', 'npm run build:ts');
+    writeFileSync('dist/.built', '');
+  },
+  prebuild() {
+    const folder = `prebuilds/${process.platform}-${process.arch}`;
+    const binaries = existsSync(folder) ? readdirSync(folder) : [];
+    if (binaries.some((name) => isFresh(join(folder, name), nativeInputs))) return;
+    run('Compiling the prebuilt addon', 'npm run build:prebuild');
+  },
+};
+
+const asked = process.argv.slice(2);
+for (const name of asked.length > 0 ? asked : ['dependencies', 'addon', 'typescript']) steps[name]();

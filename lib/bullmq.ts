@@ -1,3 +1,7 @@
+/**
+ * Losses evaluated on many machines, through BullMQ and Redis.
+ * @module madam-opt/bullmq
+ */
 export { QueueLoss } from './evaluators/queue/client.js';
 export type { QueueLossOptions } from './evaluators/queue/client.js';
 export type { QueueOptions } from './evaluators/queue/options.js';

@@ -1,3 +1,4 @@
+/** @module madam-opt */
 export type { Bounds } from './arguments/bounds.js';
 export type { Matrix, MatrixLike } from './arguments/matrices.js';
 export type { Vector, VectorLike } from './arguments/vectors.js';

@@ -8,10 +8,10 @@
 namespace madam {
 
 // Every field is a double, so that JavaScript can write them through a Float64Array.
-#define MADAM_SETTINGS(X)                                                                                            \
-  X(rule)                                                                                                            \
-  X(momentsStart) X(t) X(moves) X(checkFinite) X(alpha) X(l1) X(l2) X(weightDecay) X(beta1) X(beta2) X(beta3) X(eps) \
-      X(softClip)
+#define MADAM_SETTINGS(X) \
+  X(rule)                 \
+  X(momentsStart)         \
+  X(t) X(moves) X(checkFinite) X(alpha) X(l1) X(l2) X(weightDecay) X(beta1) X(beta2) X(beta3) X(eps) X(softClip)
 
 struct Settings {
 #define MADAM_FIELD(name) double name;

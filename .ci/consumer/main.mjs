@@ -1,0 +1,32 @@
+// What a new user does first, in a project that has installed the package.
+import assert from 'node:assert/strict';
+import { createRequire } from 'node:module';
+import process from 'node:process';
+import * as imported from 'madam-opt';
+import * as qiskit from 'madam-opt/qiskit';
+import './kernels.mjs';
+import rosenbrock from './model.mjs';
+
+const require = createRequire(import.meta.url);
+for (const [name, members] of /** @type {const} */ ([
+  ['madam-opt', imported],
+  ['madam-opt/qiskit', qiskit],
+])) {
+  for (const [key, member] of Object.entries(require(name))) assert.equal(Reflect.get(members, key), member, key);
+}
+
+const { Adam, CommandLoss, LossPool, minimize, runtime } = imported;
+const pool = new LossPool({ module: new URL('./model.mjs', import.meta.url), threads: 2 });
+assert((await minimize(pool, [-1.2, 1])).fun < 1e-8);
+await pool.close();
+
+const program = new CommandLoss({ command: ['node', '--print', '2 * {0}'] });
+assert.deepEqual([...(await program.evaluate([[21]]))], [42]);
+await program.close();
+
+assert((await new qiskit.ADAM({ maxiter: 100 }).minimize(rosenbrock, [0, 0])).fun < 1);
+await new Adam([7]).save('run.madam');
+assert.equal((await Adam.load('run.madam')).current()[0], 7);
+
+const { bun, deno, node } = process.versions;
+console.log(`Works on ${bun ? `Bun ${bun}` : deno ? `Deno ${deno}` : `Node ${node}`} with ${runtime().binary}`);

@@ -1,0 +1,23 @@
+// Compiled, never run: the published types say what a strict user expects.
+import { Adam, fit, LossPool, Madam, minimize } from 'madam-opt';
+import { QueueLoss, serveLoss } from 'madam-opt/bullmq';
+import { ADAM } from 'madam-opt/qiskit';
+
+const pool = new LossPool({ module: './model.mjs' });
+const single = new Madam(new Float32Array(2), { alpha: (t) => 1 / t });
+
+export const vectors: [Float32Array, Float32Array, Float64Array, Float64Array, Float64Array] = [
+  single.update([1, 2]),
+  await single.step(pool, { gradSamples: 2 }),
+  new Adam([1, 2]).update((x) => x[0]),
+  (await new ADAM().minimize(pool, [1])).x,
+  (await fit([[1]], [1])).coefficients,
+];
+export const loss: number = (await minimize((x) => x[0] ** 2, [1], { bounds: [[0, null]] })).fun;
+export const served = [
+  serveLoss(pool, { redis: '', queue: '' }),
+  minimize(new QueueLoss({ redis: '', queue: '' }), [1]),
+];
+
+// @ts-expect-error: only Madam samples coordinates
+new Adam([1]).update((x) => x[0], { gradSamples: 1 });

@@ -1,0 +1,11 @@
+#!/usr/bin/env bash
+source "$(dirname "$0")/common.sh"
+
+bash .ci/format.sh --check
+eslint --config .ci/eslint.config.mjs --max-warnings 0 .
+shellcheck --external-sources --source-path=SCRIPTDIR .ci/run .ci/*.sh
+action-validator .github/workflows/*.yml
+node .ci/actionlint.mjs .github/workflows/*.yml
+
+npm run --silent docs -- --out "$scratch/api"
+diff -r docs/api "$scratch/api" || { echo 'docs/api is stale: run "npm run docs".'; exit 1; }
