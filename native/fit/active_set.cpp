@@ -71,15 +71,13 @@ size_t ActiveSet::firstToVanish(const PreciseVector& direction, Precise& distanc
   return first;
 }
 
-void ActiveSet::advance(const PreciseVector& direction, Precise distance) {
-  for (size_t k = 0; k < direction.size(); k++) move(factor_.members()[k], direction[k] * distance);
+void ActiveSet::advance(const Indices& members, const PreciseVector& direction, Precise distance) {
+  for (size_t k = 0; k < direction.size(); k++) move(members[k], direction[k] * distance);
 }
 
-void ActiveSet::drop(size_t position) {
-  const size_t j = factor_.members()[position];
+void ActiveSet::clear(size_t j) {
   move(j, -x[j]);
   sign_[j] = 0;
-  factor_.remove(position);
 }
 
 // One step to the minimum for the present signs. False if a coordinate reached 0 on the way.
@@ -89,14 +87,15 @@ bool ActiveSet::solveInUse() {
   const PreciseVector direction = factor_.solve(std::move(pull));
   Precise distance = 1;
   const size_t position = firstToVanish(direction, distance);
-  advance(direction, distance);
+  advance(factor_.members(), direction, distance);
   if (position == none) return true;
   if (distance.hi > 0) {
     excused_.assign(x.size(), false);
   } else {
     excused_[factor_.members()[position]] = true;
   }
-  drop(position);
+  clear(factor_.members()[position]);
+  factor_.remove(position);
   return false;
 }
 
@@ -114,7 +113,7 @@ size_t ActiveSet::mostWanted(double magnitude) const {
 }
 
 // A column that the others can imitate leaves the residual as it is. It replaces one if that lowers the penalty.
-void ActiveSet::exchange(const Dependent& entering) {
+bool ActiveSet::exchange(const Dependent& entering) {
   const size_t j = entering.index;
   const double sign = signOf(downhill_.hi[j]);
   PreciseVector direction(entering.weights.size());
@@ -127,16 +126,23 @@ void ActiveSet::exchange(const Dependent& entering) {
   }
   Precise distance = 1e200;
   const size_t position = firstToVanish(direction, distance);
-  if (position == none || !(slope < -1e-13 * terms)) {
-    excused_[j] = true;
-    return;
+  // Over a long way, the imitation's flaws could cost more than the penalty saves.
+  const double flaws = distance.hi * entering.tolerance * entering.tolerance;
+  if (position == none || !(slope < -1e-13 * terms && flaws < excessPull(downhill_[j], l1_[j], 0))) return false;
+
+  const Indices members = factor_.members();
+  const size_t leaving = members[position];
+  factor_.remove(position);
+  if (!factor_.extend({j}).empty()) {
+    factor_.restore(leaving);
+    return false;
   }
-  advance(direction, distance);
-  drop(position);
-  excused_.assign(x.size(), false);
-  if (!factor_.extend({j}).empty()) return;
-  sign_[j] = sign;
+  advance(members, direction, distance);
   move(j, distance * sign);
+  sign_[j] = sign;
+  clear(leaving);
+  excused_.assign(x.size(), false);
+  return true;
 }
 
 bool ActiveSet::minimise(PreciseVector downhill, double magnitude) {
@@ -153,7 +159,7 @@ bool ActiveSet::minimise(PreciseVector downhill, double magnitude) {
     if (dependents.empty()) {
       sign_[j] = signOf(downhill_.hi[j]);
     } else if (hessian_.products == Products::exact) {
-      exchange(dependents[0]);
+      if (!exchange(dependents[0])) excused_[j] = true;
     } else {
       return false;
     }

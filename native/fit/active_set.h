@@ -27,11 +27,11 @@ class ActiveSet {
   void warmUp();
   void move(size_t j, Precise by);
   size_t firstToVanish(const PreciseVector& direction, Precise& distance) const;
-  void advance(const PreciseVector& direction, Precise distance);
-  void drop(size_t position);
+  void advance(const Indices& members, const PreciseVector& direction, Precise distance);
+  void clear(size_t j);
   bool solveInUse();
   size_t mostWanted(double magnitude) const;
-  void exchange(const Dependent& entering);
+  bool exchange(const Dependent& entering);
 
   const Gram hessian_;
   const Numbers l1_;

@@ -66,21 +66,22 @@ std::vector<Factor::Candidate> Factor::project(const size_t* indices, size_t cou
   return batch;
 }
 
-bool Factor::isDependent(const Candidate& candidate, PreciseVector& weights) const {
+std::optional<Dependent> Factor::dependence(const Candidate& candidate) const {
+  const double distance = rootOf(candidate.rest);
+  if (distance > clearances[0] * gram_.length[candidate.index]) return std::nullopt;
   const auto blur = [&](size_t i) { return gram_.noise[i] + resolution(gram_.products) * gram_.length[i]; };
-  weights = candidate.row;
+  PreciseVector weights = candidate.row;
   substituteBack(weights);
   double tolerance = blur(candidate.index);
   for (size_t k = 0; k < members_.size(); k++) tolerance += std::abs(weights.hi[k]) * blur(members_[k]);
-  const double distance = rootOf(candidate.rest);
-  if (distance > tolerance) return false;
+  if (distance > tolerance) return std::nullopt;
 
   // A weight that only fits rounding errors would be magnified where the vectors' original scales differ.
   const double spurious = distance + resolution(gram_.products) * gram_.length[candidate.index];
   for (size_t k = 0; k < members_.size(); k++) {
     if (std::abs(weights.hi[k]) * gram_.length[members_[k]] <= spurious) weights.set(k, 0);
   }
-  return true;
+  return Dependent{candidate.index, std::move(weights), tolerance};
 }
 
 void Factor::append(const Candidate& candidate) {
@@ -97,11 +98,9 @@ std::vector<Dependent> Factor::extend(Indices indices) {
       std::vector<Candidate> batch = project(&indices[first], std::min(batchSize, indices.size() - first));
       for (auto next = batch.begin(); next != batch.end(); ++next) {
         control_.check();
-        const double distance = rootOf(next->rest), length = gram_.length[next->index];
-        PreciseVector weights;
-        if (!(distance > clearances[0] * length) && isDependent(*next, weights)) {
-          dependents.push_back({next->index, std::move(weights)});
-        } else if (distance <= clearance * length) {
+        if (std::optional<Dependent> dependent = dependence(*next)) {
+          dependents.push_back(std::move(*dependent));
+        } else if (rootOf(next->rest) <= clearance * gram_.length[next->index]) {
           later.push_back(next->index);
         } else {
           append(*next);
@@ -117,6 +116,13 @@ std::vector<Dependent> Factor::extend(Indices indices) {
     indices = std::move(later);
   }
   return dependents;
+}
+
+void Factor::restore(size_t index) {
+  Candidate candidate = std::move(project(&index, 1)[0]);
+  const double least = 0x1p-52 * gram_.length[index];
+  if (rootOf(candidate.rest) < least) candidate.rest = least * least;
+  append(candidate);
 }
 
 void Factor::remove(size_t position) {

@@ -1,6 +1,8 @@
 // The Cholesky factor L of the Gram matrix of some linearly independent vectors, which may join and leave.
 #pragma once
 
+#include <optional>
+
 #include "fit/gram.h"
 
 namespace madam::fit {
@@ -10,6 +12,8 @@ struct Dependent {
   size_t index;
   // One for each member that there was at the time.
   PreciseVector weights;
+  // How far the combination may be from the vector.
+  double tolerance;
 };
 
 class Factor {
@@ -23,6 +27,9 @@ class Factor {
 
   void remove(size_t position);
 
+  // Takes back the member that was removed last, without judging it again.
+  void restore(size_t index);
+
   // (L·Lᵀ)⁻¹·values, with an entry for each member.
   PreciseVector solve(PreciseVector values) const;
 
@@ -35,7 +42,7 @@ class Factor {
   };
 
   std::vector<Candidate> project(const size_t* indices, size_t count) const;
-  bool isDependent(const Candidate& candidate, PreciseVector& weights) const;
+  std::optional<Dependent> dependence(const Candidate& candidate) const;
   void append(const Candidate& candidate);
   void eliminate(size_t position, PreciseVector& values) const;
   void substituteBack(PreciseVector& values) const;

@@ -42,7 +42,14 @@ Model solve(Columns& A, Columns& b, const Options& options, Control& control) {
   PreciseVector x(A.cols);
   Model model{Numbers(A.cols), 0, minimise(problem, x)};
 
+  if (!model.converged) {
+    // A failed attempt must at least do better than no coefficients at all.
+    const PreciseVector residuals = problem.residuals(x);
+    if (!(residuals.dot(residuals).hi <= b.norm[0] * b.norm[0])) x = PreciseVector(A.cols);
+  }
   const double magnitude = problem.magnitude(x);
+  // Terms that cancel this far do not survive being rounded to doubles.
+  model.converged &= magnitude <= 0x1p50 * b.norm[0];
   Precise intercept = problem.intercept(x) + std::ldexp(b.shift[0], -b.exponent[0]);
   double terms = magnitude / std::sqrt(double(A.rows));
   for (const size_t j : A.varying) {

@@ -2,6 +2,18 @@
 #include "fit/solvers.h"
 
 namespace madam::fit {
+namespace {
+
+// The shortest minimiser may stand in for a small column with the difference of two huge ones. Where its terms would
+// cancel so far that a prediction loses most of its digits, the longer one is kept.
+void shorten(const Problem& problem, const NullSpace& nullSpace, PreciseVector& x) {
+  PreciseVector varying = x.pick(problem.A.varying), shortest(x.size());
+  nullSpace.removeFrom(varying);
+  shortest.place(problem.A.varying, varying);
+  if (problem.magnitude(shortest) <= 4 * problem.magnitude(x) + 1e9 * problem.b.norm[0]) x = std::move(shortest);
+}
+
+}  // namespace
 
 Outcome solveSmooth(const Problem& problem, Products products, PreciseVector& x) {
   const Indices& columns = problem.A.varying;
@@ -21,9 +33,9 @@ Outcome solveSmooth(const Problem& problem, Products products, PreciseVector& x)
     problem.control.step();
     PreciseVector step(columns.size());
     step.place(factor.members(), factor.solve(problem.downhill(x).pick(columns).pick(factor.members())));
-    if (round == 0) nullSpace.removeFrom(step);
     const PreciseVector before = x;
     for (size_t k = 0; k < columns.size(); k++) x.add(columns[k], step[k]);
+    if (round == 0) shorten(problem, nullSpace, x);
 
     const Movement movement(problem, before, x);
     if (movement.negligible) return Outcome::converged;

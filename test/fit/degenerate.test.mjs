@@ -91,6 +91,25 @@ test('a small column is still fitted beside hundreds of huge copies of another',
   expectClose(await fit(wide, b), wanted, 1e-9);
 });
 
+test.each([{}, { l1: 1e-3 }, { l1: 1e-12, l2: 1 }])(
+  'rounded sums of columns, 200 orders of magnitude apart, fit no worse than their parts, with %j',
+  async (options) => {
+    const errorOf = async (columns, values) => {
+      const model = await fit(columns, values, options);
+      return Math.hypot(...model.predict(columns).map((value, i) => value - values[i]));
+    };
+    for (let seed = 0; seed < 30; seed++) {
+      const parts = problem(20, 6, { seed });
+      const scale = (j) => 10 ** (((j * 37 + seed * 11) % 200) - 100);
+      const all = parts.A.map((row) =>
+        [...row, ...row.map((entry, j) => entry + 0.7 * row[(j + 1) % 6])].map((entry, j) => entry * scale(j)),
+      );
+      const few = all.map((row) => row.slice(0, 6));
+      expect(await errorOf(all, parts.b)).toBeLessThan(1.01 * (await errorOf(few, parts.b)));
+    }
+  },
+);
+
 test('small integers, full of ties and dependencies, always meet the optimality conditions', async () => {
   const cases = fc.record({
     rows: fc.integer({ min: 1, max: 7 }),
