@@ -4,10 +4,10 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { python } from '../peers.mjs';
-import { median, spread } from '../statistics.mjs';
+import { median } from '../statistics.mjs';
 import { COLS, generate, ROWS } from './problem.mjs';
 
-const REPEATS = 3;
+const REPEATS = 5;
 const METHODS = [
   { peer: 'LinearRegression', l1: 0, target: 2 },
   { peer: 'Lasso', l1: 0.01, target: 1 },
@@ -31,7 +31,7 @@ function compare(file, columns, { peer, l1, target }) {
       columns,
       peer,
       'fit, ms': median(ours.times),
-      '± %': spread(ours.times),
+      'first fit, ms': ours.times[0],
       'peer, ms': theirs && median(theirs.times),
       "peer's excess objective": excess?.toExponential(0),
       speedup,
@@ -62,7 +62,8 @@ export default async function () {
       {
         title: `fit beside scikit-learn, ${ROWS.toLocaleString('en')} × ${COLS}`,
         note:
-          `Medians of ${REPEATS}. Raw columns are correlated, have offsets, and differ in scale by a million. ` +
+          `Medians of ${REPEATS}; a process's first fit also pays for fresh memory. ` +
+          'Raw columns are correlated, have offsets, and differ in scale by a million. ' +
           "scikit-learn runs with its defaults, and fit's objective must be as low as the one that it reaches.",
         rows: results.map(({ speed }) => speed),
       },

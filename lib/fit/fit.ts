@@ -26,7 +26,7 @@ const SLICE_MS = 4;
 
 async function read(sources: Source[], job: NativeFit, watch: Watch): Promise<void> {
   let copied = 0;
-  let deadline = performance.now() + SLICE_MS;
+  let deadline = -Infinity;
   for (const source of sources) {
     let position = 0;
     for (const piece of source.pieces()) {

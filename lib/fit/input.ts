@@ -38,20 +38,22 @@ function copy(from: List, begin: number, to: Float64Array, at: number, count: nu
 
 function* piecesOfList(values: List, name: string, length: number): Iterable<Vector> {
   let buffer: Float64Array | undefined;
-  const piece = isVector(values) ? TYPED_PIECE : PIECE;
-  for (let begin = 0; begin < length; begin += piece) {
+  const longest = isVector(values) ? TYPED_PIECE : PIECE;
+  for (let begin = 0; begin < length;) {
     if (values.length !== length) {
       throw new RangeError(
         `${name} was detached or resized while it was being read: it now has ${values.length} entries`,
       );
     }
-    const count = Math.min(piece, length - begin);
+    // The first pieces are short, since they are read before `fit` returns.
+    const count = Math.min(Math.max(PIECE, begin), longest, length - begin);
     if (isVector(values)) {
       yield values.subarray(begin, begin + count);
     } else {
       copy(values, begin, (buffer ??= new Float64Array(count)), 0, count, () => name);
       yield buffer.subarray(0, count);
     }
+    begin += count;
   }
 }
 

@@ -2,7 +2,7 @@ import { getEventListeners } from 'node:events';
 import { readFile } from 'node:fs/promises';
 import { fileURLToPath } from 'node:url';
 import { fit, runtime, setThreads } from 'madam-opt';
-import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { runNode, runScript } from '../helpers/sandbox.mjs';
 import { expectClose } from './fixtures/expect.mjs';
 import { large, slow } from './fixtures/problems.mjs';
@@ -15,15 +15,6 @@ const LINE = { intercept: 1, coefficients: [2] };
 const { A, b, l1 } = slow();
 const reason = new Error('enough');
 const detach = (array) => structuredClone(array.buffer, { transfer: [array.buffer] });
-
-/** Starts a fit on a clock so fast that it pauses after every piece. */
-function pausedFit(...args) {
-  let now = performance.now();
-  const clock = vi.spyOn(performance, 'now').mockImplementation(() => (now += 1000));
-  const running = fit(...args);
-  clock.mockRestore();
-  return running;
-}
 
 describe('progress', () => {
   test('goes through the stages in order, and leaves no listener behind', async () => {
@@ -52,7 +43,7 @@ describe('an abort rejects with its reason', () => {
   test('while the input is read', async () => {
     const controller = new AbortController();
     const stages = [];
-    const running = pausedFit(A, b, { signal: controller.signal, onProgress: ({ stage }) => stages.push(stage) });
+    const running = fit(A, b, { signal: controller.signal, onProgress: ({ stage }) => stages.push(stage) });
     controller.abort(reason);
     await expect(running).rejects.toBe(reason);
     expect(stages).toEqual(['reading']);
@@ -73,7 +64,7 @@ describe('an abort rejects with its reason', () => {
 describe('input that changes', () => {
   test('does not matter once a small fit has been called', async () => {
     const [rows, values] = line();
-    const running = pausedFit(rows, values);
+    const running = fit(rows, values);
     rows[0][0] = values[0] = NaN;
     expectClose(await running, LINE, 0);
   });
@@ -94,7 +85,7 @@ describe('input that changes', () => {
   ])('is an error if %s goes before it is read (%#)', async (name, spoil) => {
     const bytes = 8 * 30_000 * 40;
     const given = large(30_000, 40, new ArrayBuffer(bytes, { maxByteLength: bytes }));
-    const running = pausedFit(given.A, given.b);
+    const running = fit(given.A, given.b);
     spoil(given);
     await expect(running).rejects.toThrow(`${name} was detached or resized while it was being read`);
   });
