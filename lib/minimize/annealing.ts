@@ -39,18 +39,23 @@ class Rate {
   };
 }
 
-/** Cools Madam from `maxTemp` within this many evaluations. */
-async function cool(run: Run, theta: Vector, settings: MethodOptions, steps: MethodOptions, budget: number) {
+/** The limit that the schedule is made for. A journal keeps the first one, so that a larger one continues the run. */
+function planned({ settings: { journal } }: Run, limit: number): number {
+  const offered = Math.min(limit, Number.MAX_SAFE_INTEGER);
+  return journal?.plan(offered) ?? offered;
+}
+
+/** Cools Madam from `maxTemp`, within its share of the limits. */
+async function cool(run: Run, theta: Vector, settings: MethodOptions, steps: MethodOptions): Promise<void> {
   const n = theta.length;
   const width = run.concurrency;
-  const evaluations = ANNEALING_SHARE * budget;
+  const { maxEvaluations, maxIterations } = run.settings;
+  const budget = planned(run, maxEvaluations < Infinity ? maxEvaluations : defaultBudget(n));
+  const evaluations = ANNEALING_SHARE * (budget - run.nfev);
   // Whole rounds, with the base point; but few enough probes to leave some hundreds of steps.
   const wanted = Math.max(1, Math.min(n, evaluations / 300));
   const gradSamples = steps.gradSamples ?? Math.min(n, width * Math.ceil((wanted + 1) / width) - 1);
-  const affordable = Math.min(
-    evaluations / (gradSamples + 1),
-    ANNEALING_SHARE * (run.settings.maxIterations - run.nit),
-  );
+  const affordable = Math.min(evaluations / (gradSamples + 1), ANNEALING_SHARE * planned(run, maxIterations));
   const maxSteps = settings.maxSteps ?? Math.max(1, Math.floor(affordable));
   // The probes' error makes steps wander, by the root of their number.
   const rate = new Rate(Math.min(0.2, 1.2 / Math.sqrt(maxSteps)));
@@ -71,11 +76,7 @@ async function cool(run: Run, theta: Vector, settings: MethodOptions, steps: Met
 
 /** Annealed Madam, which passes over local minima, and then a polish of the best point. */
 export async function anneal(run: Run, start: Vector, settings: MethodOptions, steps: MethodOptions): Promise<Ending> {
-  const { maxEvaluations, journal } = run.settings;
-  const offered =
-    maxEvaluations < Infinity ? Math.min(maxEvaluations, Number.MAX_SAFE_INTEGER) : defaultBudget(start.length);
-  const budget = journal?.plan(offered) ?? offered;
-  await cool(run, start, settings, steps, budget - run.nfev);
+  await cool(run, start, settings, steps);
   if (!isPenalised(steps)) return auto(run, run.x.slice(), steps.batch);
   // The polish knows nothing of penalties, and would undo them.
   return stepUntilSettled(run, new Madam(start, { ...settings, maxTemp: 0 }), steps);
