@@ -1,4 +1,4 @@
-import { boxAround } from '../arguments/bounds.js';
+import { boxAround, project } from '../arguments/bounds.js';
 import * as check from '../arguments/checks.js';
 import { messageOf } from '../arguments/errors.js';
 import { parseOptions } from '../arguments/options.js';
@@ -6,6 +6,7 @@ import { copyOf, startingPoint } from '../arguments/vectors.js';
 import type { Vector, VectorLike } from '../arguments/vectors.js';
 import type { Evaluator, Loss } from '../evaluators/evaluator.js';
 import { toEvaluator } from '../evaluators/function.js';
+import { auto } from './auto/index.js';
 import { Ending } from './ending.js';
 import { Journal } from './journal/journal.js';
 import { chooseMethod } from './methods.js';
@@ -72,12 +73,15 @@ export async function minimize(loss: unknown, start: VectorLike, options?: unkno
   const given = parseOptions(minimizeOptions, options);
   const { method, bounds } = chooseMethod(given, x0.length);
   const box = boxAround(bounds, x0, 'x0');
+  // A Float32 start may have rounded to just past its bound.
+  project(x0, box);
+  const fixed = box?.lower.every((lower, i) => lower === box.upper[i]);
   const limited = (given.maxIterations ?? given.maxTime) !== undefined;
   const maxEvaluations = given.maxEvaluations ?? (limited ? Infinity : defaultBudget(x0.length));
   const journal = given.journal === undefined ? undefined : await Journal.open(given.journal, x0, box);
   const run = new Run({ seed: 0, maxIterations: Infinity, ...given, evaluator, x0, box, maxEvaluations, journal });
   try {
-    return await run.perform(method);
+    return await run.perform(fixed ? auto : method);
   } catch (thrown) {
     throw carrying(thrown, run.result(new Ending('error', messageOf(thrown))));
   } finally {

@@ -80,11 +80,11 @@ export class Run implements PointsEvaluator {
   }
 
   #budgetSpent(): Ending {
-    const { maxEvaluations, x0 } = this.settings;
-    const message =
-      this.nit === 0 && !this.remarks.has(RESTARTED)
-        ? `The budget is too small: maxEvaluations is ${maxEvaluations}, less than one iteration takes with ${x0.length} parameters.`
-        : `The budget of ${maxEvaluations} evaluations was spent before the run converged.`;
+    const { maxEvaluations, x0, gradient } = this.settings;
+    const hopeless = (this.nit === 0 && !this.remarks.has(RESTARTED)) || (!gradient && maxEvaluations <= x0.length);
+    const message = hopeless
+      ? `The budget is too small: maxEvaluations is ${maxEvaluations}, and x0 has a length of ${x0.length}.`
+      : `The budget of ${maxEvaluations} evaluations was spent before the run converged.`;
     return new Ending('maxEvaluations', message);
   }
 

@@ -1,5 +1,5 @@
 import { pointAt } from '../../evaluators/points.js';
-import { clamp, difference, range, vector } from './algebra.js';
+import { clamp, difference, dot, range, vector } from './algebra.js';
 import { Axes } from './frame.js';
 import type { Ask, Frame } from './frame.js';
 import { Gauge, unexpected } from './gauge.js';
@@ -22,12 +22,18 @@ export class DifferenceGauge extends Gauge {
   /** The probes that were sent with a line search, in the hope that their point would be taken. */
   #sent: Layout | undefined;
   #falseAlarms = 0;
+  /** Whether the last move was too short for forward differences. */
+  #close = false;
+  /** Rises with each step whose measured curvature was far off, as it is across kinks, and slowly falls otherwise. */
+  #upsets = 0;
 
   /** The distance, in a frame's units, at which curvature stands well clear of the noise. */
   distance(at: Spot): number {
     const { noise, single } = this.search;
     const margin = noise > 0 ? clamp(Math.cbrt(Math.abs(at.f) / noise), 20, 1e4) : single ? 100 : 1e5;
-    return Math.sqrt(2 * margin * this.noise(at));
+    // The rounding is judged by the last gradient, which has since shrunk with the root of a loss that tends to 0.
+    const shrunk = noise > 0 ? 1 : Math.min(1, Math.sqrt(Math.abs(at.f / this.#survey.at.f))) || 1;
+    return Math.sqrt(2 * margin * Math.max(shrunk * this.noise(at), Number.EPSILON * Math.abs(at.f)));
   }
 
   async calibrate(at: Spot): Promise<void> {
@@ -46,6 +52,8 @@ export class DifferenceGauge extends Gauge {
     search.movable.forEach((i, j) => {
       const [slope, bend] = [survey.slopes[j], survey.bends[j] || 0];
       this.rescale(at, i, slope, bend);
+      // Later probes must be free to go as far as these had to.
+      if (noisy) search.scale[i] = Math.max(search.scale[i], Math.min(4 * survey.distances[j] * sizes[i], 1));
       // Where the loss is straight or curves down, this curvature makes a step of the parameter's size.
       const least =
         Math.max((Math.abs(slope) * sizes[i]) / search.size(at.x, i), survey.noise / survey.distances[j] ** 2) || 1;
@@ -57,8 +65,9 @@ export class DifferenceGauge extends Gauge {
   affordable(least: Rigour): Rigour {
     const { width, movable, noise } = this.search;
     const n = movable.length;
+    if (this.#upsets > 4 && noise === 0) return 'forward';
     if (least === 'full' || (this.hessianFits && (n * (n + 3)) / 2 < width)) return 'full';
-    return 2 * n < width || noise > 0 ? 'central' : least;
+    return 2 * n < width || noise > 0 || this.#close ? 'central' : least;
   }
 
   /** The points that a survey would ask for, without evaluating them. */
@@ -87,7 +96,9 @@ export class DifferenceGauge extends Gauge {
   async measure(at: Spot, rigour: Rigour, s?: Float64Array): Promise<void> {
     const { search, model, gradient: before } = this;
     const sent = this.#sent?.x.every((entry, i) => entry === at.x[i]) ? this.#sent : undefined;
-    const layout = sent ?? { x: at.x, frame: model.frame(at.x), distance: this.distance(at) };
+    // A second look probes further out, since a verdict rests on its curvatures.
+    const stretch = s || search.noise > 0 || search.single ? 1 : 5;
+    const layout = sent ?? { x: at.x, frame: model.frame(at.x), distance: this.distance(at) * stretch };
     const { frame } = layout;
     const [central, whole] = [rigour !== 'forward', rigour === 'full' && this.hessianFits];
     const survey = (this.#survey = new Survey(search, frame, at, this.noise(at), () => layout.distance));
@@ -97,13 +108,19 @@ export class DifferenceGauge extends Gauge {
     if (central && (!s || search.noise > 0)) await survey.widen((j) => survey.reach(j, 0.5));
     this.gradient = frame.gradient(survey.slopes);
     this.surprised = survey.bends.some((bend, j) => unexpected(bend) && !survey.flat(j));
-    if (whole) return this.adopt(frame, await survey.hessian());
+    if (s && central) this.#upsets = Math.max(0, this.#upsets + (this.surprised ? 1 : -0.25));
+    if (whole) {
+      this.adopt(frame, await survey.hessian());
+      return;
+    }
     if (central)
       model.correct(
         frame,
         vector(frame.count, (j) => survey.curvature(j)),
       );
-    if (s) model.update(s, difference(this.gradient, before));
+    // Over a move no longer than the probes, a forward difference changes by its own error and little else.
+    this.#close = s !== undefined && Math.abs(dot(s, before)) <= frame.count * layout.distance ** 2;
+    if (s && (central || !this.#close)) model.update(s, difference(this.gradient, before));
   }
 
   async listen(at: Spot, settled: boolean): Promise<boolean> {
@@ -114,7 +131,7 @@ export class DifferenceGauge extends Gauge {
     if (!known && ((settled && !mute) || this.#falseAlarms >= 2)) return false;
     const { size, stepped } = await measureNoise(search, at);
     const gain = search.firstLoss - at.f;
-    if (known ? !(size < search.noise / 4) : !(size > 1e3 * this.noise(at) && size > 1e-20 * gain)) {
+    if (known ? !(size > 0 && size < search.noise / 4) : !(size > 1e3 * this.noise(at) && size > 1e-20 * gain)) {
       this.#falseAlarms++;
       return false;
     }

@@ -27,7 +27,7 @@ export type Rigour = 'forward' | 'central' | 'full';
 export type Verdict = 'minimum' | 'loose' | 'flat' | 'level' | 'rough';
 
 /** Whether a measured curvature is far from the 1 that the model expects along a frame's directions. */
-export const unexpected = (curvature: number): boolean => Math.abs(curvature) > 100 || Math.abs(curvature) < 0.01;
+export const unexpected = (curvature: number): boolean => Math.abs(curvature) > 100 || Math.abs(curvature) < 0.1;
 
 /** A source of derivatives, which keeps the gradient and the model of the current point up to date. */
 export abstract class Gauge {

@@ -31,6 +31,12 @@ export class DenseModel implements Model {
     this.#B = square(search.n, (i, j) => (i === j ? diagonal[i] : 0));
   }
 
+  copy(): DenseModel {
+    const copy = new DenseModel(this.#search, this.#B[0]);
+    this.#B.forEach((row, i) => copy.#B[i].set(row));
+    return copy;
+  }
+
   #factor(free: number[], damping: (i: number) => number = () => 0): Rows {
     return cholesky(free.length, (a, b) => this.#B[free[a]][free[b]] + (a === b ? damping(free[a]) : 0));
   }
@@ -186,13 +192,17 @@ export class LimitedModel implements Model {
     return this.#diagonal[i];
   }
 
+  /** Drops the pairs. One spoilt by error in a gradient can make a point look settled that is not. */
+  forget(): void {
+    this.#pairs.length = 0;
+  }
+
   frame(): Frame {
     const units = this.#diagonal.map((curvature) => 1 / Math.sqrt(curvature));
     return new Axes(this.#search, units);
   }
 
   correct(frame: Frame, curvatures: Float64Array): void {
-    const { units } = frame as Axes;
-    this.#search.movable.forEach((i, j) => (this.#diagonal[i] = curvatures[j] / units[i] ** 2));
+    this.#search.movable.forEach((i, j) => (this.#diagonal[i] = curvatures[j] * frame.distance(j, () => 1) ** 2));
   }
 }

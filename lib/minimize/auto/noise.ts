@@ -7,6 +7,8 @@ export interface Scatter {
   size: number;
   /** Whether it comes of steps in a loss that repeats itself, and not of chance. */
   stepped: boolean;
+  /** The mean of the losses sampled. Unlike the best loss, it owes nothing to luck. */
+  mean: number;
 }
 
 /**
@@ -36,19 +38,20 @@ export async function measureNoise(search: Search, { x, f }: Spot): Promise<Scat
   for (let spacing = Math.max(1e-9, 100 * search.epsilon); spacing < 0.2; spacing *= 10) {
     const losses = await search.losses(range(SAMPLES).map((k) => search.moved(x, direction, (k + 1) * spacing)));
     if (losses.includes(Infinity)) break;
+    const mean = losses.reduce((sum, loss) => sum + loss) / SAMPLES;
     const levels = [...new Set(losses)].sort((a, b) => a - b);
     const turns = range(SAMPLES - 2).filter((k) => (losses[k + 1] - losses[k]) * (losses[k + 2] - losses[k + 1]) < 0);
     if (levels.length > SAMPLES - 2 || turns.length > 1) {
       const size = scatterOf(losses);
       // Beside a minimum of 0, this is the rounding of the larger losses around it.
-      return { size: turns.length === 0 && size > Math.abs(f) ? 0 : size, stepped };
+      return { size: turns.length === 0 && size > Math.abs(f) ? 0 : size, stepped, mean };
     }
     stepped = true;
     if (levels.length > 1) {
       const leastStep = Math.min(...levels.slice(1).map((level, k) => level - levels[k]));
-      return { size: leastStep / 3, stepped };
+      return { size: leastStep / 3, stepped, mean };
     }
     if (spacing < 1e-3) spacing *= 10;
   }
-  return { size: 0, stepped };
+  return { size: 0, stepped, mean: f };
 }

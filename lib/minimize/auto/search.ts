@@ -131,11 +131,16 @@ export class Search {
     return vector(keys.length, (j) => known.get(keys[j]) ?? Infinity);
   }
 
+  /** How small a loss is as good as 0, after the descent from the start to `f`. */
+  naught(f: number): number {
+    return Math.min(1e-16 * (this.firstLoss - f), 1e-10);
+  }
+
   /** Whether a fall from one loss to another is a real gain, worth more work. */
   matters(from: number, to: number): boolean {
     const least = this.stepped ? 0 : Math.max(this.tolerance(to, 1e-7), 2 * this.noise);
     // Near 0, any fall is a large share of what is left.
-    return from - to > Math.max(least, 1e-12 * Math.min(this.firstLoss - from, 1));
+    return from - to > Math.max(least, 1e-12 * Math.min(this.firstLoss - from, 1), 2 * this.naught(from));
   }
 
   /** A fall in the loss, from `f`, that is too small to go on for. A constant added to the loss does not loosen it. */

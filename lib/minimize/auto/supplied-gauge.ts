@@ -103,6 +103,7 @@ async function straddle(search: Search, x: Float64Array, share: number) {
 /** Whether the user's gradient is at odds with the loss near a point. */
 export async function contradicted(search: Search, { x, f }: Spot): Promise<boolean> {
   const gradient = await search.run.gradient(search.typed(x));
+  if (!gradient.every(Number.isFinite)) return true;
   const { points, losses } = await straddle(search, x, Math.cbrt(search.epsilon));
   const [expected, seen] = [dot(gradient, difference(points[0], points[1])), losses[0] - losses[1]];
   const doubt = Math.abs(losses[0] + losses[1] - 2 * f) + 1e3 * search.epsilon * Math.abs(f);

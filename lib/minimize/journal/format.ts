@@ -60,9 +60,11 @@ function numbers(value: unknown, length?: number): Float64Array | undefined {
   return Float64Array.from(value, Number);
 }
 
-export function toHeader({ format, precision, x0 }: Fields): Header | undefined {
+export function toHeader({ format, version, precision, x0 }: Fields): Header | undefined {
   const start = numbers(x0);
-  return format === FORMAT && typeof precision === 'string' && start ? { precision, x0: start } : undefined;
+  return format === FORMAT && version === VERSION && typeof precision === 'string' && start
+    ? { precision, x0: start }
+    : undefined;
 }
 
 /** The entry that these fields make in a journal of `n` parameters, if they make one. */

@@ -72,8 +72,8 @@ export class Journal {
 
   #checkHeader(text: string, x0: Vector): void {
     const fields = fieldsOf(text) ?? {};
-    if (fields.format === FORMAT && fields.version !== VERSION) {
-      throw this.#refusal(`has version ${describe(fields.version)}, and this release reads version ${VERSION}`);
+    if (fields.format === FORMAT && typeof fields.version === 'number' && fields.version !== VERSION) {
+      throw this.#refusal(`has version ${fields.version}, and this release reads version ${VERSION}`);
     }
     const header = toHeader(fields);
     if (!header) throw this.#refusal(`is not a journal: it does not begin with a "${FORMAT}" header in UTF-8`);
