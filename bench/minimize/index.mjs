@@ -1,0 +1,159 @@
+import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { parse } from 'csv-parse/sync';
+import { Random } from '../../dist/support/random.js';
+import lynxHareLoss, { start } from '../../examples/lynx-hare/model.mjs';
+import { python, shared } from '../peers.mjs';
+import { median } from '../statistics.mjs';
+import { nistProblems } from './nist.mjs';
+import { families, list, shiftedAckley } from './problems.mjs';
+import { solve } from './solve.mjs';
+
+/** @typedef {import('../table.mjs').Table} Table */
+/** @typedef {import('./solve.mjs').Problem} Problem */
+
+/**
+ * @param {Problem[]} problems
+ * @param {(k: number) => import('madam-opt').MinimizeOptions} options
+ */
+async function tally(problems, options = () => ({}), width = 1) {
+  const runs = [];
+  for (const [k, problem] of problems.entries()) runs.push(await solve(problem, options(k), width));
+  const rounds = runs.flatMap(({ reached }) => (reached ? [reached.rounds] : []));
+  const stop = median(runs.map((run) => run.rounds));
+  return { count: rounds.length, solved: `${rounds.length}/${runs.length}`, median: median(rounds), stop };
+}
+
+/** @param {string} suite */
+function peers(suite) {
+  const output = python([shared('peers/minimize.py'), suite]) ?? '';
+  return [...output.matchAll(/^(.+): (\d+\/\d+) solved, median (.+)$/gm)].map(([, method, solved, middle]) => ({
+    method,
+    solved,
+    'median evaluations': Number(middle) || undefined,
+  }));
+}
+
+/** @returns {Promise<Table>} */
+async function nist() {
+  const title = 'NIST nonlinear regressions, as black boxes';
+  const problems = nistProblems();
+  if (problems.length === 0) return { title, note: 'Skipped: ../shared/data is missing.', rows: [] };
+  const random = new Random(1);
+  const jostle = (/** @type {Problem} */ problem) => ({
+    ...problem,
+    x0: problem.x0.map((x) => x * Math.exp(0.1 * random.normal())),
+  });
+  const budget = () => ({ maxEvaluations: 10_000 });
+  const given = await tally(problems, budget);
+  const moved = await tally([...problems, ...problems].map(jostle), budget);
+  const met = given.count >= 49 && given.median <= 250;
+  const rows = [
+    {
+      method: 'minimize',
+      solved: given.solved,
+      'median evaluations': given.median,
+      target: '49 or more, median 250 or less',
+      met,
+    },
+    { method: 'minimize, starts moved by about 10%', solved: moved.solved, 'median evaluations': moved.median },
+  ];
+  return { title, note: 'Evaluations until solved, of at most 10,000.', rows: [...rows, ...peers('nist')] };
+}
+
+/** @returns {Promise<Table>} */
+async function ackley() {
+  const problems = list(10, (seed) => seed).map((seed) => ({
+    name: 'Ackley',
+    loss: shiftedAckley(seed, 100),
+    x0: list(100, () => 0),
+    goal: 1e-2,
+  }));
+  const ours = await tally(problems, (seed) => ({
+    method: 'madam',
+    options: { maxTemp: 10 },
+    maxEvaluations: 50_000,
+    seed,
+  }));
+  const row = { method: "minimize, 'madam' with maxTemp 10", solved: ours.solved, 'median evaluations': ours.median };
+  const compared = process.env.MADAM_BENCH_SLOW_PEERS ? peers('ackley') : [];
+  return {
+    title: "Ackley's function in 100 dimensions, shifted",
+    note: 'Evaluations until under 0.01, of at most 50,000. MADAM_BENCH_SLOW_PEERS=1 adds the peers, which get 200,000.',
+    rows: [{ ...row, target: '9 or more', met: ours.count >= 9 }, ...compared],
+  };
+}
+
+/** @returns {Promise<Table>} */
+async function lynxHare() {
+  /** @type {Record<string, string>[]} */
+  const records = parse(readFileSync(new URL('../../examples/lynx-hare/lynx-hare.csv', import.meta.url)), {
+    columns: true,
+  });
+  const [year, hare, lynx] = ['year', 'hare', 'lynx'].map((name) => records.map((record) => Number(record[name])));
+  const loss = (/** @type {Float64Array} */ x) => lynxHareLoss(x, { year, hare, lynx });
+  const rows = [];
+  for (const width of [1, 2, 8, 64]) {
+    const { reached, result, rounds } = await solve(
+      { name: 'lynx and hare', loss, x0: start, goal: 2.018661 * 1.0001 },
+      {},
+      width,
+    );
+    const verdict = width === 1 && {
+      target: '1,000 evaluations or less',
+      met: reached !== undefined && result.nfev <= 1000,
+    };
+    rows.push({
+      concurrency: width,
+      'rounds until within 0.01%': reached?.rounds,
+      'rounds in all': rounds,
+      'evaluations in all': result.nfev,
+      ...verdict,
+    });
+  }
+  return { title: 'The lynx and hare fit', rows };
+}
+
+/** @returns {Table} */
+function memory() {
+  const script = fileURLToPath(new URL('memory.mjs', import.meta.url));
+  const [base, larger] = [100_000, 400_000].map((n) => {
+    const { nfev, success, bytes } = JSON.parse(
+      execFileSync(process.execPath, [script, String(n)], { encoding: 'utf8' }),
+    );
+    return {
+      parameters: n,
+      converged: success,
+      evaluations: nfev,
+      'peak MB': bytes / 1e6,
+      'bytes a parameter': Math.round(bytes / n),
+    };
+  });
+  const met = base.converged && larger.converged && larger['bytes a parameter'] <= 1.25 * base['bytes a parameter'];
+  return {
+    title: 'Memory with a supplied gradient',
+    rows: [base, { ...larger, target: 'no more bytes a parameter, within 25%', met }],
+  };
+}
+
+/** @returns {Promise<Table>} */
+async function breadth() {
+  const rows = [];
+  for (const [family, make] of Object.entries(families)) {
+    /** @type {Table['rows'][number]} */
+    const row = { family };
+    for (const width of [1, 2, 8, 64]) {
+      const { solved, median: until, stop } = await tally(make(), undefined, width);
+      row[`concurrency ${width}`] = `${solved}, ${Math.round(until)}, ${Math.round(stop)}`;
+    }
+    rows.push(row);
+  }
+  return {
+    title: 'Other problems, with no options',
+    note: 'Solved, median rounds until solved, median rounds until the run stops.',
+    rows,
+  };
+}
+
+export default async () => [await nist(), await ackley(), await lynxHare(), memory(), await breadth()];

@@ -1,0 +1,23 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { shared } from '../peers.mjs';
+
+/** @typedef {{ name: string, model: string, starts: number[][], rss: number, x: number[], x2?: number[], y: number[] }} Regression */
+
+/**
+ * @param {Regression} regression
+ * @returns {import('./solve.mjs').Problem[]}
+ */
+function fromBothStarts({ name, model, starts, rss, x, x2, y }) {
+  const expression = model.replace(/b(\d)/g, (_, k) => `b[${k - 1}]`).replace(/exp|cos|sin|atan|PI/g, 'Math.$&');
+  const predict = new Function('b', 'x', 'x2', `return ${expression}`);
+  const loss = (/** @type {Float64Array} */ b) =>
+    y.reduce((sum, seen, i) => sum + (predict(b, x[i], x2?.[i]) - seen) ** 2, 0);
+  return starts.map((x0, k) => ({ name: `${name} ${k + 1}`, loss, x0, goal: rss * (1 + 1e-4) + 1e-12 }));
+}
+
+/** NIST's nonlinear regressions as plain sums of squares; none if the reference material is absent. */
+export function nistProblems() {
+  const file = shared('data/nist-nonlinear.json');
+  if (!existsSync(file)) return [];
+  return /** @type {Regression[]} */ (JSON.parse(readFileSync(file, 'utf8'))).flatMap(fromBothStarts);
+}
