@@ -7,10 +7,7 @@
 #include "binding/arguments.h"
 #include "binding/exports.h"
 #include "binding/state.h"
-
-#ifdef __linux__
-#include <sys/mman.h>
-#endif
+#include "compute/pages.h"
 
 namespace madam {
 namespace {
@@ -128,16 +125,6 @@ Napi::Value stateLength(const Napi::CallbackInfo& info) {
   return Napi::Number::New(info.Env(), double(layout.length()));
 }
 
-// Streaming through large moments misses the TLB far less on huge pages.
-void preferHugePages([[maybe_unused]] const Array& array) {
-#ifdef MADV_HUGEPAGE
-  constexpr uintptr_t huge = uintptr_t(1) << 21;
-  const auto start = reinterpret_cast<uintptr_t>(array.data);
-  const uintptr_t begin = (start + huge - 1) / huge * huge, end = (start + array.bytes()) / huge * huge;
-  if (begin < end) madvise(reinterpret_cast<void*>(begin), end - begin, MADV_HUGEPAGE);
-#endif
-}
-
 // (rule, theta, state) → the byte offset of each moment; it also starts the state's settings
 Napi::Value placeMoments(const Napi::CallbackInfo& info) {
   const Arguments args(info);
@@ -145,7 +132,7 @@ Napi::Value placeMoments(const Napi::CallbackInfo& info) {
   const Array theta = args.vector(1, "theta");
   const StateLayout layout(rule, theta.bytes());
   const Array state = args.sized(2, "state", napi_float64_array, layout.length());
-  preferHugePages(state);
+  preferHugePages(state.data, state.bytes());
   const size_t start = StateLayout::startLike(state.data, theta.data);
   Settings settings{};
   settings.rule = double(rule);

@@ -2,7 +2,7 @@
 
 #include <limits>
 
-#include "fit/pages.h"
+#include "compute/pages.h"
 
 namespace madam::fit {
 namespace {

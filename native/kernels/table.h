@@ -74,11 +74,11 @@ struct KernelTable {
 };
 
 // clang-format off
-namespace scalar { extern const KernelTable table; constexpr bool fusesMulAdd = false; }
-namespace sse2 { extern const KernelTable table; constexpr bool fusesMulAdd = false; }
-namespace avx2 { extern const KernelTable table; constexpr bool fusesMulAdd = true; }
-namespace avx512 { extern const KernelTable table; constexpr bool fusesMulAdd = true; }
-namespace neon { extern const KernelTable table; constexpr bool fusesMulAdd = true; }
+namespace scalar { extern const KernelTable table; }
+namespace sse2 { extern const KernelTable table; }
+namespace avx2 { extern const KernelTable table; }
+namespace avx512 { extern const KernelTable table; }
+namespace neon { extern const KernelTable table; }
 // clang-format on
 
 }  // namespace madam

@@ -6,6 +6,8 @@
 MADAM_BEGIN_TARGET("avx2,fma")
 namespace madam::avx2 {
 
+constexpr bool fusesMulAdd = true;
+
 // A mask of the first `bytes` bytes, a multiple of four.
 MADAM_INLINE __m256i firstBytes(size_t bytes) {
   return _mm256_cmpgt_epi32(_mm256_set1_epi32(int(bytes)), _mm256_setr_epi32(0, 4, 8, 12, 16, 20, 24, 28));

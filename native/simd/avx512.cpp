@@ -11,6 +11,8 @@
 MADAM_BEGIN_TARGET("avx512f,avx512dq,avx2,fma")
 namespace madam::avx512 {
 
+constexpr bool fusesMulAdd = true;
+
 #define MADAM_AVX512_OPS(T, Register, suffix, lane, Mask)                                        \
   MADAM_X86_OPS(T, Register, _mm512, suffix)                                                     \
   MADAM_X86_SHIFT(T, _mm512, suffix, si512, lane)                                                \

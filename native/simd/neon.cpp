@@ -7,6 +7,8 @@
 
 namespace madam::neon {
 
+constexpr bool fusesMulAdd = true;
+
 // `f` is f64 or f32, and `u` the unsigned type of that size.
 #define MADAM_NEON_OPS(T, Register, f, u)                                                                            \
   using Raw = Register;                                                                                              \

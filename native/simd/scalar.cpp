@@ -2,6 +2,8 @@
 
 namespace madam::scalar {
 
+constexpr bool fusesMulAdd = false;
+
 template <class T>
 struct Ops {
   using Raw = T;

@@ -6,6 +6,8 @@
 
 namespace madam::sse2 {
 
+constexpr bool fusesMulAdd = false;
+
 #define MADAM_SSE2_OPS(T, Register, suffix, lane)                                   \
   MADAM_X86_OPS(T, Register, _mm, suffix)                                           \
   MADAM_X86_SHIFT(T, _mm, suffix, si128, lane)                                      \

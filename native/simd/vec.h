@@ -4,7 +4,7 @@
 //   splat, load, store             pointers need no alignment
 //   loadFirst, storeFirst          touch only `count` lanes; the others load as 0
 //   add, sub, mul, div, sqrt       correctly rounded
-//   mulAdd                         a·b + c, fused where the CPU can
+//   mulAdd                         a·b + c, rounded once if the namespace's `fusesMulAdd` says so
 //   min, max                       unspecified for NaN
 //   bitAnd, bitXor, shiftMantissa  on the bits; the last shifts each lane right by its mantissa's length
 //   ifLessEqual(a, b, yes, no)     `no` for NaN
