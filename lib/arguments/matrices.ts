@@ -1,7 +1,7 @@
 import { integer } from './checks.js';
 import { outOfRange, wrongType } from './errors.js';
-import { checkLength, vectorLike, vectorType, isVector } from './vectors.js';
-import type { Vector, VectorLike, VectorType } from './vectors.js';
+import { asType, checkLength, list, vectorLike, vectorType } from './vectors.js';
+import type { List, Vector, VectorLike } from './vectors.js';
 
 /** A matrix in row-major order: the entry in row `i` and column `j` is `data[i * cols + j]`. */
 export interface Matrix<Data extends VectorLike = VectorLike> {
@@ -13,36 +13,47 @@ export interface Matrix<Data extends VectorLike = VectorLike> {
 /** A {@link Matrix}, or an array of rows. */
 export type MatrixLike = Matrix | readonly VectorLike[];
 
-const size = integer(1);
+/** A matrix whose entries, and whose rows after the first, are still unchecked. */
+export type Shape = { rows: number; cols: number } & ({ data: List } | { nested: readonly unknown[] });
 
-function fromRows(rows: readonly unknown[], name: string, Type: VectorType): Matrix<Vector> {
-  if (rows.length === 0) throw outOfRange(name, 'at least one row long', rows);
-  const cols = size(vectorLike(rows[0], `${name}[0]`).length, `the length of ${name}[0]`);
-  const data = new Type(rows.length * cols);
-  for (let i = 0; i < rows.length; i++) {
-    const row = vectorLike(rows[i], `${name}[${i}]`);
-    checkLength(row, `${name}[${i}]`, cols);
-    data.set(row, i * cols);
+const size = integer(1, 2 ** 32 - 1);
+
+/** Takes no time that grows with the matrix. Every matrix argument is called A. */
+export function shapeOf(A: unknown): Shape {
+  if (Array.isArray(A)) {
+    if (A.length === 0) throw outOfRange('A', 'at least one row long', A);
+    return { rows: A.length, cols: size(list(A[0], 'A[0]').length, 'the length of A[0]'), nested: A };
   }
-  return { data, rows: rows.length, cols };
+  const given = (A ?? {}) as Partial<Matrix>;
+  if (given.data === undefined) throw wrongType('A', '{ data, rows, cols } or an array of rows', A);
+  const shape = {
+    rows: size(given.rows, 'A.rows'),
+    cols: size(given.cols, 'A.cols'),
+    data: list(given.data, 'A.data'),
+  };
+  checkLength(shape.data, 'A.data', shape.rows * shape.cols);
+  return shape;
 }
 
-/** Checks a matrix's shape. Its data is copied only if it is not already of the given type. */
-export function toMatrix(value: unknown, name: string, Type: VectorType): Matrix<Vector> {
-  if (Array.isArray(value)) return fromRows(value, name, Type);
-  if (typeof value !== 'object' || value === null || !('data' in value)) {
-    throw wrongType(name, '{ data, rows, cols } or an array of rows', value);
+/** The entries of a matrix that is to multiply `vector`, copied only if they are not already of its type. */
+export function entriesFor(A: unknown, vector: Vector): Vector {
+  const [shape, Type] = [shapeOf(A), vectorType(vector)];
+  if (shape.cols !== vector.length) {
+    throw outOfRange('the number of columns of A', `${vector.length}, one for each parameter`, shape.cols);
   }
-  const given = value as Partial<Matrix>;
-  const rows = size(given.rows, `${name}.rows`);
-  const cols = size(given.cols, `${name}.cols`);
-  const data = vectorLike(given.data, `${name}.data`);
-  checkLength(data, `${name}.data`, rows * cols);
-  return { data: isVector(data) && vectorType(data) === Type ? data : new Type(data), rows, cols };
+  if ('data' in shape) return asType(vectorLike(shape.data, 'A.data'), Type);
+  const { rows, cols, nested } = shape;
+  const data = new Type(rows * cols);
+  for (let i = 0; i < rows; i++) {
+    const row = vectorLike(nested[i], `A[${i}]`);
+    checkLength(row, `A[${i}]`, cols);
+    data.set(row, i * cols);
+  }
+  return data;
 }
 
 /** Throws for the first entry that is NaN or infinite, by its row and column. */
-export function checkFiniteMatrix({ data, cols }: Matrix<Vector>, name: string): void {
+export function checkFiniteMatrix(data: Vector, cols: number): void {
   const at = data.findIndex((entry) => !Number.isFinite(entry));
-  if (at >= 0) throw outOfRange(`${name}[${Math.floor(at / cols)}][${at % cols}]`, 'finite', data[at]);
+  if (at >= 0) throw outOfRange(`A[${Math.floor(at / cols)}][${at % cols}]`, 'finite', data[at]);
 }

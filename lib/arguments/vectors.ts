@@ -28,6 +28,18 @@ export function vectorLike(value: unknown, name: string): VectorLike {
   return value as number[];
 }
 
+export type List = Vector | readonly unknown[];
+
+/** Like `vectorLike`, but it leaves an array's entries for later. */
+export function list(value: unknown, name: string): List {
+  return Array.isArray(value) ? value : vectorLike(value, name);
+}
+
+/** Copies only if the numbers are not already of that type. */
+export function asType(numbers: VectorLike, Type: VectorType): Vector {
+  return isVector(numbers) && vectorType(numbers) === Type ? numbers : new Type(numbers);
+}
+
 /** A typed vector as it is; an array of numbers copied into a Float64Array. */
 export function toVector(value: unknown, name: string): Vector {
   const numbers = vectorLike(value, name);

@@ -3,8 +3,8 @@ import { outOfRange } from '../arguments/errors.js';
 import type { MatrixLike } from '../arguments/matrices.js';
 import { parseOptions } from '../arguments/options.js';
 import type { VectorLike } from '../arguments/vectors.js';
-import { createFit } from '../kernels/fit.js';
-import type { NativeFit } from '../kernels/fit.js';
+import { addon } from '../kernels/addon.js';
+import type { NativeFit } from '../kernels/types.js';
 import { sourceOfA, sourceOfB } from './input.js';
 import type { Source } from './input.js';
 import { linearModel } from './model.js';
@@ -65,7 +65,7 @@ export async function fit(A: MatrixLike, b: VectorLike, options?: FitOptions): P
   const matrix = sourceOfA(A);
   const target = sourceOfB(b, matrix.rows);
   signal?.throwIfAborted();
-  const job = createFit(matrix.rows, matrix.cols);
+  const job = addon().createFit(matrix.rows, matrix.cols);
   if (!job) throw noMemory(matrix);
 
   const watch = new Watch(() => job.iterations(), signal, onProgress);

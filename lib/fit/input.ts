@@ -1,15 +1,12 @@
 // Reads A and b in short pieces. The caller's code runs between pieces, so each is checked when it is read.
-import { integer } from '../arguments/checks.js';
 import { outOfRange, wrongType } from '../arguments/errors.js';
-import type { Matrix } from '../arguments/matrices.js';
-import { checkLength, isVector, vectorLike } from '../arguments/vectors.js';
-import type { Vector } from '../arguments/vectors.js';
+import { shapeOf } from '../arguments/matrices.js';
+import { checkLength, isVector, list } from '../arguments/vectors.js';
+import type { List, Vector } from '../arguments/vectors.js';
 
 /** Numbers in a piece. Those of a typed array are copied by several threads, and need no buffer. */
 const PIECE = 1 << 15;
 const TYPED_PIECE = 1 << 20;
-
-type List = Vector | readonly unknown[];
 
 /** Numbers in row-major order. */
 export interface Source {
@@ -19,13 +16,6 @@ export interface Source {
   pieces(): Iterable<Vector>;
   /** What the caller would call the entry at this position. */
   nameOf(position: number): string;
-}
-
-const size = integer(1, 2 ** 32 - 1);
-
-/** Leaves the entries for later, since a walk through a long array would stall the event loop. */
-function list(value: unknown, name: string): List {
-  return Array.isArray(value) ? value : vectorLike(value, name);
 }
 
 function copy(from: List, begin: number, to: Float64Array, at: number, count: number, name: () => string): void {
@@ -79,26 +69,16 @@ function* piecesOfRows(A: readonly unknown[], rows: number, cols: number): Itera
   while (i < rows) yield buffer.subarray(0, fill());
 }
 
-function matrixSource(rows: number, cols: number, pieces: () => Iterable<Vector>): Source {
+export function sourceOfA(A: unknown): Source {
+  const shape = shapeOf(A);
+  const { rows, cols } = shape;
+  const pieces = (): Iterable<Vector> =>
+    'data' in shape ? piecesOfList(shape.data, 'A.data', rows * cols) : piecesOfRows(shape.nested, rows, cols);
   const nameOf = (position: number): string => {
     const [row, column] = [Math.floor(position / cols), position % cols];
     return `A[${row}][${column}] (row ${row}, column ${column})`;
   };
   return { rows, cols, pieces, nameOf };
-}
-
-export function sourceOfA(A: unknown): Source {
-  if (Array.isArray(A)) {
-    const rows = A.length;
-    if (rows === 0) throw outOfRange('A', 'at least one row long', A);
-    const cols = size(list(A[0], 'A[0]').length, 'the length of A[0]');
-    return matrixSource(rows, cols, () => piecesOfRows(A, rows, cols));
-  }
-  const given = (A ?? {}) as Partial<Matrix>;
-  if (given.data === undefined) throw wrongType('A', '{ data, rows, cols } or an array of rows', A);
-  const [rows, cols, data] = [size(given.rows, 'A.rows'), size(given.cols, 'A.cols'), list(given.data, 'A.data')];
-  checkLength(data, 'A.data', rows * cols);
-  return matrixSource(rows, cols, () => piecesOfList(data, 'A.data', rows * cols));
 }
 
 export function sourceOfB(b: unknown, rows: number): Source {

@@ -1,23 +1,19 @@
-import { outOfRange } from '../arguments/errors.js';
-import { checkFiniteMatrix, toMatrix } from '../arguments/matrices.js';
+import { checkFiniteMatrix, entriesFor } from '../arguments/matrices.js';
 import type { MatrixLike } from '../arguments/matrices.js';
 import { addon } from '../kernels/addon.js';
 import type { LinearModel } from './types.js';
 
 function predict(A: MatrixLike, coefficients: Float64Array, intercept: number): Float64Array {
-  const matrix = toMatrix(A, 'A', Float64Array);
-  if (matrix.cols !== coefficients.length) {
-    throw outOfRange('the number of columns of A', `${coefficients.length}, as in the fit`, matrix.cols);
-  }
-  const out = new Float64Array(matrix.rows);
-  addon().predict(matrix.data, coefficients, out);
+  const data = entriesFor(A, coefficients);
+  const out = new Float64Array(data.length / coefficients.length);
+  addon().predict(data, coefficients, out);
   let finite = true;
   for (let i = 0; i < out.length; i++) {
     out[i] += intercept;
     finite &&= Number.isFinite(out[i]);
   }
   // An entry that is not finite always shows in its row's result, so A is searched only then.
-  if (!finite) checkFiniteMatrix(matrix, 'A');
+  if (!finite) checkFiniteMatrix(data, coefficients.length);
   return out;
 }
 

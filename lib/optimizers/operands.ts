@@ -1,6 +1,6 @@
 import { outOfRange, wrongType } from '../arguments/errors.js';
-import { checkFiniteMatrix, toMatrix } from '../arguments/matrices.js';
-import { checkFinite, checkLength, isVector, vectorLike, vectorType } from '../arguments/vectors.js';
+import { checkFiniteMatrix } from '../arguments/matrices.js';
+import { asType, checkFinite, checkLength, isVector, vectorLike, vectorType } from '../arguments/vectors.js';
 import type { Vector, VectorLike, VectorType } from '../arguments/vectors.js';
 
 /** Whether a least-squares call was given one row in place of a matrix. */
@@ -8,17 +8,10 @@ export function isRow(A: unknown): boolean {
   return Array.isArray(A) ? typeof A[0] === 'number' : ArrayBuffer.isView(A);
 }
 
-/** A matrix, or one row, as row-major numbers of θ's type. */
-export function designData(A: unknown, Type: VectorType, cols: number): Vector {
-  const matrix = toMatrix(isRow(A) ? [A] : A, 'A', Type);
-  if (matrix.cols !== cols) throw outOfRange('the number of columns of A', `${cols}, like theta`, matrix.cols);
-  return matrix.data;
-}
-
 export function responses(b: unknown, Type: VectorType, rows: number): Vector {
   const numbers = typeof b === 'number' ? [b] : vectorLike(b, 'b');
   checkLength(numbers, 'b', rows);
-  return isVector(numbers) && vectorType(numbers) === Type ? numbers : new Type(numbers);
+  return asType(numbers, Type);
 }
 
 export function lent(out: unknown, Type: VectorType, length: number): Vector {
@@ -29,7 +22,7 @@ export function lent(out: unknown, Type: VectorType, length: number): Vector {
 
 /** Throws for the operand that made a product NaN or infinite, if one did. */
 export function blameOperands(data: Vector, theta: Vector, b: VectorLike = []): void {
-  checkFiniteMatrix({ data, rows: data.length / theta.length, cols: theta.length }, 'A');
+  checkFiniteMatrix(data, theta.length);
   checkFinite(b, 'b');
   checkFinite(theta, 'theta');
 }

@@ -1,6 +1,6 @@
 import { fit } from 'madam-opt';
 import { expect, test } from 'vitest';
-import { createFit } from '../../dist/kernels/fit.js';
+import { addon } from '../../dist/kernels/addon.js';
 import { expectClose } from './fixtures/expect.mjs';
 import { flat, large, table } from './fixtures/problems.mjs';
 
@@ -13,7 +13,7 @@ test('the model has its fields, and predicts', async () => {
   expect(fields).toEqual({ coefficients, intercept: 1, iterations: expect.any(Number), converged: true });
   expect(predict(A)).toEqual(Float64Array.from(b));
   expect(predict({ data: Float32Array.of(3, 9), rows: 1, cols: 2 })).toEqual(Float64Array.of(34));
-  expect(() => predict([[1]])).toThrow('the number of columns of A must be 2, as in the fit, got 1');
+  expect(() => predict([[1]])).toThrow('the number of columns of A must be 2, one for each parameter, got 1');
   expect(() => predict([A[0], [1, NaN]])).toThrow('A[1][1] must be finite');
 });
 
@@ -72,7 +72,7 @@ test.each([
 });
 
 test('the native job refuses calls out of turn', async () => {
-  const job = createFit(2, 1);
+  const job = addon().createFit(2, 1);
   const start = (onEnd = () => {}) => job.start(0, 0, true, onEnd);
   expect(start).toThrow('the fit must be full');
   expect(() => job.append(new Float64Array(3))).toThrow('no more than are missing');
