@@ -1,0 +1,67 @@
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { expect, test } from 'vitest';
+import { root, runNode, scratchFolder } from '../helpers/sandbox.mjs';
+
+const read = (page) => readFileSync(join(root, page), 'utf8');
+const blocks = (page, language) =>
+  [...read(page).matchAll(new RegExp(`^\`\`\`${language}\n(.*?)^\`\`\``, 'gms'))].map(([, code]) => code);
+
+/** A project that has the package installed. */
+function project() {
+  const folder = scratchFolder();
+  mkdirSync(join(folder, 'node_modules'));
+  symlinkSync(root, join(folder, 'node_modules', 'madam-opt'), 'junction');
+  return folder;
+}
+
+/** Saves each block whose first line names a file, runs the others, and returns what they printed. */
+async function runSnippets(page) {
+  const cwd = project();
+  const printed = [];
+  for (const code of blocks(page, 'js')) {
+    const name = /^\/\/ (\S+\.mjs)\n/.exec(code)?.[1];
+    writeFileSync(join(cwd, name ?? 'main.mjs'), code);
+    if (name) continue;
+    const { status, stdout, stderr } = await runNode(['main.mjs'], { cwd });
+    expect({ code, status, stderr }).toEqual({ code, status: 0, stderr: '' });
+    printed.push(stdout.trim());
+  }
+  return printed;
+}
+
+test("the README's programs print what their comments say", async () => {
+  const promised = blocks('README.md', 'js').flatMap((code) => /console\.log.*; \/\/ (.*)/.exec(code)?.[1] ?? []);
+  expect(promised.length).toBeGreaterThan(1);
+  expect(await runSnippets('README.md')).toEqual(promised);
+});
+
+test("the README's commands work", async () => {
+  const cwd = project();
+  cpSync(join(root, 'examples'), join(cwd, 'examples'), { recursive: true });
+  const commands = blocks('README.md', 'sh').flatMap((code) => code.match(/(?<=^npx madam )[^#\n]*/gm) ?? []);
+  expect(commands.length).toBeGreaterThan(1);
+  for (const command of commands) {
+    const { status, stdout } = await runNode([join(root, 'dist/cli/main.js'), ...command.trim().split(' ')], { cwd });
+    expect({ command, status, answered: stdout !== '' }).toEqual({ command, status: 0, answered: true });
+  }
+});
+
+test.each(['optimizers', 'checkpoints', 'migrating', 'minimize', 'journal', 'fit'])(
+  'the programs in docs/%s.md run',
+  async (page) => {
+    expect((await runSnippets(`docs/${page}.md`)).length).toBeGreaterThan(0);
+  },
+);
+
+const pages = [
+  'README.md',
+  ...readdirSync(join(root, 'docs'))
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => `docs/${name}`),
+];
+
+test.each(pages)('every link in %s leads somewhere', (page) => {
+  const targets = read(page).match(/(?<=\]\()(?!https?:)[^)#\s]+/g) ?? [];
+  expect(targets.filter((target) => !existsSync(join(root, dirname(page), target)))).toEqual([]);
+});
