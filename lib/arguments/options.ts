@@ -21,7 +21,11 @@ function editDistance(a: string, b: string): number {
 /** The known name that is spelled most like `name`. */
 export function nearest(name: string, known: readonly string[]): string {
   const plain = (word: string): string => word.slice(0, 100).toLowerCase().replaceAll('_', '');
-  const distances = known.map((word) => editDistance(plain(name), plain(word)));
+  const typed = plain(name);
+  // Half of a difference in length is forgiven, since people shorten names.
+  const distances = known
+    .map(plain)
+    .map((word) => editDistance(typed, word) - Math.abs(word.length - typed.length) / 2);
   return known[distances.indexOf(Math.min(...distances))];
 }
 
