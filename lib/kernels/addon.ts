@@ -11,7 +11,7 @@ const packageRoot = (): string => dirname(dirname(__dirname));
 function loadFailure(cause: unknown): Error {
   const installed = typeof __dirname === 'string' && existsSync(join(packageRoot(), 'native', 'sources.txt'));
   const advice = installed
-    ? 'Install Python 3 and a C++17 compiler, then run: npm rebuild madam-opt --build-from-source --ignore-scripts=false'
+    ? 'Install Python 3 and a C++17 compiler, then run: npm rebuild madam-opt --ignore-scripts=false'
     : 'The package seems to be inside a bundle. Mark it as external, as in: esbuild --external:madam-opt';
   const platform = `${process.platform}-${process.arch} with Node ${process.versions.node}`;
   return new Error(`madam-opt could not load its native addon on ${platform}.\n${messageOf(cause).trim()}\n${advice}`, {

@@ -2,8 +2,10 @@ import { outOfRange } from '../arguments/errors.js';
 import { parseOptions } from '../arguments/options.js';
 import type { OptionTable } from '../arguments/options.js';
 import { integer } from '../arguments/checks.js';
+import type { Vector } from '../arguments/vectors.js';
 import { Adam, adamOptions } from '../optimizers/adam.js';
 import { Descent } from '../optimizers/descent.js';
+import type { Optimizer } from '../optimizers/optimizer.js';
 import { Madam, madamOptions, madamStepOptions } from '../optimizers/madam.js';
 import { optimizerOptions, penaltyOptions, stepOptions } from '../optimizers/options.js';
 import { anneal } from './annealing.js';
@@ -50,6 +52,7 @@ export function chooseMethod(choice: Choice, n: number): { method: Method; bound
   if (name === 'madam' && choice.seed !== undefined) settings.seed ??= choice.seed;
   if (name === 'amsgrad') settings.amsgrad = true;
   if (settings.maxTemp) return { method: (run, start) => anneal(run, start, settings, steps), bounds };
-  const Kind = name === 'madam' ? Madam : name === 'descent' ? Descent : Adam;
+  const Kind: new (theta: Vector, options: MethodOptions) => Optimizer<Vector> =
+    name === 'madam' ? Madam : name === 'descent' ? Descent : Adam;
   return { method: (run, start) => stepUntilSettled(run, new Kind(start, settings), steps), bounds };
 }

@@ -17,8 +17,11 @@ const defaults = { ...momentDefaults, alpha: 1e-3, amsgrad: false };
 
 /** Adam and AMSGrad, with `eps` added before bias correction, as in Qiskit. A loss is differenced in every coordinate. */
 export class Adam<V extends Vector = Float64Array> extends Optimizer<V> {
-  /** A typed array is used in place and sets the precision; an array of numbers is copied into a Float64Array. */
-  constructor(theta: V | number[] | readonly number[], options?: AdamOptions) {
+  /** An array of numbers is copied into a Float64Array. */
+  constructor(theta: readonly number[], options?: AdamOptions);
+  /** A typed array is used in place, and sets the precision. */
+  constructor(theta: V | readonly number[], options?: AdamOptions);
+  constructor(theta: V | readonly number[], options?: AdamOptions) {
     const settled = { ...defaults, ...parseOptions(adamOptions, options) };
     super(theta, settled.amsgrad ? 'amsgrad' : 'adam', settled);
   }

@@ -7,8 +7,11 @@ import type { LoadOptions, OptimizerOptions } from './options.js';
 
 /** Gradient descent: the step is −alpha times the gradient. A loss is differenced in every coordinate. */
 export class Descent<V extends Vector = Float64Array> extends Optimizer<V> {
-  /** A typed array is used in place and sets the precision; an array of numbers is copied into a Float64Array. */
-  constructor(theta: V | number[] | readonly number[], options?: OptimizerOptions) {
+  /** An array of numbers is copied into a Float64Array. */
+  constructor(theta: readonly number[], options?: OptimizerOptions);
+  /** A typed array is used in place, and sets the precision. */
+  constructor(theta: V | readonly number[], options?: OptimizerOptions);
+  constructor(theta: V | readonly number[], options?: OptimizerOptions) {
     super(theta, 'descent', { ...optimizerDefaults, ...parseOptions(optimizerOptions, options) });
   }
 

@@ -45,8 +45,11 @@ const defaults = { ...momentDefaults, beta3: 0.9, softClip: 1, maxTemp: 0, seed:
 export class Madam<V extends Vector = Float64Array> extends Optimizer<V, MadamStepOptions<V>> {
   readonly #probing: { dx: number; maxTemp: number; maxSteps?: number; seed: number };
 
-  /** A typed array is used in place and sets the precision; an array of numbers is copied into a Float64Array. */
-  constructor(theta: V | number[] | readonly number[], options?: MadamOptions) {
+  /** An array of numbers is copied into a Float64Array. */
+  constructor(theta: readonly number[], options?: MadamOptions);
+  /** A typed array is used in place, and sets the precision. */
+  constructor(theta: V | readonly number[], options?: MadamOptions);
+  constructor(theta: V | readonly number[], options?: MadamOptions) {
     const settled = { ...defaults, ...parseOptions(madamOptions, options) };
     super(theta, 'madam', settled, madamStepOptions);
     this.#probing = settled;
