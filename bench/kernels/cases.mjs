@@ -60,7 +60,7 @@ function plainLeastSquares(rows, cols) {
 const count = (/** @type {number} */ n) => n.toLocaleString('en');
 
 /**
- * @param {typeof Adam | typeof Madam} Class
+ * @param {new (theta: Vector) => import("madam-opt").Optimizer<Vector>} Class
  * @param {number} n
  * @param {number} target
  * @param {{ checkFinite: false }} [options]
