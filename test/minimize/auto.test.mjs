@@ -127,6 +127,22 @@ describe('with a gradient', () => {
     expect(message).toMatch(/gradient does not match/);
   });
 
+  test.each([
+    ['of zeros', (x) => x.map(() => 0)],
+    ['that leaves out half of them', (x) => x.map((value, i) => (i % 2) * 2 * (value - 1))],
+  ])('with too many parameters to set it aside, one %s is no success', async (_, gradient) => {
+    const loss = (x) => x.reduce((sum, value) => sum + (value - 1) ** 2, 0);
+    const result = await minimize(loss, zeros(1500), { gradient });
+    expect(result).toMatchObject({ reason: 'stalled', message: expect.stringMatching(/gradient does not match/) });
+    expect(result.nfev).toBeLessThan(100);
+  });
+
+  test('with as many, a true one that vanishes at the start still leads to the minimum', async () => {
+    const loss = (x) => x.reduce((sum, value) => sum + (value * value - 1) ** 2, 0);
+    const gradient = (x) => x.map((value) => 4 * value * (value * value - 1));
+    expect(await minimize(loss, zeros(1500), { gradient })).toMatchObject({ success: true, fun: expect.closeTo(0, 8) });
+  });
+
   test('100,000 parameters converge, some of them on their bounds', async () => {
     const n = 100_000;
     const weight = (i) => 1 + (i % 7);

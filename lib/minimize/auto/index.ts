@@ -21,7 +21,7 @@ const MOST_SCOUTED = 10;
 
 const UNBOUNDED = 'The loss keeps falling without limit. Give bounds, or check its sign.';
 const NO_FOOTHOLD = 'The loss is NaN or infinite at the start and at every point tried around it.';
-const MISMATCH = 'The gradient does not match the loss at the start: check it.';
+const MISMATCH = 'The gradient does not match the loss: check it.';
 
 /** Quasi-Newton descents while the loss is smooth, and evolution where it is not, until neither gains. */
 class Strategy {
@@ -80,6 +80,17 @@ class Strategy {
     return this.#gainedOn(from);
   }
 
+  /** Whether to follow the user's gradient further, after a descent that ended at no minimum. */
+  async #trusts(from: Spot, at: Spot): Promise<boolean> {
+    const { search } = this;
+    if (!this.#gainedOn(from)) return false;
+    if (from.f - at.f > at.f - search.run.fun) return true;
+    // The gain came of a random probe. That leaves a saddle, but on a slope it goes on until one misses by luck.
+    if (!(await contradicted(search, at))) return true;
+    search.run.remarks.add(MISMATCH);
+    return false;
+  }
+
   async pursue(): Promise<Ending> {
     const { search, start } = this;
     for (let from = start, cycle = 0; ; from = search.best, cycle++) {
@@ -93,7 +104,7 @@ class Strategy {
       }
       if (this.#supplied && verdict !== 'minimum' && verdict !== 'loose') {
         if (search.n > BLIND_UP_TO && verdict === 'level') return conclusion(search, verdict);
-        if (search.n > BLIND_UP_TO && this.#gainedOn(from)) continue;
+        if (search.n > BLIND_UP_TO && (await this.#trusts(from, at))) continue;
         if (await contradicted(search, start)) search.run.remarks.add(MISMATCH);
         if (search.n > BLIND_UP_TO) return new Ending('stalled', 'No step against the gradient lowers the loss.');
         this.#supplied = false;
