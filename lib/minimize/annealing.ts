@@ -79,5 +79,5 @@ export async function anneal(run: Run, start: Vector, settings: MethodOptions, s
   await cool(run, start, settings, steps);
   if (!isPenalised(steps)) return auto(run, run.x.slice(), steps.batch);
   // The polish knows nothing of penalties, and would undo them.
-  return stepUntilSettled(run, new Madam(start, { ...settings, maxTemp: 0 }), steps);
+  return stepUntilSettled(run, new Madam(start, { ...settings, maxTemp: 0 }), steps, settings.alpha);
 }

@@ -54,5 +54,5 @@ export function chooseMethod(choice: Choice, n: number): { method: Method; bound
   if (settings.maxTemp) return { method: (run, start) => anneal(run, start, settings, steps), bounds };
   const Kind: new (theta: Vector, options: MethodOptions) => Optimizer<Vector> =
     name === 'madam' ? Madam : name === 'descent' ? Descent : Adam;
-  return { method: (run, start) => stepUntilSettled(run, new Kind(start, settings), steps), bounds };
+  return { method: (run, start) => stepUntilSettled(run, new Kind(start, settings), steps, settings.alpha), bounds };
 }

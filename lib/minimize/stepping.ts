@@ -14,6 +14,9 @@ import type { MethodOptions } from './types.js';
 /** How far from a settled point, relative to each parameter, the loss must be no lower. */
 const NEARBY = 1e-4;
 
+/** A schedule that has fallen below this share of its peak is enough to explain why steps have died away. */
+const FADED = 1e-3;
+
 export const isPenalised = ({ l1Penalty, l2Penalty, weightDecay }: MethodOptions): boolean =>
   [l1Penalty, l2Penalty, weightDecay].some(Boolean);
 
@@ -59,11 +62,18 @@ async function surroundings(run: Run, theta: Vector, batch: unknown): Promise<'l
   return around.some((loss) => loss > base) ? 'higher' : 'flat';
 }
 
-/** Steps an optimizer until its steps have died away at a minimum. */
-export async function stepUntilSettled(run: Run, optimizer: Optimizer<Vector>, steps: MethodOptions): Promise<Ending> {
+/** Steps an optimizer, whose rate is `alpha`, until its steps have died away at a minimum. */
+export async function stepUntilSettled(
+  run: Run,
+  optimizer: Optimizer<Vector>,
+  steps: MethodOptions,
+  alpha: MethodOptions['alpha'],
+): Promise<Ending> {
   const { gradient, maxIterations } = run.settings;
   const theta = optimizer.current();
-  const evaluator = watched(run);
+  /** Whether the loss has shown a slope since the last look at the steps. */
+  let sloped = false;
+  const evaluator = watched(run, (_, losses) => (sloped ||= losses.some((loss) => Math.abs(loss - losses[0]) > 0)));
   const { batch, gradSamples } = steps;
   const evaluateHere = async (): Promise<void> => {
     const [loss] = await ask(run, [theta], { batch });
@@ -73,7 +83,8 @@ export async function stepUntilSettled(run: Run, optimizer: Optimizer<Vector>, s
   const sampled = optimizer instanceof Madam && !gradient ? Math.min(16, theta.length / (gradSamples || 1)) : 1;
   const window = Math.ceil(10 * Math.max(1, gradSamples && !gradient ? theta.length / gradSamples : sampled));
   const anchor = copyOf(theta);
-  let [longest, share] = [0, 1e-6];
+  const rateAt = (t: number): number => (typeof alpha === 'function' ? alpha(t) : 1);
+  let [longest, share, peakRate] = [0, 1e-6, rateAt(1)];
 
   if (gradient || gradSamples === 0) await evaluateHere();
   for (;;) {
@@ -81,6 +92,7 @@ export async function stepUntilSettled(run: Run, optimizer: Optimizer<Vector>, s
       const slopes = await run.gradient(theta);
       if (!slopes.every((slope) => Math.abs(slope) <= optimizer.stepper.gradientLimit))
         throw notFinite('gradient', run);
+      sloped ||= slopes.some((slope) => slope !== 0);
       optimizer.update(slopes, steps);
     } else {
       await optimizer.update(evaluator, steps);
@@ -94,9 +106,13 @@ export async function stepUntilSettled(run: Run, optimizer: Optimizer<Vector>, s
     const travelled = (theta as Float64Array).reduce((most, x, i) => Math.max(most, Math.abs(x - anchor[i])), 0);
     anchor.set(theta);
     longest = Math.max(longest, travelled);
+    const rate = rateAt(optimizer.steps);
+    peakRate = Math.max(peakRate, rate);
+    // Penalties hold the parameters away from the loss's own minimum, but only a loss that pulls can be in balance.
+    const balanced = isPenalised(steps) && sloped && rate > FADED * peakRate;
+    sloped = false;
     if (travelled > share * longest) continue;
-    // Penalties hold the parameters away from the loss's own minimum.
-    const found = isPenalised(steps) ? 'higher' : await surroundings(run, theta, batch);
+    const found = balanced ? 'higher' : await surroundings(run, theta, batch);
     if (found === 'higher') return new Ending('converged', 'Converged: the steps have died away at a minimum.');
     if (found === 'flat')
       return new Ending('stalled', "The loss does not respond to small moves here. Try a larger dx, or method 'auto'.");

@@ -33,6 +33,23 @@ describe.each([
     const result = await minimize(bowl, [0, 0], { method, options: { alpha: (t) => (t < 5 ? 0.01 : 0) } });
     expect(result).toMatchObject({ success: false, reason: 'stalled' });
   });
+
+  test.each([
+    ['a rate that dies', bowl, (t) => (t < 5 ? 0.01 : 0)],
+    ['a rate that fades', bowl, (t) => 0.1 * 0.5 ** t],
+    ['a loss too coarse for its probes', (x) => Number(bowl(x).toFixed(3)), 0.01],
+  ])('a penalty does not make a success of %s', async (_, loss, alpha) => {
+    const result = await minimize(loss, [0, 0], { method, options: { alpha, l2Penalty: 0.01 } });
+    expect(result).toMatchObject({ success: false, reason: 'stalled' });
+  });
+
+  test.each([{ l2Penalty: 1 }, { l1Penalty: 10 }])('converges where %o holds it back', async (penalty) => {
+    for (const gradient of [undefined, bowlGradient]) {
+      const options = { alpha: 0.1, ...penalty };
+      const result = await minimize(bowl, [0, 0], { method, options, gradient, maxEvaluations: 1e5 });
+      expect(result.reason).toBe('converged');
+    }
+  });
 });
 
 test('a descent that blows up returns its best point', async () => {
