@@ -85,6 +85,13 @@ describe('numbers and names', () => {
     expect(notes).toEqual(['On line 2, column "a": "1,234" is read as 1.234; --decimal changes that.']);
   });
 
+  test('neither a text column nor a comment has a say in the decimal mark', async () => {
+    expect(await columns('release;x\n1.2;1,500\nbeta;2,250\nrc;3\n')).toEqual({ x: [1.5, 2.25, 3] });
+    expect(await columns('tags,x\n"1,2",1.500\nnew,2.250\nold,3\n')).toEqual({ x: [1.5, 2.25, 3] });
+    expect(await columns('release;x\n1.234;1\nbeta;2\nrc;3\n')).toEqual({ x: [1, 2, 3] });
+    expect(await columns('a;b;c\n1,500;2;3\n# step;0.5\n4;5;6\n')).toEqual({ a: [1.5, 4], b: [2, 5], c: [3, 6] });
+  });
+
   test('a decimal mark that first turns up late', async () => {
     const { b } = await columns(`a;b\n${'1;2\n'.repeat(3000)}1;2,5\n`);
     expect(b.at(-1)).toBe(2.5);

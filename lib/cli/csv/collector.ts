@@ -5,7 +5,7 @@ import { bare, isBlank, looksNumeric, nameKey } from './cells.js';
 import type { DecimalMark } from './cells.js';
 import { Column } from './column.js';
 import { NumberReader } from './decimal.js';
-import { isComment } from './layout.js';
+import { fitsWidth, isComment } from './layout.js';
 import type { Layout, Row } from './layout.js';
 import { LIMITS, pastLimit } from './limits.js';
 
@@ -73,7 +73,7 @@ export class Collector {
   add(cells: string[], line: number): void {
     if (cells.every(isBlank)) return;
     const width = this.#layout.names.length;
-    const fits = cells.length === width || (cells.length > width && cells.slice(width).every(isBlank));
+    const fits = fitsWidth(cells, width);
     if (isComment(cells) && (!fits || !cells.some(looksNumeric))) return;
     if (!fits) {
       const hint =

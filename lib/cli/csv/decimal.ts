@@ -1,13 +1,20 @@
 import { UsageError } from '../errors.js';
 import { quoted } from '../output/words.js';
-import { bare, MARK_NAMES, markOf, parseNumber } from './cells.js';
+import { bare, looksNumeric, MARK_NAMES, markOf, parseNumber } from './cells.js';
 import type { DecimalMark } from './cells.js';
+import { fitsWidth, isWord } from './layout.js';
 import type { Layout } from './layout.js';
 
+/** A column of text has no say in the mark: its "1.2" is a version or a chapter, written by other rules. */
+function textColumns(rows: string[][], width: number): boolean[] {
+  const lean = (cell: string): number => (looksNumeric(cell) ? -1 : Number(isWord(cell)));
+  return Array.from({ length: width }, (_, j) => rows.reduce((sum, cells) => sum + lean(cells[j]), 0) > 0);
+}
+
 /** The mark that most of the first rows' numbers prove, if any do. */
-function provenMark({ sample }: Layout): DecimalMark | undefined {
+function provenMark(rows: string[][], isText: boolean[]): DecimalMark | undefined {
   const votes = { '.': 0, ',': 0, either: 0 };
-  for (const { cells } of sample) for (const cell of cells) votes[markOf(cell) ?? 'either']++;
+  for (const cells of rows) for (const cell of cells.filter((_, j) => !isText[j])) votes[markOf(cell) ?? 'either']++;
   if (votes['.'] + votes[','] === 0) return undefined;
   return votes['.'] >= votes[','] ? '.' : ',';
 }
@@ -18,15 +25,19 @@ export class NumberReader {
   note?: string;
   #mark?: DecimalMark;
   readonly #layout: Layout;
+  readonly #isText: boolean[];
 
   constructor(layout: Layout, stated?: DecimalMark) {
     this.#layout = layout;
-    this.#mark = stated ?? provenMark(layout);
+    const width = layout.names.length;
+    const rows = layout.sample.map(({ cells }) => cells).filter((cells) => fitsWidth(cells, width));
+    this.#isText = textColumns(rows, width);
+    this.#mark = stated ?? provenMark(rows, this.#isText);
   }
 
   /** The number in a cell, or NaN. */
   read(cell: string, line: number, column: number): number {
-    this.#mark ??= this.#settle(cell, line, column);
+    if (!this.#isText[column]) this.#mark ??= this.#settle(cell, line, column);
     return parseNumber(cell, this.#mark ?? '.');
   }
 

@@ -39,9 +39,13 @@ interface Reading {
 /** A Markdown fence, which comes along when a table is copied from a page, counts as one. */
 export const isComment = ([first]: string[]): boolean => /^\s*(?:#|```)/.test(first) && !isMissing(first);
 
+/** Whether a row is as wide as a header of `width` names. Empty fields beyond those do no harm. */
+export const fitsWidth = (cells: string[], width: number): boolean =>
+  cells.length === width || (cells.length > width && cells.slice(width).every(isBlank));
+
 const filledWidth = (cells: string[]): number => cells.findLastIndex((cell) => !isBlank(cell)) + 1;
 
-const isWord = (cell = ''): boolean => !isMissing(cell) && !looksNumeric(cell);
+export const isWord = (cell = ''): boolean => !isMissing(cell) && !looksNumeric(cell);
 
 /** NumPy writes its header as a comment. */
 function namesIn(cells: string[]): string[] {
