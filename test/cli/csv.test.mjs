@@ -61,6 +61,10 @@ describe('what is left out', () => {
     expect(notes).toContain('Left out the last row, "Total", on line 4.');
   });
 
+  test('a quotation may run over several comments', async () => {
+    expect(await columns('a,b\n1,2\n# It says, "one\n# more"\n3,4\n')).toEqual({ a: [1, 3], b: [2, 4] });
+  });
+
   test('a row that starts with # is data if it has numbers', async () => {
     expect(await columns('rank,x\n#1,5\n#2,6\n')).toEqual({ x: [5, 6] });
   });
@@ -161,6 +165,11 @@ describe('refusals', () => {
     ['a row cut short', 'a,b,c\n1,2,3\n4,5,6\n7,8', 'line 4 has 2 fields'],
     ['an open quote', 'a,b\n1,x\n2,"y\n3,z\n', 'line 3 opens a quote that is not closed'],
     ['a quote that would swallow rows', 'a,b\n1,x\n2,"y\n3,z\n4,"w"\n', 'line 3 opens a quote that is not closed'],
+    [
+      'one in a comment',
+      'a,b,c\n1,2,x\n# see,"this\n3,4,y\n5,6,"z"\n7,8,w\n',
+      'line 3 opens a quote that is not closed',
+    ],
     ['two columns of one name', 'a,b,a\n1,2,3\n', 'columns 1 and 3 are both named "a"'],
     ['no header', '1,2\n3,4\n5,x\n6,7\n', 'it has no header'],
     ['no rows', 'a,b\n', 'it has no rows below its header'],

@@ -46,6 +46,13 @@ function isTotals(cells: string[]): boolean {
   return /^\s*(?:grand )?(?:totals?|sum):?\s*$/i.test(cells[0] || (cells.find(Boolean) ?? ''));
 }
 
+/** A quote in a comment that ends on `line` may have run on over rows, which would be passed over with it. */
+function checkComment(cells: string[], line: number): void {
+  const more = cells.join('').split('\n').slice(1);
+  if (more.every((text) => isComment([text]))) return;
+  throw new UsageError(`line ${line - more.length} opens a quote that is not closed`);
+}
+
 /** Gathers the rows below a header into a table. */
 export class Collector {
   readonly #layout: Layout;
@@ -74,7 +81,7 @@ export class Collector {
     if (cells.every(isBlank)) return;
     const width = this.#layout.names.length;
     const fits = fitsWidth(cells, width);
-    if (isComment(cells) && (!fits || !cells.some(looksNumeric))) return;
+    if (isComment(cells) && (!fits || !cells.some(looksNumeric))) return checkComment(cells, line);
     if (!fits) {
       const hint =
         cells.length > width && this.#layout.delimiter === ',' ? ': a comma within a value needs quotes' : '';
