@@ -152,6 +152,7 @@ describe('refusals', () => {
     ['a stray word in the first row', 'a,b\nx,2\n3,4\n5,6\n', 'line 2, column "a": "x" is not a number'],
     ['a late stray word', `a,b\r\n${many('1,2\r\n')}\r\n3,?\r\n`, 'line 20003, column "b": "?"'],
     ['one after quoted line breaks', `a,b\n${many('x,2\n')}"p\r\nq",3\nx,-\n`, 'line 20004, column "b": "-"'],
+    ["a spreadsheet's errors", 'a,b\n1,2\n#DIV/0!,#REF!\n5,6\n', 'line 3, column "a": "#DIV/0!" is not'],
     ['a row of units', 'a,b\n(kg),(m)\n1,2\n3,4\n', 'line 2, column "a": "(kg)"'],
     ['hexadecimal', 'a\n1\n0x1F\n2\n', '"0x1F" is not a plain, finite number'],
     ['infinity', 'a\n1\n-Inf\n', '"-Inf" is not a plain, finite number'],

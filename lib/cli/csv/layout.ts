@@ -36,8 +36,12 @@ interface Reading {
   error?: UsageError;
 }
 
+/** What a spreadsheet saves for a formula that failed, such as #DIV/0! or #NAME?. */
+const SHEET_ERROR = /^\s*#[\p{Lu}/\d]+[!?]\s*$/u;
+
 /** A Markdown fence, which comes along when a table is copied from a page, counts as one. */
-export const isComment = ([first]: string[]): boolean => /^\s*(?:#|```)/.test(first) && !isMissing(first);
+export const isComment = ([first]: string[]): boolean =>
+  /^\s*(?:#|```)/.test(first) && !isMissing(first) && !SHEET_ERROR.test(first);
 
 /** Whether a row is as wide as a header of `width` names. Empty fields beyond those do no harm. */
 export const fitsWidth = (cells: string[], width: number): boolean =>
