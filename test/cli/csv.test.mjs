@@ -197,6 +197,10 @@ describe('refusals', () => {
     await expect(read('town,price,gap\nBath,3,\n', options)).rejects.toThrow(message);
   });
 
+  test('an empty name does not pick a column that has none', async () => {
+    await expect(read(',a\n0,1\n1,2\n', { target: '' })).rejects.toThrow('no column is named ""');
+  });
+
   // Windows would write the whole file.
   test.skipIf(process.platform === 'win32')('a file that is too large, before it is read', async () => {
     const file = saved('a\n1\n');

@@ -31,7 +31,8 @@ const twins = (name: string, j: number, k: number): UsageError =>
   new UsageError(`columns ${j + 1} and ${k + 1} are both named ${quoted(name)}: rename one`);
 
 function indexOf(name: string, names: string[]): number {
-  const matches = (same: (other: string) => boolean): number[] => [...names.keys()].filter((j) => same(names[j]));
+  const matches = (same: (other: string) => boolean): number[] =>
+    [...names.keys()].filter((j) => names[j] && same(names[j]));
   let found = matches((other) => other === name.trim().normalize('NFC'));
   if (found.length === 0) found = matches((other) => nameKey(other) === nameKey(name));
   if (found.length === 1) return found[0];
