@@ -74,6 +74,13 @@ function addRunOptions(command: Command): Command {
     .option('--journal <file>', 'record every evaluation; the same command then resumes');
 }
 
+/** Commander takes whatever follows a flag as its value, so "--report --json" would write a file of that name. */
+function refuseFlagAsValue(command: Command): void {
+  const flags = new Set<unknown>(command.options.flatMap(({ long, short }) => (short ? [long, short] : [long])));
+  const bare = command.options.find((option) => flags.has(command.getOptionValue(option.attributeName())));
+  if (bare) command.error(`error: option '${bare.flags}' argument missing`);
+}
+
 /**
  * Each subcommand's code is loaded when it is called, so that none pays for another's dependencies.
  * @param tail - What followed "--" on the command line, if that was there.
@@ -96,6 +103,7 @@ export function buildProgram(terminal: Terminal, tail: string[] | undefined): Co
         ),
     })
     .hook('preAction', (_, command) => {
+      refuseFlagAsValue(command);
       terminal.quiet = command.opts<{ quiet?: boolean }>().quiet ?? false;
     });
 

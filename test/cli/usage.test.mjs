@@ -37,6 +37,8 @@ test.each([
   [[...run, '--decimal', 'comma'], '--decimal needs --data'],
   [[...run, '--report', 'absent/report.html'], 'cannot write the report absent/report.html: no such file'],
   [[...run, '--journal', 'absent/run.jsonl'], 'run.jsonl'],
+  [[...run, '--report', '--json'], "option '--report <file>' argument missing"],
+  [[...run, '--journal', '-q'], "option '--journal <file>' argument missing"],
   [['worker', losses], 'pass --queue'],
   [['fit', 'absent.csv', '--target', 'y'], 'absent.csv: no such file or directory'],
   [[...fit, '--l1', '-1'], '0 or more'],
