@@ -39,6 +39,7 @@ test.each([
   [[...run, '--journal', 'absent/run.jsonl'], 'run.jsonl'],
   [[...run, '--report', '--json'], "option '--report <file>' argument missing"],
   [[...run, '--journal', '-q'], "option '--journal <file>' argument missing"],
+  [[...run, '--journal', 'run', '--report', './run'], '--report would replace the journal'],
   [['worker', losses], 'pass --queue'],
   [['fit', 'absent.csv', '--target', 'y'], 'absent.csv: no such file or directory'],
   [[...fit, '--l1', '-1'], '0 or more'],

@@ -1,4 +1,4 @@
-import { basename } from 'node:path';
+import { basename, resolve } from 'node:path';
 import { boxAround } from '../../arguments/bounds.js';
 import { codeOf, messageOf } from '../../arguments/errors.js';
 import type { ManagedEvaluator } from '../../evaluators/managed.js';
@@ -94,6 +94,9 @@ export async function minimizeCommand(terminal: Terminal, source: LossSource, fl
   const { x0, method, option, bounds, seed, maxEvaluations, maxIterations, maxTime, target, journal } = flags;
   const subject = basename(source.module ?? source.program?.[0] ?? flags.queue ?? '');
   checkReportFile(flags.report);
+  if (journal && flags.report && resolve(journal) === resolve(flags.report)) {
+    throw new UsageError(`--report would replace the journal ${journal}: give each a file of its own`);
+  }
   const loss = await Promise.resolve()
     .then(() => checkBounds(flags))
     .then(() => openEvaluator(terminal, source, flags))
