@@ -2,7 +2,7 @@
 import { createReadStream } from 'node:fs';
 import { mkdir, open } from 'node:fs/promises';
 import type { FileHandle } from 'node:fs/promises';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { codeOf, describe, fileFailure } from '../arguments/errors.js';
 import type { Vector } from '../arguments/vectors.js';
@@ -30,12 +30,11 @@ async function textAt(file: FileHandle, position: number, length: number): Promi
   return buffer.toString('utf8', 0, bytesRead);
 }
 
-export async function appendSnapshot(folder: string, { t, moments }: Snapshot): Promise<void> {
+async function appendRow(path: string, { t, moments }: Snapshot): Promise<void> {
   const columns = COLUMNS.filter(([, name]) => name in moments);
   const header = [...columns.map(([column]) => column), 't'].join(',');
   const row = [...columns.map(([, name]) => formatVector(moments[name])), t].join(',');
-  const path = join(folder, FILE);
-  await mkdir(folder, { recursive: true });
+  await mkdir(dirname(path), { recursive: true });
   const file = await open(path, 'a+');
   try {
     const { size } = await file.stat();
@@ -43,9 +42,7 @@ export async function appendSnapshot(folder: string, { t, moments }: Snapshot): 
     if (size > 0) {
       const found = (await textAt(file, 0, 64)).trimStart().split(/[\r\n]/)[0];
       if (found !== header) {
-        throw new Error(
-          `cannot append to ${path}: its header is ${describe(found)}, not '${header}'. Use another folder`,
-        );
+        throw new Error(`its header is ${describe(found)}, not '${header}'. Use another folder`);
       }
       // A row that a crash cut short must not run into this one.
       lead = (await textAt(file, size - 1, 1)) === '\n' ? '' : '\r\n';
@@ -53,6 +50,15 @@ export async function appendSnapshot(folder: string, { t, moments }: Snapshot): 
     await file.appendFile(`${lead}${row}\r\n`);
   } finally {
     await file.close();
+  }
+}
+
+export async function appendSnapshot(folder: string, snapshot: Snapshot): Promise<void> {
+  const path = join(folder, FILE);
+  try {
+    await appendRow(path, snapshot);
+  } catch (cause) {
+    throw fileFailure(`cannot append to ${path}`, cause);
   }
 }
 

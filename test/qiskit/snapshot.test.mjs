@@ -96,3 +96,9 @@ test('mismatches are refused, and the file is untouched', async () => {
   await expect(new ADAM({ amsgrad: true, snapshotDir }).minimize(rosenbrock, [1, 2])).rejects.toThrow('its header is');
   expect(readFileSync(fileIn(snapshotDir), 'utf8')).toBe(clean);
 });
+
+test('a snapshot that cannot be written is named', async () => {
+  const snapshotDir = fileIn(folderWith(''));
+  const run = new ADAM({ snapshotDir }).minimize(rosenbrock, [1, 2]);
+  await expect(run).rejects.toThrow(`cannot append to ${fileIn(snapshotDir)}: `);
+});
