@@ -66,7 +66,9 @@ describe('what is left out', () => {
   });
 
   test('a row that starts with # is data if it has numbers', async () => {
-    expect(await columns('rank,x\n#1,5\n#2,6\n')).toEqual({ x: [5, 6] });
+    const { columns, notes } = await read('rank,x\n#1,5\n#2,6\n');
+    expect(columns).toEqual({ x: [5, 6] });
+    expect(notes).toContain('Took rows of numbers that start with "#" as data, first on line 2.');
   });
 });
 

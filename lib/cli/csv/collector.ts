@@ -65,6 +65,8 @@ export class Collector {
   #numbers = 0;
   /** A row labelled "Total" waits here, since it is data unless it is the last. */
   #totals?: Row;
+  /** The first row that starts like a comment but has the shape of data, as one that was commented out does. */
+  #hashLine?: number;
 
   constructor(layout: Layout, { target, columns, decimal }: Selection) {
     this.#layout = layout;
@@ -82,13 +84,17 @@ export class Collector {
     if (cells.every(isBlank)) return;
     const width = this.#layout.names.length;
     const fits = fitsWidth(cells, width);
-    if (isComment(cells) && (!fits || !cells.some(looksNumeric))) return checkComment(cells, line);
+    if (isComment(cells) && (!fits || !cells.some(looksNumeric))) {
+      checkComment(cells, line);
+      return;
+    }
     if (!fits) {
       const hint =
         cells.length > width && this.#layout.delimiter === ',' ? ': a comma within a value needs quotes' : '';
       const header = `the header on line ${this.#layout.headerLine} has ${width}`;
       throw new UsageError(`line ${line} has ${counted(cells.length, 'field')}, but ${header}${hint}`);
     }
+    if (isComment(cells)) this.#hashLine ??= line;
     if (this.#totals) this.#store(this.#totals.cells, this.#totals.line);
     this.#totals = isTotals(cells) ? { cells, line } : undefined;
     if (!this.#totals) this.#store(cells, line);
@@ -130,6 +136,8 @@ export class Collector {
       const label = quoted(bare(this.#totals.cells.find(Boolean) ?? ''));
       notes.push(`Left out the last row, ${label}, on line ${this.#totals.line}.`);
     }
+    if (this.#hashLine)
+      notes.push(`Took rows of numbers that start with "#" as data, first on line ${this.#hashLine}.`);
     if (this.#reader.note) notes.push(this.#reader.note);
     return notes;
   }
