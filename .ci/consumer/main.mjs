@@ -24,6 +24,10 @@ const program = new CommandLoss({ command: ['node', '--print', '2 * {0}'] });
 assert.deepEqual([...(await program.evaluate([[21]]))], [42]);
 await program.close();
 
+// Each must let the process end by itself, even if it is never closed.
+await new LossPool({ module: new URL('./model.mjs', import.meta.url) }).evaluate([[0, 0]]);
+await new CommandLoss({ command: ['node', '--print', '{0}'] }).evaluate([[0]]);
+
 assert((await new qiskit.ADAM({ maxiter: 100 }).minimize(rosenbrock, [0, 0])).fun < 1);
 await new Adam([7]).save('run.madam');
 assert.equal((await Adam.load('run.madam')).current()[0], 7);

@@ -79,7 +79,10 @@ export function postGuard(): void {
   // Without a shell, as in some containers, the 'exit' listener is all that there is.
   shell.on('error', () => undefined).unref();
   shell.on('exit', () => (guard = guard === shell ? undefined : guard));
-  (shell.stdin as Socket | undefined)?.on('error', () => undefined).unref();
+  // There is no pipe if the shell did not start, and Bun's has no unref.
+  const pipe = shell.stdin as Partial<Socket> | undefined;
+  pipe?.on?.('error', () => undefined);
+  pipe?.unref?.();
 }
 
 export function dismissGuard(): void {
