@@ -66,9 +66,10 @@ async function saveOverWrite() {
     return performance.now() - start;
   };
   const ratios = [];
-  for (let i = 0; i < 5; i++) {
-    const saving = await timed(() => adam.save(join(folder, 'run.madam')));
-    ratios.push(saving / (await timed(() => writeFile(join(folder, 'bytes'), bytes, { flush: true }))));
+  // Each goes to a new file: overwriting would hand the plain write memory that the old file had just freed.
+  for (let i = 0; i < 3; i++) {
+    const saving = await timed(() => adam.save(join(folder, `${i}.madam`)));
+    ratios.push(saving / (await timed(() => writeFile(join(folder, `${i}.bytes`), bytes, { flush: true }))));
   }
   rmSync(folder, { recursive: true });
   return median(ratios);

@@ -9,8 +9,6 @@ const MOMENTS = ['m', 'v', 'vMax'];
 /** One rule's state for one θ, and the native steps that advance it. A step that fails changes nothing. */
 export class Stepper {
   readonly rule: RuleName;
-  /** The steps taken. */
-  t = 0;
   box: Box | undefined;
   /** The next step's scalars. Callers write them in place, at the indices in `at`, so that no number is boxed. */
   readonly settings: Float64Array;
@@ -35,6 +33,11 @@ export class Stepper {
     }
   }
 
+  /** The steps taken. */
+  get t(): number {
+    return this.settings[this.at.taken];
+  }
+
   get gradientLimit(): number {
     return this.#native.gradientLimit(this.#native.rules[this.rule], this.#theta);
   }
@@ -48,21 +51,34 @@ export class Stepper {
 
   /** Gives a new stepper what `memory` returned after `t` steps. */
   restore(t: number, memory: Record<string, Vector>): void {
-    this.t = t;
+    this.settings[this.at.taken] = t;
     this.#lastWasDense = t > 0 && !('weights' in memory);
     for (const [name, vector] of Object.entries(this.memory())) vector.set(memory[name]);
   }
 
-  /** False if the gradient fails its check. */
+  /** False if the gradient fails its check. Optional arguments cost time even when undefined, so they are left out. */
   dense(gradient: Vector, out: Vector | undefined): boolean {
     const { box, settings } = this;
-    settings[this.at.t] = this.t + 1;
-    const taken =
+    return this.#countDense(
       box || out
         ? this.#native.denseStep(settings, this.#theta, gradient, out, box?.lower, box?.upper)
-        : this.#native.denseStep(settings, this.#theta, gradient);
+        : this.#native.denseStep(settings, this.#theta, gradient),
+    );
+  }
+
+  /** A dense step on the gradient of ‖Aθ − b‖². */
+  leastSquares(A: Vector, b: Vector, out: Vector | undefined): boolean {
+    const { box, settings } = this;
+    return this.#countDense(
+      box || out
+        ? this.#native.leastSquaresStep(settings, this.#theta, A, b, out, box?.lower, box?.upper)
+        : this.#native.leastSquaresStep(settings, this.#theta, A, b),
+    );
+  }
+
+  #countDense(taken: boolean): boolean {
     if (!taken) return false;
-    this.t++;
+    this.settings[this.at.taken]++;
     this.#lastWasDense = true;
     return true;
   }
@@ -72,7 +88,6 @@ export class Stepper {
     const { box, settings } = this;
     const weights = this.#ownWeights();
     if (this.#lastWasDense) weights.fill(settings[this.at.beta3]);
-    settings[this.at.t] = this.t + 1;
     const samples = this.#carry(indices, slopes);
     this.#native.sampledStep(
       settings,
@@ -84,7 +99,7 @@ export class Stepper {
       samples.indices,
       samples.slopes,
     );
-    this.t++;
+    this.settings[this.at.taken]++;
     this.#lastWasDense = false;
   }
 

@@ -8,7 +8,7 @@ export type RuleName = 'madam' | 'adam' | 'amsgrad' | 'descent';
 /** The settings that stay the same from step to step. */
 export type Constant = 'beta1' | 'beta2' | 'beta3' | 'eps' | 'softClip';
 
-type Setting = Constant | 't' | 'moves' | 'checkFinite' | 'alpha' | 'l1' | 'l2' | 'weightDecay';
+type Setting = Constant | 'taken' | 'moves' | 'checkFinite' | 'alpha' | 'l1' | 'l2' | 'weightDecay';
 
 type Maybe = Vector | undefined;
 
@@ -35,6 +35,7 @@ export interface Addon {
   /** 0 until it is set. */
   getThreads(): number;
   setThreads(count: number): void;
+  preferHugePages(vector: Vector): void;
 
   rules: Record<RuleName, number>;
   /** Where each setting stands in a state. */
@@ -46,6 +47,15 @@ export interface Addon {
     state: Float64Array,
     theta: Vector,
     gradient: Vector,
+    out?: Vector,
+    lower?: Vector,
+    upper?: Vector,
+  ): boolean;
+  leastSquaresStep(
+    state: Float64Array,
+    theta: Vector,
+    A: Vector,
+    b: Vector,
     out?: Vector,
     lower?: Vector,
     upper?: Vector,

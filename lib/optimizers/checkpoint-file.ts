@@ -4,6 +4,7 @@ import { open } from 'node:fs/promises';
 import type { FileHandle } from 'node:fs/promises';
 import { vectorType } from '../arguments/vectors.js';
 import type { Vector } from '../arguments/vectors.js';
+import { vectorToFill } from '../kernels/memory.js';
 import { writeAtomically } from '../support/atomic-write.js';
 
 const MAGIC = Buffer.from('MADAMOPT');
@@ -111,7 +112,7 @@ export async function readContents<Facts>(path: string): Promise<Contents<Facts>
     const [preamble, header] = await readHead(file);
     const facts = JSON.parse(header.toString()) as Facts & Layout;
     const Type = facts.precision === 'float32' ? Float32Array : Float64Array;
-    const vectors = Object.fromEntries(facts.vectors.map((name) => [name, new Type(facts.length)]));
+    const vectors = Object.fromEntries(facts.vectors.map((name) => [name, vectorToFill(Type, facts.length)]));
     const hash = createHash('sha256').update(preamble).update(header);
     for (const piece of pieces(vectors)) hash.update(await readInto(file, piece));
     const digest = await readInto(file, Buffer.alloc(DIGEST_BYTES));

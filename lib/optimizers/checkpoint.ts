@@ -2,8 +2,9 @@
 import * as check from '../arguments/checks.js';
 import { fileFailure } from '../arguments/errors.js';
 import { parseOptions } from '../arguments/options.js';
-import { copyOf, vectorType } from '../arguments/vectors.js';
+import { vectorType } from '../arguments/vectors.js';
 import type { Vector } from '../arguments/vectors.js';
+import { vectorToFill } from '../kernels/memory.js';
 import type { RuleName } from '../kernels/types.js';
 import type { Stepper } from '../kernels/stepper.js';
 import { readContents, writeContents } from './checkpoint-file.js';
@@ -26,6 +27,12 @@ interface Steppable {
   current(): Vector;
 }
 
+function snapshotOf(live: Vector): Vector {
+  const copy = vectorToFill(vectorType(live), live.length);
+  copy.set(live);
+  return copy;
+}
+
 export async function saveCheckpoint(where: unknown, theta: Vector, stepper: Stepper, settled: Settled): Promise<void> {
   const path = check.path(where, 'path');
   const options: Facts['options'] = { ...settled, bounds: undefined };
@@ -33,7 +40,9 @@ export async function saveCheckpoint(where: unknown, theta: Vector, stepper: Ste
   if (settled.softClip === Infinity) options.softClip = 'Infinity';
   const facts: Facts = { optimizer: classNames[stepper.rule], steps: stepper.t, options };
   // Copied before the first await, since steps may go on during the write. The box never changes.
-  const changing = Object.entries({ theta, ...stepper.memory() }).map(([name, live]) => [name, copyOf(live)] as const);
+  const changing = Object.entries({ theta, ...stepper.memory() }).map(
+    ([name, live]) => [name, snapshotOf(live)] as const,
+  );
   const vectors: Record<string, Vector> = { ...Object.fromEntries(changing), ...stepper.box };
   try {
     await writeContents(path, { facts, vectors });
@@ -67,7 +76,7 @@ export async function loadCheckpoint<Loaded extends Steppable>(
 
   // θ goes in afterwards: whatever was saved must load, even if a constructor would refuse it as a start.
   const { theta, lower, upper, ...memory } = vectors;
-  const optimizer = create(new (vectorType(theta))(theta.length), options);
+  const optimizer = create(vectorToFill(vectorType(theta), theta.length), options);
   optimizer.current().set(theta);
   if ('lower' in vectors) optimizer.stepper.box = { lower, upper };
   optimizer.stepper.restore(facts.steps, memory);

@@ -188,10 +188,10 @@ export abstract class Optimizer<
     const out = this.#prepare(options, moves);
     const data = entriesFor(isRow(A) ? [A] : A, this.#intactTheta());
     const observed = responses(b, this.#Type, data.length / this.#length);
+    if (this.stepper.leastSquares(data, observed, out)) return this.#result(out, moves);
+    blameOperands(data, this.#theta, observed);
     const gradient = this.#spareVector();
     addon().leastSquaresGradient(data, this.#theta, observed, gradient);
-    if (this.stepper.dense(gradient, out)) return this.#result(out, moves);
-    blameOperands(data, this.#theta, observed);
     throw refusedGradient(gradient, 'the least-squares gradient', this.stepper.gradientLimit);
   }
 

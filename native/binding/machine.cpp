@@ -1,5 +1,6 @@
 #include "binding/arguments.h"
 #include "binding/exports.h"
+#include "compute/pages.h"
 #include "compute/threads.h"
 #include "simd/dispatch.h"
 
@@ -20,6 +21,11 @@ void setThreads(const Napi::CallbackInfo& info) {
   setThreadLimit(Arguments(info).integer(0, "threads", 1, maxThreads));
 }
 
+void bindHugePages(const Napi::CallbackInfo& info) {
+  const Array vector = Arguments(info).vector(0, "vector");
+  preferHugePages(vector.data, vector.bytes());
+}
+
 }  // namespace
 
 void exportMachine(Napi::Env env, Napi::Object exports) {
@@ -27,6 +33,7 @@ void exportMachine(Napi::Env env, Napi::Object exports) {
   for (const Level& level : supportedLevels()) levels.Set(levels.Length(), level.name);
   exports.Set("levels", levels);
   exports.Set("maxThreads", double(maxThreads));
+  exports.Set("preferHugePages", Napi::Function::New<bindHugePages>(env));
   exports.Set("getSimd", Napi::Function::New<getSimd>(env));
   exports.Set("setSimd", Napi::Function::New<setSimd>(env));
   exports.Set("getThreads", Napi::Function::New<getThreads>(env));

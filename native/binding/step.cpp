@@ -3,10 +3,13 @@
 #include <algorithm>
 #include <cmath>
 #include <cstring>
+#include <memory>
 
 #include "binding/arguments.h"
 #include "binding/exports.h"
+#include "binding/product.h"
 #include "binding/state.h"
+#include "compute/least_squares.h"
 #include "compute/pages.h"
 
 namespace madam {
@@ -14,19 +17,19 @@ namespace {
 
 Rule ruleAt(const Arguments& args, size_t at) { return Rule(args.integer(at, "rule", 0, ruleCount - 1)); }
 
-// The arguments that both kinds of step take: (state, theta, _, out?, lower?, upper?).
+// The arguments that every step takes: state and theta come first, and out?, lower? and upper? from `outAt` on.
 struct Operands {
   Array state, theta, out, lower, upper;
   Settings settings;
   Rule rule;
   size_t start;
 
-  explicit Operands(const Arguments& args) {
+  Operands(const Arguments& args, size_t outAt) {
     state = args.typed(0, "state", napi_float64_array);
     theta = args.vector(1, "theta");
-    out = args.optionalLike(3, "out", theta);
-    lower = args.optionalLike(4, "lower", theta);
-    if (lower.data) upper = args.like(5, "upper", theta);
+    out = args.optionalLike(outAt, "out", theta);
+    lower = args.optionalLike(outAt + 1, "lower", theta);
+    if (lower.data) upper = args.like(outAt + 2, "upper", theta);
     if (state.bytes() < sizeof settings) args.outOfRange("state", "made for this theta");
     std::memcpy(&settings, state.data, sizeof settings);
     rule = Rule(args.whole(settings.rule, "rule", 0, ruleCount - 1));
@@ -46,7 +49,7 @@ struct Operands {
     const auto moment = [&](size_t k) {
       return k < places.moments ? reinterpret_cast<T*>(state.as<char>() + places.offset(start, k)) : nullptr;
     };
-    Step<T> s = stepFor<T>(settings);
+    Step<T> s = stepFor<T>(rule, settings);
     s.theta = theta.as<T>();
     s.out = out.as<T>();
     s.lower = lower.as<T>();
@@ -80,11 +83,30 @@ bool runDense(const Operands& in, const Array& gradient) {
 // (state, theta, gradient, out?, lower?, upper?) → false, with nothing changed, if the gradient fails its check
 Napi::Value bindDense(const Napi::CallbackInfo& info) {
   const Arguments args(info);
-  const Operands in(args);
+  const Operands in(args, 3);
   const Array gradient = args.like(2, "gradient", in.theta);
   args.requireApart(in.state, {&gradient});
   return Napi::Boolean::New(info.Env(),
                             in.theta.isFloat64() ? runDense<double>(in, gradient) : runDense<float>(in, gradient));
+}
+
+template <class T>
+bool runLeastSquares(const Operands& in, const Product& p) {
+  constexpr size_t room = 512;
+  alignas(64) T onStack[room];
+  const std::unique_ptr<T[]> onHeap(in.theta.length > room ? new T[in.theta.length] : nullptr);
+  T* const gradient = onHeap ? onHeap.get() : onStack;
+  leastSquaresGradient(p.rows<T>(), p.theta.as<T>(), p.perRow.as<T>(), gradient);
+  return runDense<T>(in, {"gradient", in.theta.type, gradient, in.theta.length});
+}
+
+// (state, theta, A, b, out?, lower?, upper?) → as for a dense step. On a small batch, a second call would cost a tenth.
+Napi::Value bindLeastSquares(const Napi::CallbackInfo& info) {
+  const Arguments args(info);
+  const Operands in(args, 4);
+  const Product p(args, in.theta, 2, 3, "b");
+  return Napi::Boolean::New(info.Env(),
+                            in.theta.isFloat64() ? runLeastSquares<double>(in, p) : runLeastSquares<float>(in, p));
 }
 
 template <class T>
@@ -106,7 +128,7 @@ void runSampled(const Arguments& args, const Operands& in, const Array& indices,
 // (state, theta, weights, out?, lower?, upper?, indices, slopes); a slope that is NaN counts as not sampled
 void bindSampled(const Napi::CallbackInfo& info) {
   const Arguments args(info);
-  const Operands in(args);
+  const Operands in(args, 3);
   const Array weights = args.like(2, "weights", in.theta);
   const Array indices = args.typed(6, "indices", napi_int32_array);
   const Array slopes = args.sized(7, "slopes", napi_float64_array, indices.length);
@@ -168,6 +190,7 @@ void exportSteps(Napi::Env env, Napi::Object exports) {
   exports.Set("placeMoments", Napi::Function::New<placeMoments>(env));
   exports.Set("gradientLimit", Napi::Function::New<bindGradientLimit>(env));
   exports.Set("denseStep", Napi::Function::New<bindDense>(env));
+  exports.Set("leastSquaresStep", Napi::Function::New<bindLeastSquares>(env));
   exports.Set("sampledStep", Napi::Function::New<bindSampled>(env));
 }
 

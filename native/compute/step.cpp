@@ -31,6 +31,11 @@ void runOver(void (*kernel)(const Step<T>&, size_t, size_t), const Step<T>& step
   });
 }
 
+template <class T>
+const RuleKernels<T>& kernelsOf(Rule rule, const Step<T>& step) {
+  return rule == Rule::madam && !step.clips ? kernels<T>().unclippedMadam : kernels<T>().rules[size_t(rule)];
+}
+
 // 1 − beta^t. Once the power is under e^−40 it changes no digit, and pow would be slow to underflow.
 double bias(double beta, double t) { return t * (1 - beta) > 40 ? 1 : 1 - std::pow(beta, t); }
 
@@ -49,9 +54,9 @@ T gradientLimit(Rule rule) {
 }
 
 template <class T>
-Step<T> stepFor(const Settings& settings) {
+Step<T> stepFor(Rule rule, const Settings& settings) {
   using Limits = std::numeric_limits<T>;
-  const double bias1 = bias(settings.beta1, settings.t), bias2 = bias(settings.beta2, settings.t);
+  const double bias1 = bias(settings.beta1, settings.taken + 1), bias2 = bias(settings.beta2, settings.taken + 1);
   Step<T> s{};
   s.moves = settings.moves != 0;
   s.alpha = narrow<T>(settings.alpha);
@@ -63,15 +68,20 @@ Step<T> stepFor(const Settings& settings) {
   s.beta3 = T(settings.beta3);
   s.gain1 = T(1 - settings.beta1);
   s.gain2 = T(1 - settings.beta2);
-  s.mCorrection = T(1 / bias1);
-  s.vCorrection = T(1 / bias2);
-  s.adamCorrection = T(std::sqrt(bias2) / bias1);
   // Below this, v underflows before m does, and eps would no longer guard the division.
-  s.eps = std::max(narrow<T>(settings.eps), std::sqrt(Limits::min()));
-  // A clip this far above any gradient changes no digit.
-  s.clips = settings.softClip * Limits::epsilon() < gradientLimit<T>(Rule::madam);
-  s.softClip = std::max(narrow<T>(settings.softClip), Limits::min());
-  s.softClipInverse = s.clips ? 1 / s.softClip : 0;
+  const double eps = std::max(settings.eps, double(std::sqrt(Limits::min())));
+  // m̂/(√v̂ + eps) is scale·m/(√v + eps·√bias2). Adam differs in leaving that last factor out.
+  const double scale = std::sqrt(bias2) / bias1;
+  if (rule == Rule::madam) {
+    // A clip this far above any gradient changes no digit.
+    s.clips = settings.softClip * Limits::epsilon() < gradientLimit<T>(rule);
+    s.scale = narrow<T>(s.clips ? scale * settings.softClip : scale / bias1);
+    s.clipScale = narrow<T>(1 / (bias1 * settings.softClip));
+    s.eps = narrow<T>(eps * std::sqrt(bias2));
+  } else {
+    s.scale = narrow<T>(scale);
+    s.eps = narrow<T>(eps);
+  }
   return s;
 }
 
@@ -87,12 +97,12 @@ bool allWithin(const T* x, size_t count, T limit) {
 
 template <class T>
 void denseStep(Rule rule, const Step<T>& step, size_t count) {
-  runOver(kernels<T>().rules[size_t(rule)].dense, step, count);
+  runOver(kernelsOf(rule, step).dense, step, count);
 }
 
 template <class T>
 void sampledStep(Rule rule, const Step<T>& step, size_t count, const std::vector<Sample<T>>& samples) {
-  const RuleKernels<T>& kernel = kernels<T>().rules[size_t(rule)];
+  const RuleKernels<T>& kernel = kernelsOf(rule, step);
   {
     const FlushSubnormals flush;
     kernel.absorb(step, samples.data(), samples.size());
@@ -102,7 +112,7 @@ void sampledStep(Rule rule, const Step<T>& step, size_t count, const std::vector
 
 #define MADAM_INSTANTIATE(T)                                \
   template T gradientLimit<T>(Rule);                        \
-  template Step<T> stepFor<T>(const Settings&);             \
+  template Step<T> stepFor<T>(Rule, const Settings&);       \
   template bool allWithin<T>(const T*, size_t, T);          \
   template void denseStep<T>(Rule, const Step<T>&, size_t); \
   template void sampledStep<T>(Rule, const Step<T>&, size_t, const std::vector<Sample<T>>&);

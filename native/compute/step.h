@@ -11,7 +11,7 @@ namespace madam {
 #define MADAM_SETTINGS(X) \
   X(rule)                 \
   X(momentsStart)         \
-  X(t) X(moves) X(checkFinite) X(alpha) X(l1) X(l2) X(weightDecay) X(beta1) X(beta2) X(beta3) X(eps) X(softClip)
+  X(taken) X(moves) X(checkFinite) X(alpha) X(l1) X(l2) X(weightDecay) X(beta1) X(beta2) X(beta3) X(eps) X(softClip)
 
 struct Settings {
 #define MADAM_FIELD(name) double name;
@@ -25,7 +25,7 @@ T gradientLimit(Rule rule);
 
 // Fills in a step's scalars; its arrays are the caller's to set.
 template <class T>
-Step<T> stepFor(const Settings& settings);
+Step<T> stepFor(Rule rule, const Settings& settings);
 
 // Whether every |x| is at most `limit`.
 template <class T>

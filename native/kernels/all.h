@@ -19,8 +19,9 @@ constexpr RuleKernels<typename R::Scalar> ruleKernels = {denseStep<R>, absorbSam
 
 template <class T>
 constexpr Kernels<T> kernelsFor = {
-    {ruleKernels<MadamRule<T>>, ruleKernels<AdamRule<T, false>>, ruleKernels<AdamRule<T, true>>,
+    {ruleKernels<MadamRule<T, true>>, ruleKernels<AdamRule<T, false>>, ruleKernels<AdamRule<T, true>>,
      ruleKernels<DescentRule<T>>},
+    ruleKernels<MadamRule<T, false>>,
     allWithin<T>,
     multiply<T>,
     multiplyTransposed<T>,

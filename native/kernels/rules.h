@@ -1,5 +1,6 @@
 // The optimizers' own formulas. A rule takes a gradient into its moments (`absorb`) or reads them back (`recall`),
-// and turns moments into the `direction` that is subtracted from theta at a learning rate of 1.
+// and turns moments into the `direction` that is subtracted from theta at a learning rate of 1. That takes two
+// stages: a `draft` starts the slow roots and divisions, whose results `direction` uses a little later.
 
 template <class T>
 struct Moments {
@@ -15,7 +16,8 @@ MADAM_INLINE Moments<T> averageIn(const Step<T>& s, Place place, Vec<T> g) {
   return {m, v};
 }
 
-template <class T>
+// The bias corrections and softClip are folded into the step's scale, clipScale and eps.
+template <class T, bool clips>
 struct MadamRule {
   using Scalar = T;
   static constexpr bool hasMoments = true;
@@ -30,10 +32,19 @@ struct MadamRule {
     return {place.load(s.m), place.load(s.v)};
   }
 
-  static MADAM_INLINE Vec<T> direction(const Step<T>& s, const Moments<T>& moments) {
-    const Vec<T> m = moments.m * splat(s.mCorrection), v = moments.v * splat(s.vCorrection);
-    const Vec<T> size = s.clips ? splat(s.softClip) * log1p(abs(m) * splat(s.softClipInverse)) : abs(m);
-    return size * (m / (sqrt(v) + splat(s.eps)));
+  struct Draft {
+    Vec<T> m, root;
+    Reduced<T> logarithm;
+  };
+
+  static MADAM_INLINE Draft draft(const Step<T>& s, const Moments<T>& moments) {
+    const Vec<T> m = moments.m;
+    return {m, sqrt(moments.v), clips ? reduceForLog1p(abs(m) * splat(s.clipScale)) : Reduced<T>{}};
+  }
+
+  static MADAM_INLINE Vec<T> direction(const Step<T>& s, const Draft& d) {
+    const Vec<T> size = clips ? log1pOf(d.logarithm) : abs(d.m);
+    return splat(s.scale) * size * (d.m / (d.root + splat(s.eps)));
   }
 };
 
@@ -58,8 +69,14 @@ struct AdamRule {
     return {place.load(s.m), place.load(amsgrad ? s.vMax : s.v)};
   }
 
-  static MADAM_INLINE Vec<T> direction(const Step<T>& s, const Moments<T>& moments) {
-    return splat(s.adamCorrection) * moments.m / (sqrt(moments.v) + splat(s.eps));
+  struct Draft {
+    Vec<T> m, root;
+  };
+
+  static MADAM_INLINE Draft draft(const Step<T>&, const Moments<T>& moments) { return {moments.m, sqrt(moments.v)}; }
+
+  static MADAM_INLINE Vec<T> direction(const Step<T>& s, const Draft& d) {
+    return splat(s.scale) * d.m / (d.root + splat(s.eps));
   }
 };
 
@@ -81,5 +98,8 @@ struct DescentRule {
     return {g, g};
   }
 
-  static MADAM_INLINE Vec<T> direction(const Step<T>&, const Moments<T>& moments) { return moments.m; }
+  using Draft = Vec<T>;
+
+  static MADAM_INLINE Draft draft(const Step<T>&, const Moments<T>& moments) { return moments.m; }
+  static MADAM_INLINE Vec<T> direction(const Step<T>&, const Draft& g) { return g; }
 };

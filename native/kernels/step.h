@@ -16,22 +16,28 @@ MADAM_INLINE Vec<T> shrink(Vec<T> step, Vec<T> theta, Vec<T> threshold) {
 }
 
 template <class R, Pass pass, class Place, class T>
-MADAM_INLINE void stepAt(const Step<T>& s, Place place) {
+MADAM_INLINE typename R::Draft draftAt(const Step<T>& s, Place place) {
+  if constexpr (pass == Pass::coasting) {
+    return R::draft(s, R::recall(s, place));
+  } else {
+    const Vec<T> g = place.load(s.gradient);
+    return R::draft(s, R::absorb(s, place, pass == Pass::plain ? g : withL2(s, g, place.load(s.theta))));
+  }
+}
+
+template <class R, Pass pass, class Place, class T>
+MADAM_INLINE void finishAt(const Step<T>& s, Place place, const typename R::Draft& draft) {
   constexpr bool extras = pass != Pass::plain;
   const Vec<T> theta = place.load(s.theta);
   Vec<T> rate = splat(s.alpha);
-  Vec<T> direction;
   if constexpr (pass == Pass::coasting) {
     // A weight is stored already decayed, ready for the next step.
     const Vec<T> weight = place.load(s.weights);
     place.store(s.weights, weight * splat(s.beta3));
     rate = rate * weight;
-    direction = R::direction(s, R::recall(s, place));
-  } else {
-    const Vec<T> g = place.load(s.gradient);
-    direction = R::direction(s, R::absorb(s, place, extras ? withL2(s, g, theta) : g));
   }
 
+  Vec<T> direction = R::direction(s, draft);
   if (extras && s.weightDecay != 0) direction = mulAdd(splat(s.weightDecay), theta, direction);
   Vec<T> step = -rate * direction;
   if (extras && s.l1 != 0) step = shrink(step, theta, splat(s.l1) * rate);
@@ -47,6 +53,11 @@ MADAM_INLINE void stepAt(const Step<T>& s, Place place) {
 }
 
 template <class R, Pass pass, class T>
+MADAM_INLINE void stepAt(const Step<T>& s, Partial place) {
+  finishAt<R, pass>(s, place, draftAt<R, pass>(s, place));
+}
+
+template <class R, Pass pass, class T>
 void stepRange(const Step<T>& shared, size_t begin, size_t end) {
   // No store can alias a local copy, so its scalars stay in registers.
   const Step<T> s = shared;
@@ -58,16 +69,26 @@ void stepRange(const Step<T>& shared, size_t begin, size_t end) {
     stepAt<R, pass>(s, Partial{i, width - past});
     i += width - past;
   }
-  for (; i + width <= end; i += width) {
-    fetchAhead<1024>(s.theta + i);
-    fetchAhead<1024>((pass == Pass::coasting ? s.weights : s.gradient) + i);
-    if constexpr (R::hasMoments) {
-      fetchAhead<1024>(s.m + i);
-      fetchAhead<1024>(s.v + i);
+  if (i + 2 * width <= end) {
+    // Drafts run two vectors ahead, so that the CPU is not full of instructions that wait for the divider.
+    auto now = draftAt<R, pass>(s, Whole{i}), next = draftAt<R, pass>(s, Whole{i + width});
+    for (; i + 3 * width <= end; i += width) {
+      fetchAhead<1024>(s.theta + i);
+      fetchAhead<1024>((pass == Pass::coasting ? s.weights : s.gradient) + i);
+      if constexpr (R::hasMoments) {
+        fetchAhead<1024>(s.m + i);
+        fetchAhead<1024>(s.v + i);
+      }
+      const auto later = draftAt<R, pass>(s, Whole{i + 2 * width});
+      finishAt<R, pass>(s, Whole{i}, now);
+      now = next;
+      next = later;
     }
-    stepAt<R, pass>(s, Whole{i});
+    finishAt<R, pass>(s, Whole{i}, now);
+    finishAt<R, pass>(s, Whole{i + width}, next);
+    i += 2 * width;
   }
-  if (i < end) stepAt<R, pass>(s, Partial{i, end - i});
+  for (; i < end; i += width) stepAt<R, pass>(s, Partial{i, end - i < width ? end - i : width});
 }
 
 template <class R, class T = typename R::Scalar>

@@ -28,8 +28,7 @@ struct Step {
 
   T alpha, l1, l2, weightDecay;
   T beta1, beta2, beta3, gain1, gain2;  // a gain is 1 − beta
-  T mCorrection, vCorrection, adamCorrection;
-  T eps, softClip, softClipInverse;
+  T scale, clipScale, eps;              // see stepFor
 };
 
 template <class T>
@@ -57,6 +56,8 @@ struct RuleKernels {
 template <class T>
 struct Kernels {
   RuleKernels<T> rules[ruleCount];
+  // For an infinite softClip.
+  RuleKernels<T> unclippedMadam;
   // Whether every |x| is at most `limit`, which NaN is not.
   bool (*allWithin)(const T* x, size_t count, T limit);
   // out = A·x

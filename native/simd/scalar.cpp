@@ -7,7 +7,7 @@ constexpr bool fusesMulAdd = false;
 template <class T>
 struct Ops {
   using Raw = T;
-  using Bits = std::conditional_t<sizeof(T) == 8, uint64_t, uint32_t>;
+  using Bits = BitsOf<T>;
   static constexpr size_t width = 1;
 
   static T splat(T x) { return x; }

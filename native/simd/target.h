@@ -55,6 +55,9 @@ inline To bitCast(From from) {
 }
 
 template <class T>
+using BitsOf = std::conditional_t<sizeof(T) == 8, uint64_t, uint32_t>;
+
+template <class T>
 constexpr int mantissaBits = std::numeric_limits<T>::digits - 1;
 
 // The address may lie past the array, which a prefetch tolerates and pointer arithmetic does not.

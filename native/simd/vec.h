@@ -74,7 +74,7 @@ MADAM_INLINE Vec<T> operator-(Vec<T> a) {
 
 template <class T>
 MADAM_INLINE Vec<T> abs(Vec<T> a) {
-  return a ^ signBit(a);
+  return a & splat(bitCast<T>(~BitsOf<T>(0) >> 1));
 }
 
 // Asks for what a stream will reach soon, since a CPU's own prefetcher starts afresh on every page. Narrow vectors

@@ -14,11 +14,12 @@ function detach(vector) {
 function validCalls() {
   const vector = (length = 9) => new Float64Array(length);
   const { settings } = new Madam(vector()).stepper;
-  settings[native.settings.t] = 1;
   return {
     denseStep: [settings, vector(), vector(), vector(), vector(), vector()],
+    leastSquaresStep: [settings, vector(), vector(18), vector(2), vector(), vector(), vector()],
     sampledStep: [settings, vector(), vector(), vector(), vector(), vector(), Int32Array.of(0, 8), vector(2)],
     placeMoments: [0, vector(), settings.slice()],
+    preferHugePages: [vector()],
     stateLength: [0, vector()],
     gradientLimit: [0, vector()],
     predict: [vector(18), vector(), vector(2)],

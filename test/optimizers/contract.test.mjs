@@ -110,6 +110,14 @@ describe.each(everyKindAndPrecision)('$rule in Float$bits', ({ rule, create, Typ
     expect(create(start()).predictOls(rows[0])).toBe(6);
   });
 
+  test('least squares works with long rows, bounds and `out`', () => {
+    const row = Type.from({ length: 700 }, (_, j) => (j % 5) - 2);
+    const [options, out] = [{ bounds: Array.from(row, () => [-0.0005, null]) }, new Type(700)];
+    const expected = create(new Type(700), options).update(row.map((entry) => -2 * entry));
+    expectSameBits(create(new Type(700), options).updateOls(row, 1, { out }), expected);
+    expectNear(out, expected, 0);
+  });
+
   test('L1 stops a coordinate at exactly 0', () => {
     const theta = create(Type.of(0.013, -0.007, 5), { alpha: 0.01 }).update([0.3, 0.1, 0], { l1Penalty: 3 });
     expect([theta[0], theta[1]]).toEqual([0, 0]);
