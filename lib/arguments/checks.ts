@@ -15,7 +15,8 @@ export function numberThat(wanted: string, holds: (value: number) => boolean): C
 export const finite = numberThat('a finite number', Number.isFinite);
 export const positive = numberThat('a finite number above 0', (x) => x > 0 && x < Infinity);
 export const positiveOrInfinite = numberThat('a number above 0, or Infinity', (x) => x > 0);
-export const nonNegative = numberThat('a finite number, 0 or more', (x) => x >= 0 && x < Infinity);
+export const isNonNegative = (x: unknown): x is number => typeof x === 'number' && x >= 0 && x < Infinity;
+export const nonNegative = numberThat('a finite number, 0 or more', isNonNegative);
 export const decayRate = numberThat('a number in [0, 1)', (x) => x >= 0 && x < 1);
 export const seed = numberThat('an integer', Number.isSafeInteger);
 

@@ -242,5 +242,5 @@ export abstract class Optimizer<
 function scheduled(schedule: Schedule, t: number): number {
   const alpha: unknown = schedule(t);
   // The name is built only for the error.
-  return typeof alpha === 'number' && alpha >= 0 && alpha < Infinity ? alpha : check.nonNegative(alpha, `alpha(${t})`);
+  return check.isNonNegative(alpha) ? alpha : check.nonNegative(alpha, `alpha(${t})`);
 }

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <cstring>
-#include <memory>
 
 #include "binding/arguments.h"
 #include "binding/exports.h"
@@ -11,6 +10,7 @@
 #include "binding/state.h"
 #include "compute/least_squares.h"
 #include "compute/pages.h"
+#include "compute/scratch.h"
 
 namespace madam {
 namespace {
@@ -65,8 +65,7 @@ template <class T>
 bool runDense(const Operands& in, const Array& gradient) {
   Step<T> step = in.step<T>();
   step.gradient = gradient.as<T>();
-  if (in.settings.checkFinite != 0 && !allWithin(step.gradient, gradient.length, gradientLimit<T>(in.rule)))
-    return false;
+  if (in.settings.checkFinite != 0 && !acceptsGradient(in.rule, step, gradient.length)) return false;
   // Each element is read before it is written, so only a shifted overlap needs a copy.
   const auto shifted = [&](const Array& written) {
     return gradient.overlaps(written) && gradient.data != written.data;
@@ -92,10 +91,8 @@ Napi::Value bindDense(const Napi::CallbackInfo& info) {
 
 template <class T>
 bool runLeastSquares(const Operands& in, const Product& p) {
-  constexpr size_t room = 512;
-  alignas(64) T onStack[room];
-  const std::unique_ptr<T[]> onHeap(in.theta.length > room ? new T[in.theta.length] : nullptr);
-  T* const gradient = onHeap ? onHeap.get() : onStack;
+  const Scratch<T, Product> room(in.theta.length);
+  T* const gradient = room.data();
   leastSquaresGradient(p.rows<T>(), p.theta.as<T>(), p.perRow.as<T>(), gradient);
   return runDense<T>(in, {"gradient", in.theta.type, gradient, in.theta.length});
 }

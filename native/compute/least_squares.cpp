@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "compute/scratch.h"
 #include "compute/threads.h"
 #include "simd/dispatch.h"
 
@@ -12,7 +13,7 @@ constexpr size_t leastBlockBytes = size_t(1) << 18;
 // A block's sum is written and read once more, which this many rows make cheap.
 constexpr size_t leastBlockRows = 24;
 constexpr size_t mostBlocks = 64;
-constexpr size_t bandCols = 8192;
+constexpr size_t bandCols = 16384;
 
 template <class T>
 size_t bytesOf(const Rows<T>& A) {
@@ -38,13 +39,9 @@ bool isWide(const Rows<T>& A) {
 // Calls part(task, sum) for each task, then adds the sums in the tasks' order.
 template <class T, class Part>
 void sumOfParts(size_t tasks, size_t threads, size_t length, T* out, const Part& part) {
-  // Fresh pages cost more than filling them does, so a modest buffer is kept from call to call.
-  thread_local std::vector<T> kept;
-  std::vector<T> large;
   const size_t stride = length + 64 / sizeof(T), needed = tasks * stride;
-  std::vector<T>& buffer = needed * sizeof(T) <= (size_t(1) << 24) ? kept : large;
-  if (buffer.size() < needed) buffer.resize(needed);
-  T* const sums = buffer.data();
+  const Scratch<T, Rows<T>> room(needed);
+  T* const sums = room.data();
 
   parallelFor(tasks, threads, [&](size_t task) { part(task, task == 0 ? out : sums + task * stride); });
   parallelRanges(length, bandCols, threadsFor(needed * sizeof(T)), [&](size_t begin, size_t end) {
@@ -72,8 +69,10 @@ void wideGradient(const Rows<T>& A, const T* x, const T* b, T* out) {
   predict(A, x, slopes.data());
   for (size_t i = 0; i < A.rows; i++) slopes[i] = 2 * (slopes[i] - b[i]);
   const auto kernel = kernels<T>().multiplyTransposed;
-  parallelRanges(A.cols, bandCols, threadsFor(bytesOf(A)),
-                 [&](size_t begin, size_t end) { kernel(colsOf(A, begin, end), slopes.data(), out + begin); });
+  // From the last band to the first, since the last ones are still in cache.
+  parallelRanges(A.cols, bandCols, threadsFor(bytesOf(A)), [&](size_t begin, size_t end) {
+    kernel(colsOf(A, A.cols - end, A.cols - begin), slopes.data(), out + (A.cols - end));
+  });
 }
 
 }  // namespace

@@ -14,18 +14,23 @@ namespace {
 // Calls body(begin, end) over a vector that takes part in a step. The check and the step are cut alike, so each
 // thread finds the gradient in its own cache.
 template <class T, class Body>
-void split(size_t count, const Body& body) {
+void split(size_t count, bool backwards, const Body& body) {
+  constexpr size_t longest = (size_t(1) << 20) / sizeof(T);
   // A step touches four vectors.
   const size_t threads = threadsFor(4 * count * sizeof(T));
-  if (threads == 1) return body(0, count);
-  // Several pieces each, so that others can take over from a thread that is held up.
-  const size_t piece = std::min(count / (4 * threads) + 1, (size_t(1) << 20) / sizeof(T));
-  parallelRanges(count, piece, threads, body);
+  if (threads > 1) {
+    // Several pieces each, so that others can take over from a thread that is held up.
+    parallelRanges(count, std::min(count / (4 * threads) + 1, longest), threads, body);
+  } else if (backwards) {
+    for (size_t end = count; end > 0; end -= std::min(end, longest)) body(end - std::min(end, longest), end);
+  } else {
+    body(0, count);
+  }
 }
 
 template <class T>
 void runOver(void (*kernel)(const Step<T>&, size_t, size_t), const Step<T>& step, size_t count) {
-  split<T>(count, [&](size_t begin, size_t end) {
+  split<T>(count, step.backwards, [&](size_t begin, size_t end) {
     const FlushSubnormals flush;
     kernel(step, begin, end);
   });
@@ -59,6 +64,8 @@ Step<T> stepFor(Rule rule, const Settings& settings) {
   const double bias1 = bias(settings.beta1, settings.taken + 1), bias2 = bias(settings.beta2, settings.taken + 1);
   Step<T> s{};
   s.moves = settings.moves != 0;
+  // Each pass starts where the one before it ended, on what is still in cache.
+  s.backwards = settings.taken != 2 * std::floor(settings.taken / 2);
   s.alpha = narrow<T>(settings.alpha);
   s.l1 = narrow<T>(settings.l1);
   s.l2 = narrow<T>(settings.l2);
@@ -86,11 +93,12 @@ Step<T> stepFor(Rule rule, const Settings& settings) {
 }
 
 template <class T>
-bool allWithin(const T* x, size_t count, T limit) {
+bool acceptsGradient(Rule rule, const Step<T>& step, size_t count) {
   const auto kernel = kernels<T>().allWithin;
+  const T limit = gradientLimit<T>(rule);
   std::atomic<bool> within{true};
-  split<T>(count, [&](size_t begin, size_t end) {
-    if (!kernel(x + begin, end - begin, limit)) within = false;
+  split<T>(count, !step.backwards, [&](size_t begin, size_t end) {
+    if (!kernel(step.gradient + begin, end - begin, limit)) within = false;
   });
   return within;
 }
@@ -110,11 +118,11 @@ void sampledStep(Rule rule, const Step<T>& step, size_t count, const std::vector
   runOver(kernel.coast, step, count);
 }
 
-#define MADAM_INSTANTIATE(T)                                \
-  template T gradientLimit<T>(Rule);                        \
-  template Step<T> stepFor<T>(Rule, const Settings&);       \
-  template bool allWithin<T>(const T*, size_t, T);          \
-  template void denseStep<T>(Rule, const Step<T>&, size_t); \
+#define MADAM_INSTANTIATE(T)                                      \
+  template T gradientLimit<T>(Rule);                              \
+  template Step<T> stepFor<T>(Rule, const Settings&);             \
+  template bool acceptsGradient<T>(Rule, const Step<T>&, size_t); \
+  template void denseStep<T>(Rule, const Step<T>&, size_t);       \
   template void sampledStep<T>(Rule, const Step<T>&, size_t, const std::vector<Sample<T>>&);
 MADAM_INSTANTIATE(double)
 MADAM_INSTANTIATE(float)

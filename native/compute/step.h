@@ -27,9 +27,9 @@ T gradientLimit(Rule rule);
 template <class T>
 Step<T> stepFor(Rule rule, const Settings& settings);
 
-// Whether every |x| is at most `limit`.
+// Whether the whole gradient is within that limit, which NaN is not.
 template <class T>
-bool allWithin(const T* x, size_t count, T limit);
+bool acceptsGradient(Rule rule, const Step<T>& step, size_t count);
 
 template <class T>
 void denseStep(Rule rule, const Step<T>& step, size_t count);

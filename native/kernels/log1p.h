@@ -2,19 +2,19 @@
 // of them than Taylor's 2/3, 2/5, 2/7 and so on. The relative errors are 5e-18 and 3e-9.
 template <class T>
 struct AtanhSeries {
-  static constexpr double terms[] = {2,
-                                     0.666666666666667,
-                                     0.39999999999899444,
-                                     0.2857142862600327,
-                                     0.22222211130259878,
-                                     0.18182889455674947,
-                                     0.15331710618210773,
-                                     0.14616585424888623};
+  static constexpr double terms[8] = {2,
+                                      0.666666666666667,
+                                      0.39999999999899444,
+                                      0.2857142862600327,
+                                      0.22222211130259878,
+                                      0.18182889455674947,
+                                      0.15331710618210773,
+                                      0.14616585424888623};
 };
 
 template <>
 struct AtanhSeries<float> {
-  static constexpr double terms[] = {2, 0.6666668504515603, 0.39988778282162807, 0.2958005304318844};
+  static constexpr double terms[4] = {2, 0.6666668504515603, 0.39988778282162807, 0.2958005304318844};
 };
 
 // The terms j, j + 2 and so on, as a polynomial in s⁴.

@@ -23,8 +23,9 @@ struct Step {
   T* m;
   T* v;
   T* vMax;
-  bool moves;  // whether theta is written
-  bool clips;  // whether softClip is finite
+  bool moves;      // whether theta is written
+  bool backwards;  // whether one thread takes a long vector's pieces from the last to the first
+  bool clips;      // whether softClip is finite
 
   T alpha, l1, l2, weightDecay;
   T beta1, beta2, beta3, gain1, gain2;  // a gain is 1 − beta
