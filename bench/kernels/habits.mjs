@@ -1,33 +1,23 @@
 // What a step must not do: allocate, slow down, or keep a core busy.
+import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { GCProfiler, getHeapStatistics } from 'node:v8';
+import { fileURLToPath } from 'node:url';
 import { Adam, Madam } from 'madam-opt';
 import { median } from '../statistics.mjs';
 import { noise } from './cases.mjs';
 import { secondsPerCall } from './timing.mjs';
 
-/** @param {import('madam-opt').StepOptions} [options] */
+/**
+ * In a process of its own, since V8 boxes the numbers in options once it has seen options of several shapes.
+ * @param {import('madam-opt').StepOptions} [options]
+ */
 function bytesPerUpdate(options) {
-  const [madam, gradient, calls] = [new Madam(noise(Float64Array, 10)), noise(Float64Array, 10), 2e6];
-  const run = () => {
-    for (let i = 0; i < calls; i++) madam.update(gradient, options);
-  };
-  run();
-  const profiler = new GCProfiler();
-  profiler.start();
-  const before = getHeapStatistics().used_heap_size;
-  run();
-  const grown = getHeapStatistics().used_heap_size - before;
-  const freed = profiler
-    .stop()
-    .statistics.map(
-      ({ beforeGC, afterGC }) => beforeGC.heapStatistics.usedHeapSize - afterGC.heapStatistics.usedHeapSize,
-    );
-  return freed.reduce((sum, bytes) => sum + bytes, grown) / calls;
+  const args = [fileURLToPath(new URL('allocation.mjs', import.meta.url)), options ? JSON.stringify(options) : ''];
+  return Number(execFileSync(process.execPath, args, { encoding: 'utf8' }));
 }
 
 /** The slowest stretch of 500 steps over the median one, while the moments decay to nothing. */
