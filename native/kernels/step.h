@@ -73,11 +73,11 @@ void stepRange(const Step<T>& shared, size_t begin, size_t end) {
     // Drafts run two vectors ahead, so that the CPU is not full of instructions that wait for the divider.
     auto now = draftAt<R, pass>(s, Whole{i}), next = draftAt<R, pass>(s, Whole{i + width});
     for (; i + 3 * width <= end; i += width) {
-      fetchAhead<1024>(s.theta + i);
-      fetchAhead<1024>((pass == Pass::coasting ? s.weights : s.gradient) + i);
+      fetchAhead(s.theta + i);
+      fetchAhead((pass == Pass::coasting ? s.weights : s.gradient) + i);
       if constexpr (R::hasMoments) {
-        fetchAhead<1024>(s.m + i);
-        fetchAhead<1024>(s.v + i);
+        fetchAhead(s.m + i);
+        fetchAhead(s.v + i);
       }
       const auto later = draftAt<R, pass>(s, Whole{i + 2 * width});
       finishAt<R, pass>(s, Whole{i}, now);

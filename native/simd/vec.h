@@ -79,9 +79,9 @@ MADAM_INLINE Vec<T> abs(Vec<T> a) {
 
 // Asks for what a stream will reach soon, since a CPU's own prefetcher starts afresh on every page. Narrow vectors
 // would ask for each cache line too many times.
-template <size_t bytes = 2048, class T>
+template <class T>
 MADAM_INLINE void fetchAhead([[maybe_unused]] const T* now) {
-  if constexpr (sizeof(Vec<T>) >= 32) prefetch(now, bytes);
+  if constexpr (sizeof(Vec<T>) >= 32) prefetch(now, 2048);
 }
 
 // A place in any array: a whole vector, or the first few lanes of one. The end of an array runs through the same
