@@ -20,7 +20,7 @@ MADAM_INLINE Moments<T> averageIn(const Step<T>& s, Place place, Vec<T> g) {
 template <class T, bool clips>
 struct MadamRule {
   using Scalar = T;
-  static constexpr bool hasMoments = true;
+  static constexpr size_t momentCount = 2;
 
   template <class Place>
   static MADAM_INLINE Moments<T> absorb(const Step<T>& s, Place place, Vec<T> g) {
@@ -52,7 +52,7 @@ struct MadamRule {
 template <class T, bool amsgrad>
 struct AdamRule {
   using Scalar = T;
-  static constexpr bool hasMoments = true;
+  static constexpr size_t momentCount = amsgrad ? 3 : 2;
 
   template <class Place>
   static MADAM_INLINE Moments<T> absorb(const Step<T>& s, Place place, Vec<T> g) {
@@ -84,7 +84,7 @@ struct AdamRule {
 template <class T>
 struct DescentRule {
   using Scalar = T;
-  static constexpr bool hasMoments = false;
+  static constexpr size_t momentCount = 0;
 
   template <class Place>
   static MADAM_INLINE Moments<T> absorb(const Step<T>& s, Place place, Vec<T> g) {

@@ -20,7 +20,7 @@ MADAM_INLINE typename R::Draft draftAt(const Step<T>& s, Place place) {
   if constexpr (pass == Pass::coasting) {
     return R::draft(s, R::recall(s, place));
   } else {
-    const Vec<T> g = place.load(s.gradient);
+    const Vec<T> g = loadInput(place, s.gradient);
     return R::draft(s, R::absorb(s, place, pass == Pass::plain ? g : withL2(s, g, place.load(s.theta))));
   }
 }
@@ -58,13 +58,28 @@ MADAM_INLINE void stepAt(const Step<T>& s, Partial place) {
 }
 
 template <class R, Pass pass, class T>
+MADAM_INLINE void fetchAheadAt(const Step<T>& s, size_t at) {
+  fetchAhead(s.theta + at);
+  fetchAhead((pass == Pass::coasting ? s.weights : s.gradient) + at);
+  if constexpr (R::momentCount > 0) {
+    fetchAhead(s.m + at);
+    fetchAhead(s.v + at);
+  }
+  if constexpr (R::momentCount > 2) fetchAhead(s.vMax + at);
+  if (pass != Pass::plain && s.lower) {
+    fetchAhead(s.lower + at);
+    fetchAhead(s.upper + at);
+  }
+}
+
+template <class R, Pass pass, class T>
 void stepRange(const Step<T>& shared, size_t begin, size_t end) {
   // No store can alias a local copy, so its scalars stay in registers.
   const Step<T> s = shared;
   constexpr size_t width = Vec<T>::width;
   size_t i = begin;
   // The moments are placed like theta, so once it is aligned no store straddles two cache lines.
-  const size_t past = reinterpret_cast<uintptr_t>(s.theta + i) / sizeof(T) % width;
+  const size_t past = skewOf(s.theta + i);
   if (past > 0 && end - i > 8 * width) {
     stepAt<R, pass>(s, Partial{i, width - past});
     i += width - past;
@@ -72,14 +87,9 @@ void stepRange(const Step<T>& shared, size_t begin, size_t end) {
   if (i + 2 * width <= end) {
     // Drafts run two vectors ahead, so that the CPU is not full of instructions that wait for the divider.
     auto now = draftAt<R, pass>(s, Whole{i}), next = draftAt<R, pass>(s, Whole{i + width});
-    for (; i + 3 * width <= end; i += width) {
-      fetchAhead(s.theta + i);
-      fetchAhead((pass == Pass::coasting ? s.weights : s.gradient) + i);
-      if constexpr (R::hasMoments) {
-        fetchAhead(s.m + i);
-        fetchAhead(s.v + i);
-      }
-      const auto later = draftAt<R, pass>(s, Whole{i + 2 * width});
+    for (const size_t start = i; i + 3 * width <= end; i += width) {
+      fetchAheadAt<R, pass>(s, i);
+      const auto later = draftAt<R, pass>(s, Streamed{{i + 2 * width}, start});
       finishAt<R, pass>(s, Whole{i}, now);
       now = next;
       next = later;

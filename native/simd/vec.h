@@ -3,6 +3,7 @@
 //   Raw, width                     the register type and its lanes
 //   splat, load, store             pointers need no alignment
 //   loadFirst, storeFirst          touch only `count` lanes; the others load as 0
+//   loadSkewed                     only if a vector fills a cache line: a load that starts `skew` lanes into one
 //   add, sub, mul, div, sqrt       correctly rounded
 //   mulAdd                         a·b + c, rounded once if the namespace's `fusesMulAdd` says so
 //   min, max                       unspecified for NaN
@@ -84,6 +85,12 @@ MADAM_INLINE void fetchAhead([[maybe_unused]] const T* now) {
   if constexpr (sizeof(Vec<T>) >= 32) prefetch(now, 2048);
 }
 
+// How many lanes `at` lies past the last address where a vector would be aligned.
+template <class T>
+MADAM_INLINE size_t skewOf(const T* at) {
+  return reinterpret_cast<uintptr_t>(at) / sizeof(T) % Vec<T>::width;
+}
+
 // A place in any array: a whole vector, or the first few lanes of one. The end of an array runs through the same
 // arithmetic as its middle, so an element's result does not depend on where a range was cut.
 struct Whole {
@@ -112,3 +119,20 @@ struct Partial {
     Ops<T>::storeFirst(array + at, value.raw, count);
   }
 };
+
+// A whole vector, in a loop over whole vectors that began at `start`.
+struct Streamed : Whole {
+  size_t start;
+};
+
+// Loads from an array that may lie otherwise in its cache lines than those that the loop writes.
+template <class Place, class T>
+MADAM_INLINE Vec<T> loadInput(Place place, const T* array) {
+  // A load across two lines can wait on stores to other pages at the same offset, which nearly halves a long step's
+  // speed on Zen 5. So each line is read by itself.
+  if constexpr (std::is_same_v<Place, Streamed> && sizeof(Vec<T>) == 64) {
+    return {Ops<T>::loadSkewed(array + place.at, skewOf(array + place.start))};
+  } else {
+    return place.load(array);
+  }
+}
