@@ -37,7 +37,8 @@ export function shapeOf(A: unknown): Shape {
 
 /** The entries of a matrix that is to multiply `vector`, copied only if they are not already of its type. */
 export function entriesFor(A: unknown, vector: Vector): Vector {
-  const [shape, Type] = [shapeOf(A), vectorType(vector)];
+  const shape = shapeOf(A);
+  const Type = vectorType(vector);
   if (shape.cols !== vector.length) {
     throw outOfRange('the number of columns of A', `${vector.length}, one for each parameter`, shape.cols);
   }

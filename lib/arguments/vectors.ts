@@ -10,12 +10,14 @@ export type VectorLike = Vector | readonly number[];
 export type VectorType = Float64ArrayConstructor | Float32ArrayConstructor;
 
 // These tests also know arrays from another realm, such as a test runner's sandbox.
+const { isFloat32Array, isFloat64Array } = types;
+
 export function isVector(value: unknown): value is Vector {
-  return types.isFloat64Array(value) || types.isFloat32Array(value);
+  return isFloat64Array(value) || isFloat32Array(value);
 }
 
 export function vectorType(vector: Vector): VectorType {
-  return types.isFloat32Array(vector) ? Float32Array : Float64Array;
+  return isFloat32Array(vector) ? Float32Array : Float64Array;
 }
 
 /** Checks for a typed vector or an array of numbers, and copies nothing. */

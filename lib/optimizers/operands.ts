@@ -1,11 +1,16 @@
 import { outOfRange, wrongType } from '../arguments/errors.js';
-import { checkFiniteMatrix } from '../arguments/matrices.js';
+import { checkFiniteMatrix, entriesFor } from '../arguments/matrices.js';
 import { asType, checkFinite, checkLength, isVector, vectorLike, vectorType } from '../arguments/vectors.js';
 import type { Vector, VectorLike, VectorType } from '../arguments/vectors.js';
 
 /** Whether a least-squares call was given one row in place of a matrix. */
 export function isRow(A: unknown): boolean {
   return Array.isArray(A) ? typeof A[0] === 'number' : ArrayBuffer.isView(A);
+}
+
+/** The entries of a least-squares call's matrix, or of its one row. */
+export function rowsFor(A: unknown, theta: Vector): Vector {
+  return entriesFor(isRow(A) ? [A] : A, theta);
 }
 
 export function responses(b: unknown, Type: VectorType, rows: number): Vector {

@@ -1,7 +1,6 @@
 import { boxAround, freeCoordinates, project } from '../arguments/bounds.js';
 import * as check from '../arguments/checks.js';
 import { wrongType } from '../arguments/errors.js';
-import { entriesFor } from '../arguments/matrices.js';
 import type { MatrixLike } from '../arguments/matrices.js';
 import { checkKeys, parseOptions } from '../arguments/options.js';
 import type { OptionTable } from '../arguments/options.js';
@@ -17,7 +16,7 @@ import type { RuleName } from '../kernels/types.js';
 import { saveCheckpoint } from './checkpoint.js';
 import { answer, answerNow, differences } from './differences.js';
 import type { Inquiry } from './differences.js';
-import { blameOperands, isRow, lent, refusedGradient, responses } from './operands.js';
+import { blameOperands, isRow, lent, refusedGradient, responses, rowsFor } from './operands.js';
 import { stepOptions } from './options.js';
 import type { LossStepOptions, Schedule, Settled, StepOptions } from './options.js';
 
@@ -102,7 +101,7 @@ export abstract class Optimizer<
   predictOls(row: VectorLike): number;
   predictOls(A: unknown, options?: unknown): Vector | number {
     const { out } = parseOptions({ out: stepOptions.out }, options);
-    const data = entriesFor(isRow(A) ? [A] : A, this.#intactTheta());
+    const data = rowsFor(A, this.#intactTheta());
     const rows = data.length / this.#length;
     const predicted = out === undefined ? new this.#Type(rows) : lent(out, this.#Type, rows);
     addon().predict(data, this.#theta, predicted);
@@ -186,7 +185,7 @@ export abstract class Optimizer<
 
   #leastSquares(A: unknown, b: unknown, options: unknown, moves: boolean): Vector {
     const out = this.#prepare(options, moves);
-    const data = entriesFor(isRow(A) ? [A] : A, this.#intactTheta());
+    const data = rowsFor(A, this.#theta);
     const observed = responses(b, this.#Type, data.length / this.#length);
     if (this.stepper.leastSquares(data, observed, out)) return this.#result(out, moves);
     blameOperands(data, this.#theta, observed);

@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <initializer_list>
 #include <string>
+#include <string_view>
 
 namespace madam {
 
@@ -33,12 +34,12 @@ class Arguments {
  public:
   explicit Arguments(const Napi::CallbackInfo& info) : info_(info) {}
 
-  [[noreturn]] void wrongType(const char* name, const std::string& wanted) const {
-    throw Napi::TypeError::New(info_.Env(), std::string(name) + " must be " + wanted);
+  [[noreturn]] void wrongType(std::string_view name, std::string_view wanted) const {
+    throw Napi::TypeError::New(info_.Env(), mustBe(name, wanted));
   }
 
-  [[noreturn]] void outOfRange(const std::string& name, const std::string& wanted) const {
-    throw Napi::RangeError::New(info_.Env(), name + " must be " + wanted);
+  [[noreturn]] void outOfRange(std::string_view name, std::string_view wanted) const {
+    throw Napi::RangeError::New(info_.Env(), mustBe(name, wanted));
   }
 
   // An array of any length.
@@ -54,10 +55,7 @@ class Arguments {
 
   Array sized(size_t at, const char* name, napi_typedarray_type type, size_t length) const {
     const Array array = typed(at, name, type);
-    if (array.length != length) {
-      outOfRange(std::string("the length of ") + name,
-                 std::to_string(length) + ", got " + std::to_string(array.length));
-    }
+    if (array.length != length) wrongLength(array, length);
     return array;
   }
 
@@ -96,20 +94,36 @@ class Arguments {
   }
 
   size_t whole(double value, const char* name, size_t least, size_t most) const {
-    if (!(value >= double(least) && value <= double(most) && value == double(size_t(value)))) {
-      outOfRange(name, "an integer from " + std::to_string(least) + " to " + std::to_string(most));
-    }
+    if (!(value >= double(least) && value <= double(most) && value == double(size_t(value))))
+      notWhole(name, least, most);
     return size_t(value);
   }
 
   void requireApart(const Array& written, std::initializer_list<const Array*> others) const {
     for (const Array* other : others) {
-      if (written.overlaps(*other))
-        outOfRange(written.name, std::string("apart from ") + other->name + ", got overlapping memory");
+      if (written.overlaps(*other)) notApart(written, *other);
     }
   }
 
  private:
+  // Messages are built apart from the checks, which are then small enough to inline.
+  static std::string mustBe(std::string_view name, std::string_view wanted) {
+    return std::string(name).append(" must be ").append(wanted);
+  }
+
+  [[noreturn]] void wrongLength(const Array& array, size_t length) const {
+    outOfRange(std::string("the length of ") + array.name,
+               std::to_string(length) + ", got " + std::to_string(array.length));
+  }
+
+  [[noreturn]] void notWhole(const char* name, size_t least, size_t most) const {
+    outOfRange(name, "an integer from " + std::to_string(least) + " to " + std::to_string(most));
+  }
+
+  [[noreturn]] void notApart(const Array& written, const Array& other) const {
+    outOfRange(written.name, std::string("apart from ") + other.name + ", got overlapping memory");
+  }
+
   // One N-API call, where Napi::TypedArray makes several: at ten parameters these are most of a step's time.
   Array unpack(size_t at, const char* name) const {
     Array array{name};
