@@ -85,6 +85,20 @@ describe.each(addon().levels)('%s', (level) => {
       holdsAt(THREADED_LENGTH, 1);
     });
 
+    test('has the same bits wherever θ and the gradient lie in their cache lines', () => {
+      const stepFrom = (thetaOffset, gradientOffset) => {
+        const random = new Random(1);
+        const [theta, gradient] = [thetaOffset, gradientOffset].map(
+          (offset) => fenced(kind.Type, offset, 301, () => random.uniform() - 0.5).view,
+        );
+        const optimizer = kind.create(theta);
+        optimizer.update(gradient);
+        return optimizer.update(gradient, { l2Penalty: 0.5 });
+      };
+      const expected = stepFrom(0, 0);
+      for (let offset = 0; offset < 256; offset++) expectSameBits(stepFrom(offset >> 4, offset % 16), expected);
+    });
+
     test('has the same bits at any thread count, with or without `out`', () => {
       const gradient = new kind.Type(2 * THREADED_LENGTH).map((_, i) => (i % 1009) / 100 - 5);
       const [alone, ...others] = [1, 2, 5].map((threads) => {
