@@ -14,6 +14,7 @@ constexpr size_t leastBlockBytes = size_t(1) << 18;
 constexpr size_t leastBlockRows = 24;
 constexpr size_t mostBlocks = 64;
 constexpr size_t bandCols = 16384;
+constexpr size_t panelBytes = size_t(1) << 23;
 
 template <class T>
 size_t bytesOf(const Rows<T>& A) {
@@ -39,7 +40,9 @@ bool isWide(const Rows<T>& A) {
 // Calls part(task, sum) for each task, then adds the sums in the tasks' order.
 template <class T, class Part>
 void sumOfParts(size_t tasks, size_t threads, size_t length, T* out, const Part& part) {
-  const size_t stride = length + 64 / sizeof(T), needed = tasks * stride;
+  // Each sum has whole cache lines of its own, and one to spare.
+  constexpr size_t line = cacheLine / sizeof(T);
+  const size_t stride = (length + 2 * line - 1) / line * line, needed = tasks * stride;
   const Scratch<T, Rows<T>> room(needed);
   T* const sums = room.data();
 
@@ -51,28 +54,38 @@ void sumOfParts(size_t tasks, size_t threads, size_t length, T* out, const Part&
   });
 }
 
-// x and the sum are passed over for every few rows, so short ones are worth moving to the start of a cache line.
+// x is passed over for every few rows, so a short one is worth moving to the start of a cache line.
 template <class T>
 void blockGradient(const Rows<T>& A, const T* x, const T* b, T* sum) {
   const auto kernel = kernels<T>().leastSquares;
   constexpr size_t room = 8192 / sizeof(T);
   if (A.cols > room) return kernel(A, x, b, sum);
-  alignas(64) T alignedX[room], alignedSum[room];
-  std::copy_n(x, A.cols, alignedX);
-  kernel(A, alignedX, b, alignedSum);
-  std::copy_n(alignedSum, A.cols, sum);
+  alignas(cacheLine) T aligned[room];
+  std::copy_n(x, A.cols, aligned);
+  kernel(A, aligned, b, sum);
+}
+
+// A wide matrix is read twice, in panels of rows that the last-level cache can still hold the second time. If not
+// even one group of rows would fit, the whole matrix is one panel.
+template <class T>
+size_t panelRows(const Rows<T>& A) {
+  const size_t groups = panelBytes / (rowsAtOnce * A.cols * sizeof(T));
+  return groups == 0 ? A.rows : std::min(groups * rowsAtOnce, A.rows);
 }
 
 template <class T>
 void wideGradient(const Rows<T>& A, const T* x, const T* b, T* out) {
-  std::vector<T> slopes(A.rows);
-  predict(A, x, slopes.data());
-  for (size_t i = 0; i < A.rows; i++) slopes[i] = 2 * (slopes[i] - b[i]);
-  const auto kernel = kernels<T>().multiplyTransposed;
-  // From the last band to the first, since the last ones are still in cache.
-  parallelRanges(A.cols, bandCols, threadsFor(bytesOf(A)), [&](size_t begin, size_t end) {
-    kernel(colsOf(A, A.cols - end, A.cols - begin), slopes.data(), out + (A.cols - end));
-  });
+  const auto kernel = kernels<T>().addRows;
+  std::vector<T> predicted(panelRows(A));
+  for (size_t row = 0; row < A.rows; row += predicted.size()) {
+    const Rows<T> panel = rowsOf(A, row, std::min(A.rows, row + predicted.size()));
+    predict(panel, x, predicted.data());
+    // Cut as the prediction was, so that each thread meets its own bands again.
+    parallelRanges(A.cols, bandCols, threadsFor(bytesOf(panel)), [&](size_t begin, size_t end) {
+      if (row == 0) std::fill(out + begin, out + end, T(0));
+      kernel(colsOf(panel, begin, end), predicted.data(), b + row, out + begin);
+    });
+  }
 }
 
 }  // namespace
@@ -87,7 +100,7 @@ void predict(const Rows<T>& A, const T* x, T* out) {
       kernel(colsOf(A, begin, std::min(A.cols, begin + bandCols)), x + begin, sum);
     });
   } else {
-    const size_t piece = 4 * (1 + leastBlockBytes / (4 * A.cols * sizeof(T)));
+    const size_t piece = rowsAtOnce * (1 + leastBlockBytes / (rowsAtOnce * A.cols * sizeof(T)));
     parallelRanges(A.rows, piece, threads,
                    [&](size_t begin, size_t end) { kernel(rowsOf(A, begin, end), x, out + begin); });
   }

@@ -24,7 +24,7 @@ constexpr Kernels<T> kernelsFor = {
     ruleKernels<MadamRule<T, false>>,
     allWithin<T>,
     multiply<T>,
-    multiplyTransposed<T>,
+    addRows<T>,
     leastSquares<T>,
 };
 

@@ -3,8 +3,6 @@
 // The rows of a group come from far apart: row i of each quarter of the matrix. Four long streams arrive from memory
 // much faster than one, or than many short ones.
 
-constexpr size_t rowsAtOnce = 4;
-
 // Touches the pages of the groups to come, many at a time. Their address translations then overlap; met one by one,
 // they take as long as the reading does, above all in a virtual machine.
 template <size_t count, class T>
@@ -95,33 +93,33 @@ void multiply(const Rows<T>& A, const T* x, T* out) {
   forEachGroup(A, job);
 }
 
+// The derivative of a row's squared error.
 template <class T>
-struct MultiplyTransposed {
+MADAM_INLINE Vec<T> errorSlope(Vec<T> predicted, T observed) {
+  const Vec<T> residual = predicted - splat(observed);
+  return residual + residual;
+}
+
+template <class T>
+struct AddRows {
   Rows<T> A;
-  const T* factors;
+  const T* predicted;
+  const T* b;
   T* sum;
 
   template <size_t count>
   MADAM_INLINE void group(size_t row, size_t apart) {
     Sweep<T, 0, count> sweep{nullptr, A.data + row * A.stride, nullptr, sum, apart * A.stride, {}, {}};
     MADAM_UNROLL
-    for (size_t r = 0; r < count; r++) sweep.factors[r] = splat(factors[row + r * apart]);
+    for (size_t r = 0; r < count; r++, row += apart) sweep.factors[r] = errorSlope(splat(predicted[row]), b[row]);
     sweep.run(A.cols);
   }
 };
 
 template <class T>
-void multiplyTransposed(const Rows<T>& A, const T* r, T* sum) {
-  std::memset(sum, 0, A.cols * sizeof(T));
-  MultiplyTransposed<T> job{A, r, sum};
+void addRows(const Rows<T>& A, const T* predicted, const T* b, T* sum) {
+  AddRows<T> job{A, predicted, b, sum};
   forEachGroup(A, job);
-}
-
-// The derivative of a row's squared error, in every lane, from the lanes of its product with x.
-template <class T>
-MADAM_INLINE Vec<T> errorSlope(Vec<T> products, T observed) {
-  const Vec<T> residual = sumLanes(products) - splat(observed);
-  return residual + residual;
 }
 
 // For rows so short that x, the sum and a whole row fit in registers.
@@ -149,7 +147,7 @@ struct NarrowLeastSquares {
         held[k] = load(entries, k);
         products = mulAdd(held[k], xs[k], products);
       }
-      const Vec<T> factor = errorSlope(products, b[row + r * apart]);
+      const Vec<T> factor = errorSlope(sumLanes(products), b[row + r * apart]);
       MADAM_UNROLL
       for (size_t k = 0; k < vectors; k++) totals[k] = mulAdd(held[k], factor, totals[k]);
     }
@@ -176,7 +174,7 @@ void addLeastSquares(const Rows<T>& A, size_t start, size_t groups, const T* x, 
   head.run(cols);
   Sweep<T, 0, count> tail{nullptr, rows + (groups - 1) * stride, nullptr, sum, gap, {}, {}};
   MADAM_UNROLL
-  for (size_t r = 0; r < count; r++) tail.factors[r] = errorSlope(head.products[r], b[start + r * groups]);
+  for (size_t r = 0; r < count; r++) tail.factors[r] = errorSlope(sumLanes(head.products[r]), b[start + r * groups]);
   PageScout<count, T> scout{rows, groups, stride, cols};
   for (size_t i = 1; i < groups; i++) {
     scout.arriveAt(i);
@@ -185,7 +183,8 @@ void addLeastSquares(const Rows<T>& A, size_t start, size_t groups, const T* x, 
     for (size_t r = 0; r < count; r++) both.factors[r] = tail.factors[r];
     both.run(cols);
     MADAM_UNROLL
-    for (size_t r = 0; r < count; r++) tail.factors[r] = errorSlope(both.products[r], b[start + i + r * groups]);
+    for (size_t r = 0; r < count; r++)
+      tail.factors[r] = errorSlope(sumLanes(both.products[r]), b[start + i + r * groups]);
   }
   tail.run(cols);
 }

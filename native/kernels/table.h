@@ -38,6 +38,9 @@ struct Sample {
   T slope;
 };
 
+// The kernels take a matrix's rows in groups of this many.
+constexpr size_t rowsAtOnce = 4;
+
 // Rows of a row-major matrix, or a band of their columns.
 template <class T>
 struct Rows {
@@ -63,8 +66,8 @@ struct Kernels {
   bool (*allWithin)(const T* x, size_t count, T limit);
   // out = A·x
   void (*multiply)(const Rows<T>& A, const T* x, T* out);
-  // sum = Aᵀ·r
-  void (*multiplyTransposed)(const Rows<T>& A, const T* r, T* sum);
+  // sum += 2·Aᵀ(predicted − b)
+  void (*addRows)(const Rows<T>& A, const T* predicted, const T* b, T* sum);
   // sum = 2·Aᵀ(A·x − b), reading A once
   void (*leastSquares)(const Rows<T>& A, const T* x, const T* b, T* sum);
 };

@@ -60,6 +60,7 @@ describe.each(addon().levels)('%s', (level) => {
       [200_001, 11],
       [8_503, 251],
       [15, 140_003],
+      [5, 530_001],
     ])('matches it on %i × %i, with the same bits at any thread count', (rows, cols) => {
       const holds = (input) => checkShape(precision, rows, cols, input, [1, 2, 3]);
       fc.assert(fc.property(inputs, holds), { seed: rows, numRuns: 1 });
