@@ -61,10 +61,10 @@ export class Madam<V extends Vector = Float64Array> extends Optimizer<V, MadamSt
   }
 
   /** @internal */
-  protected override planProbes(free: Int32Array, options: MadamStepOptions<V>): ProbePlan {
+  protected override planProbes(free: Int32Array, gradSamples?: number): ProbePlan {
     const { length } = this.current();
     const { dx, maxTemp, maxSteps, seed } = this.#probing;
-    const wanted = check.integer(0, length)(options.gradSamples ?? Math.max(1, length >> 4), 'gradSamples');
+    const wanted = check.integer(0, length)(gradSamples ?? Math.max(1, length >> 4), 'gradSamples');
     const random = new Random(seed, this.steps);
     const coordinates = random.distinct(Math.min(wanted, free.length), free.length).map((draw) => free[draw]);
     const signs = coordinates.map(() => random.sign());

@@ -20,6 +20,8 @@ import { blameOperands, isRow, lent, refusedGradient, responses, rowsFor } from 
 import { stepOptions } from './options.js';
 import type { LossStepOptions, Schedule, Settled, StepOptions } from './options.js';
 
+type ProbeOptions = EvaluateOptions & { gradSamples?: number };
+
 /** Which coordinates one step probes, and how far. */
 export interface ProbePlan {
   coordinates: Int32Array;
@@ -118,7 +120,7 @@ export abstract class Optimizer<
    * Chooses among the coordinates that the bounds leave free.
    * @internal
    */
-  protected planProbes(free: Int32Array, _options: Options): ProbePlan {
+  protected planProbes(free: Int32Array, _gradSamples?: number): ProbePlan {
     return { coordinates: free, distance: () => this.#options.dx };
   }
 
@@ -130,13 +132,18 @@ export abstract class Optimizer<
   /** Spelled out, not parsed from the table, so that it allocates nothing. Returns `out`. */
   #readOptions(options: unknown): unknown {
     checkKeys(this.#stepOptions, options);
-    const { l1Penalty, l2Penalty, weightDecay, checkFinite, out } = options as Record<string, unknown>;
+    const { l1Penalty, l2Penalty, weightDecay, checkFinite, out, gradSamples, signal } = options as Record<
+      string,
+      unknown
+    >;
     const { settings, at } = this.stepper;
     if (l1Penalty !== undefined) settings[at.l1] = stepOptions.l1Penalty(l1Penalty, 'l1Penalty');
     if (l2Penalty !== undefined) settings[at.l2] = stepOptions.l2Penalty(l2Penalty, 'l2Penalty');
     if (weightDecay !== undefined) settings[at.weightDecay] = stepOptions.weightDecay(weightDecay, 'weightDecay');
     if (checkFinite !== undefined)
       settings[at.checkFinite] = Number(stepOptions.checkFinite(checkFinite, 'checkFinite'));
+    if (gradSamples !== undefined) this.#stepOptions.gradSamples(gradSamples, 'gradSamples');
+    if (signal !== undefined) stepOptions.signal(signal, 'signal').throwIfAborted();
     return out;
   }
 
@@ -195,16 +202,16 @@ export abstract class Optimizer<
   }
 
   /** A gradient-free step, whoever evaluates its points. Nothing changes before its last line. */
-  *#probe(options: Options, out: Vector | undefined, moves: boolean): Inquiry<Vector> {
+  *#probe({ signal, gradSamples }: ProbeOptions, out: Vector | undefined, moves: boolean): Inquiry<Vector> {
     const { box } = this.stepper;
-    const { coordinates, distance } = this.planProbes((this.#free ??= freeCoordinates(box, this.#length)), options);
+    const { coordinates, distance } = this.planProbes((this.#free ??= freeCoordinates(box, this.#length)), gradSamples);
     let slopes: Float64Array = new Float64Array(0);
     if (coordinates.length > 0) {
       const theta = this.#spareVector();
       theta.set(this.#theta);
       ({ slopes } = yield* differences({ coordinates, distance, theta: project(theta, box), box }));
     }
-    options.signal?.throwIfAborted();
+    signal?.throwIfAborted();
     this.#intactTheta();
     this.stepper.sampled(coordinates, slopes, out);
     return this.#result(out, moves);
@@ -212,11 +219,9 @@ export abstract class Optimizer<
 
   #beginProbing(given: unknown, moves: boolean): [Inquiry<Vector>, EvaluateOptions] {
     const out = this.#prepare(given, moves);
-    const options = parseOptions(this.#stepOptions, given) as unknown as Options;
-    const { batch, signal } = options;
-    signal?.throwIfAborted();
+    const { batch, signal, gradSamples } = (given ?? {}) as ProbeOptions;
     this.#pending = true;
-    return [this.#probe(options, out, moves), { batch, signal }];
+    return [this.#probe({ signal, gradSamples }, out, moves), { batch, signal }];
   }
 
   #fromLoss(loss: AnyLoss, options: unknown, moves: boolean): Vector {

@@ -212,6 +212,8 @@ describe.each(everyKindAndPrecision)('$rule in Float$bits', ({ rule, create, Typ
     [thrown, (o) => o.update(thrower)],
     [thrown, (o) => o.update(evaluatorOf(thrower))],
     [thrown, (o) => o.update(evaluatorOf(bowl), { signal: AbortSignal.abort(thrown) })],
+    [thrown, (o) => o.update(gradient, { signal: AbortSignal.abort(thrown) })],
+    ['signal must be an AbortSignal', (o) => o.update(gradient, { signal: true })],
     [thrown, abortedMeanwhile],
   ])('"%s" leaves it as it was', async (message, attempt) => {
     const [troubled, calm] = [create(start()), create(start())];

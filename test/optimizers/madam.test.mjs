@@ -82,6 +82,7 @@ test.each([
   ['softClip must be a number above 0, or Infinity, got 0', () => new Madam([1], { softClip: 0 })],
   ["did you mean 'maxSteps'?", () => new Madam([1], { maxstep: 5 })],
   ['gradSamples must be an integer from 0 to 2, got 3', () => new Madam([1, 2]).step(bowl, { gradSamples: 3 })],
+  [/^gradSamples must be an integer.*got 0.5/, () => new Madam([1, 2]).step([1, 1], { gradSamples: 0.5 })],
   ["unknown option 'gradSamples'", () => new Adam([1]).step(bowl, { gradSamples: 1 })],
   ['gradient[0] must be at most 1.0e+154 in size', () => new Madam([1]).step([1e200])],
 ])('%s', (message, attempt) => {
