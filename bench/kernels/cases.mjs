@@ -6,7 +6,7 @@ import { Adam, Madam } from 'madam-opt';
  * @typedef {object} Case
  * @property {string} work
  * @property {number} target our speed over the best peer's
- * @property {number} parameters of a step, or 0 for least squares
+ * @property {number} parameters
  * @property {number} [streamTarget] the streaming loop's time over ours
  * @property {Record<string, string>} peers each peer's name for the same work
  * @property {string} stream
@@ -89,7 +89,7 @@ const stepCase = (Class, n, target, options) => ({
 const leastSquaresCase = (rows, cols, target) => ({
   work: `least squares ${count(rows)} × ${count(cols)}`,
   target,
-  parameters: 0,
+  parameters: cols,
   peers: { OpenBLAS: `ols:${rows}:${cols}:64` },
   stream: `read:${rows * cols}`,
   ours(Type) {
@@ -105,7 +105,7 @@ const leastSquaresCase = (rows, cols, target) => ({
 
 const both = [Adam, Madam];
 
-export const cases = [
+export const stepCases = [
   ...both.map((Class) => stepCase(Class, 10, 20)),
   ...both.map((Class) => stepCase(Class, 1000, 5)),
   stepCase(Adam, 16_384, 4),
@@ -113,6 +113,9 @@ export const cases = [
   ...both.map((Class) => stepCase(Class, 1_000_000, 1.15)),
   ...both.map((Class) => stepCase(Class, 16_000_000, 1, { checkFinite: false })),
   ...both.map((Class) => stepCase(Class, 16_000_000, 0.8)),
+];
+
+export const leastSquaresCases = [
   leastSquaresCase(32, 250, 2.5),
   leastSquaresCase(500, 250, 1.3),
   leastSquaresCase(100_000, 16, 1.3),
@@ -120,3 +123,5 @@ export const cases = [
   leastSquaresCase(200_000, 200, 1.5),
   leastSquaresCase(100, 200_000, 1),
 ];
+
+export const cases = [...stepCases, ...leastSquaresCases];

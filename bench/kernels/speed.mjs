@@ -2,7 +2,7 @@
 import { runtime, setThreads } from 'madam-opt';
 import { addon } from '../../dist/kernels/addon.js';
 import { median, spread } from '../statistics.mjs';
-import { cases } from './cases.mjs';
+import { cases, leastSquaresCases, stepCases } from './cases.mjs';
 import { timePeers, timeStreams } from './rivals.mjs';
 import { secondsPerCall } from './timing.mjs';
 
@@ -99,7 +99,7 @@ export function speedTables() {
   const threadCounts = [...new Set([1, runtime().threads])];
   const samples = new Samples();
   // Small groups keep each of our timings close in time to its rivals'.
-  const groups = [cases.filter((item) => item.parameters > 0), cases.filter((item) => item.parameters === 0)];
+  const groups = [stepCases, leastSquaresCases];
   for (let round = 1; round <= ROUNDS; round++) {
     console.error(`  round ${round} of ${ROUNDS}`);
     for (const threads of threadCounts) for (const group of groups) takeTurns(samples, group, threads);
