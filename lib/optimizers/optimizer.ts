@@ -132,10 +132,8 @@ export abstract class Optimizer<
   /** Spelled out, not parsed from the table, so that it allocates nothing. Returns `out`. */
   #readOptions(options: unknown): unknown {
     checkKeys(this.#stepOptions, options);
-    const { l1Penalty, l2Penalty, weightDecay, checkFinite, out, gradSamples, signal } = options as Record<
-      string,
-      unknown
-    >;
+    const given = options as Record<string, unknown>;
+    const { l1Penalty, l2Penalty, weightDecay, checkFinite, out, gradSamples, signal } = given;
     const { settings, at } = this.stepper;
     if (l1Penalty !== undefined) settings[at.l1] = stepOptions.l1Penalty(l1Penalty, 'l1Penalty');
     if (l2Penalty !== undefined) settings[at.l2] = stepOptions.l2Penalty(l2Penalty, 'l2Penalty');
