@@ -1,0 +1,23 @@
+import { Option } from 'commander';
+import type { Command } from 'commander';
+import * as check from '../../arguments/checks.js';
+import * as value from '../values.js';
+import { helpHint } from './common.js';
+
+export const threadsOption = (): Option =>
+  new Option('--threads <n>', 'evaluations at once (default: the cores)').argParser(
+    value.numberFor(check.integer(1, 1024)),
+  );
+
+export function addLossOptions(command: Command): Command {
+  return command
+    .showHelpAfterError(`A program and its flags go after --. ${helpHint(command.name())}`)
+    .argument('[module]', 'a file whose default export is (theta, data) => number')
+    .optionsGroup('The loss:')
+    .option('--export <name>', "the module's function (default: its default export)")
+    .option('--data <file>', "a CSV or JSON file, for the module's second argument")
+    .addOption(threadsOption())
+    .option('--timeout <time>', 'the most that one evaluation may take, as 30s or 5m', value.milliseconds)
+    .addOption(new Option('--redis <url>', 'the Redis server of a queue').env('MADAM_REDIS'))
+    .option('--queue <name>', 'the queue between a run and its workers');
+}
