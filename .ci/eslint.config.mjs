@@ -6,10 +6,12 @@ import typescript from 'typescript-eslint';
 // The folders of lib/, lowest first. Each imports only from the rows above its own.
 const layers = [
   ['arguments'],
-  ['support'],
-  ['kernels', 'evaluators'],
-  ['optimizers'],
-  ['minimize', 'fit', 'qiskit'],
+  ['support', 'linalg'],
+  ['kernels', 'evaluators', 'statistics'],
+  ['optimizers', 'table'],
+  ['search'],
+  ['minimize', 'least-squares', 'fit', 'qiskit'],
+  ['curve'],
   ['cli'],
 ];
 
