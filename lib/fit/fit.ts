@@ -4,7 +4,7 @@ import type { MatrixLike } from '../arguments/matrices.js';
 import { parseOptions } from '../arguments/options.js';
 import type { VectorLike } from '../arguments/vectors.js';
 import { addon } from '../kernels/addon.js';
-import type { NativeFit } from '../kernels/types.js';
+import type { NativeFit } from '../kernels/data-types.js';
 import { sourceOfA, sourceOfB } from './input.js';
 import type { Source } from './input.js';
 import { linearModel } from './model.js';

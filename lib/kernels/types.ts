@@ -1,4 +1,5 @@
 import type { Vector } from '../arguments/vectors.js';
+import type { DataAddon } from './data-types.js';
 
 /** An instruction set that the kernels are compiled for. */
 export type SimdLevel = 'avx512' | 'avx2' | 'sse2' | 'neon' | 'scalar';
@@ -12,21 +13,8 @@ type Setting = Constant | 'taken' | 'moves' | 'checkFinite' | 'alpha' | 'l1' | '
 
 type Maybe = Vector | undefined;
 
-/** One fit in native/binding/fit.cpp, with its own copy of A and b. */
-export interface NativeFit {
-  /** Copies in the next entries of A, and after those, of b. Returns how many came before one that is not finite. */
-  append(values: Vector): number;
-  /** Solves on another thread. `onEnd` is called however that ends. */
-  start(l1: number, l2: number, intercept: boolean, onEnd: () => void): void;
-  /** Stops the solver, if it is running, and frees the copy. */
-  cancel(): void;
-  iterations(): number;
-  /** Fills in the coefficients, once. Undefined if the solver was cancelled or ran out of memory. */
-  result(coefficients: Float64Array): { intercept: number; converged: boolean } | undefined;
-}
-
 /** What native/binding/ exports. */
-export interface Addon {
+export interface Addon extends DataAddon {
   /** What this machine supports, best first. */
   levels: SimdLevel[];
   maxThreads: number;
@@ -73,7 +61,4 @@ export interface Addon {
 
   predict(A: Vector, theta: Vector, out: Vector): void;
   leastSquaresGradient(A: Vector, theta: Vector, b: Vector, out: Vector): void;
-
-  /** Undefined if there is no memory for the copy. */
-  createFit(rows: number, cols: number): NativeFit | undefined;
 }
