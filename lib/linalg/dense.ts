@@ -1,0 +1,41 @@
+/** A small dense matrix, by rows. */
+export type Rows = Float64Array[];
+
+export function vector(length: number, entry: (i: number) => number): Float64Array {
+  const result = new Float64Array(length);
+  for (let i = 0; i < length; i++) result[i] = entry(i);
+  return result;
+}
+
+export function square(size: number, entry: (i: number, j: number) => number): Rows {
+  return Array.from({ length: size }, (_, i) => vector(size, (j) => entry(i, j)));
+}
+
+export const range = (length: number): number[] => Array.from({ length }, (_, i) => i);
+
+export const clamp = (value: number, least: number, most: number): number => Math.min(Math.max(value, least), most);
+
+export function dot(a: Float64Array, b: Float64Array, length = a.length): number {
+  let sum = 0;
+  for (let i = 0; i < length; i++) sum += a[i] * b[i];
+  return sum;
+}
+
+/** `into += factor · v` */
+export function addScaled(into: Float64Array, factor: number, v: Float64Array): Float64Array {
+  for (let i = 0; i < into.length; i++) into[i] += factor * v[i];
+  return into;
+}
+
+export const difference = (a: Float64Array, b: Float64Array): Float64Array => addScaled(a.slice(), -1, b);
+
+export const times = (matrix: Rows, v: Float64Array): Float64Array => vector(matrix.length, (i) => dot(matrix[i], v));
+
+/** The position of the least value; the first, if several tie. */
+export function lowest(values: ArrayLike<number>): number {
+  let at = 0;
+  for (let i = 1; i < values.length; i++) if (values[i] < values[at]) at = i;
+  return at;
+}
+
+export const norm = (v: Float64Array): number => Math.sqrt(dot(v, v));
