@@ -2,10 +2,13 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { wrongType } from '../arguments/errors.js';
 import { copyOf, toVector } from '../arguments/vectors.js';
 import type { Vector, VectorLike } from '../arguments/vectors.js';
-import { checkLoss, evaluatePoints } from './ask.js';
-import type { PointsEvaluator } from './ask.js';
+import { ask, evaluatePoints } from './ask.js';
+import type { PointsEvaluator, Question } from './ask.js';
 import { isEvaluator } from './evaluator.js';
 import type { EvaluateOptions, Evaluator } from './evaluator.js';
+import { argumentFor } from './naming.js';
+import type { Naming } from './naming.js';
+import { checkLoss, toOutcome } from './outcome.js';
 import { pointAt, Probes } from './points.js';
 import type { Points } from './points.js';
 
@@ -18,10 +21,10 @@ export const REUSE_FROM = 2 ** 16;
 /** How long synchronous losses may keep timers and signals waiting, in milliseconds. */
 const TURN = 10;
 
-function caller(loss: AnyLoss, points: Points, batch: unknown): (j: number) => unknown {
+function caller(loss: AnyLoss, points: Points, batch: unknown, naming?: Naming): (j: number) => unknown {
   const reused = points instanceof Probes && points.base.length >= REUSE_FROM ? copyOf(points.base) : undefined;
   return (j) => {
-    const point = pointAt(points, j, reused);
+    const point = argumentFor(pointAt(points, j, reused), naming) as Vector;
     return batch === undefined ? loss(point) : loss(point, undefined, batch);
   };
 }
@@ -54,14 +57,13 @@ export class FunctionLoss implements PointsEvaluator {
   }
 
   async evaluate(points: readonly VectorLike[], options: EvaluateOptions = {}): Promise<Float64Array> {
-    return this[evaluatePoints](
-      points.map((point, j) => toVector(point, `points[${j}]`)),
-      options,
-    );
+    const vectors = points.map((point, j) => toVector(point, `points[${j}]`));
+    return ask(this, vectors, options);
   }
 
-  async [evaluatePoints](points: Points, { batch, signal, onResult }: EvaluateOptions): Promise<Float64Array> {
-    const call = caller(this.#loss, points, batch);
+  async [evaluatePoints](points: Points, question: Question): Promise<Float64Array> {
+    const { expects, naming, batch, signal, onResult } = question;
+    const call = caller(this.#loss, points, batch, naming);
     const losses = new Float64Array(points.length);
     for (let j = 0; j < losses.length; j++) {
       if (performance.now() > this.#turnEnds) {
@@ -70,8 +72,9 @@ export class FunctionLoss implements PointsEvaluator {
       }
       signal?.throwIfAborted();
       const result = call(j);
-      losses[j] = typeof result === 'number' ? result : checkLoss(await result);
-      onResult?.(j, losses[j]);
+      const outcome = toOutcome(typeof result === 'number' ? result : await result, expects);
+      if (typeof outcome === 'number') losses[j] = outcome;
+      onResult?.(j, outcome);
     }
     return losses;
   }

@@ -25,6 +25,7 @@ export interface FailureOptions {
 export const failureOptions = { timeout: check.positiveOrInfinite, onFailure: check.oneOf('throw', 'nan') };
 
 const evaluateOptions = {
+  expects: check.oneOf('loss', 'residuals'),
   batch: check.anything,
   signal: check.signal,
   onResult: check.callable<NonNullable<EvaluateOptions['onResult']>>(),

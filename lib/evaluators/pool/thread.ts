@@ -2,10 +2,10 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { workerData } from 'node:worker_threads';
 import type { Vector } from '../../arguments/vectors.js';
-import { checkLoss } from '../ask.js';
 import { timedOut, toFailure } from '../failure.js';
 import type { Failure } from '../failure.js';
 import { REUSE_FROM } from '../function.js';
+import { checkLoss } from '../outcome.js';
 import { loadLoss } from './load.js';
 import type { ModuleLoss } from './load.js';
 import { now, Phase, Status } from './protocol.js';

@@ -1,0 +1,84 @@
+import { describe, outOfRange, wrongType } from '../arguments/errors.js';
+import { isVector, vectorLike } from '../arguments/vectors.js';
+import type { VectorLike } from '../arguments/vectors.js';
+
+/** What a run needs of each point: `'loss'` is a number, with or without constraints, and `'residuals'` is a list. */
+export type Expects = 'loss' | 'residuals';
+
+/** The values of the constraints at a point. */
+export interface ConstraintValues {
+  /** A point is feasible where none of these is above 0. */
+  atMostZero?: VectorLike;
+  /** A point is feasible where all of these are 0. */
+  zero?: VectorLike;
+}
+
+/** What a loss may return to `minimize`. */
+export type LossResult = number | ({ fun: number } & ConstraintValues);
+
+/** What a loss may return to `leastSquares`: its residuals, or NaN where it has none. */
+export type ResidualsResult = VectorLike | number;
+
+/** A loss with the values of its constraints. */
+export interface Constrained {
+  fun: number;
+  atMostZero: Float64Array;
+  zero: Float64Array;
+}
+
+/** What one evaluation gave: a loss, residuals, or a loss with constraints. */
+export type Outcome = number | Float64Array | Constrained;
+
+const RESULT = "the loss's result";
+
+const isList = (value: unknown): boolean => Array.isArray(value) || isVector(value);
+const isRecord = (value: unknown): value is Record<string, unknown> =>
+  Object.prototype.toString.call(value) === '[object Object]';
+
+/** The error for a result of the wrong kind, which says who takes that kind. */
+function unexpected(result: unknown, expects: Expects | undefined): TypeError {
+  const constrained = isRecord(result) && 'fun' in result;
+  let advice = '';
+  if (expects === 'residuals') {
+    if (constrained || typeof result === 'number') advice = '. For a loss, call minimize()';
+  } else if (isList(result)) {
+    advice = `. For residuals, call leastSquares()${expects ? '' : ", or evaluate() with { expects: 'residuals' }"}`;
+  } else if (constrained) {
+    advice = ". For constraints, call minimize(), or evaluate() with { expects: 'loss' }";
+  }
+  const wanted = expects === 'residuals' ? 'an array of residuals' : 'a number';
+  const other = expects === 'loss' && isRecord(result) ? ' or { fun, atMostZero, zero }' : '';
+  return new TypeError(`${RESULT} must be ${wanted}${other}, got ${describe(result)}${advice}`);
+}
+
+export function checkLoss(result: unknown): number {
+  if (typeof result !== 'number') throw unexpected(result, undefined);
+  return result;
+}
+
+/** Copies of both lists. Any other key is refused, since a misspelt one would drop its constraints unnoticed. */
+export function toConstraints(values: unknown, name: string): Omit<Constrained, 'fun'> {
+  if (!isRecord(values)) throw wrongType(name, 'an object such as { atMostZero, zero }', values);
+  const stray = Object.keys(values).find((key) => key !== 'atMostZero' && key !== 'zero');
+  if (stray !== undefined) {
+    throw new TypeError(`${name} has the unknown key ${describe(stray)}: constraints go in atMostZero and zero`);
+  }
+  const copy = (key: string): Float64Array => new Float64Array(vectorLike(values[key] ?? [], `${name}.${key}`));
+  return { atMostZero: copy('atMostZero'), zero: copy('zero') };
+}
+
+/** Checks what a loss returned, and copies it, since a loss may fill the same array each time. */
+export function toOutcome(result: unknown, expects: Expects | undefined): Outcome {
+  if (typeof result === 'number' && (expects !== 'residuals' || Number.isNaN(result))) return result;
+  if (expects === 'residuals' && isList(result)) {
+    const residuals = new Float64Array(vectorLike(result, RESULT));
+    if (residuals.length === 0) throw outOfRange(RESULT, 'at least one residual', result);
+    return residuals;
+  }
+  if (expects === 'loss' && isRecord(result) && 'fun' in result) {
+    const { fun, ...constraints } = result;
+    if (typeof fun !== 'number') throw wrongType(`${RESULT}.fun`, 'a number', fun);
+    return { fun, ...toConstraints(constraints, RESULT) };
+  }
+  throw unexpected(result, expects);
+}
