@@ -1,7 +1,7 @@
 import { square, vector } from './dense.js';
 import type { Rows } from './dense.js';
 
-function rotate(a: Float64Array, b: Float64Array, cos: number, sin: number): void {
+export function rotate(a: Float64Array, b: Float64Array, cos: number, sin: number): void {
   for (let k = 0; k < a.length; k++) {
     const first = a[k];
     a[k] = cos * first - sin * b[k];

@@ -1,0 +1,132 @@
+import type { Matrix } from '../arguments/matrices.js';
+import { addScaled, dot, range, vector } from '../linalg/dense.js';
+import type { Rows } from '../linalg/dense.js';
+import { safeNorm } from '../linalg/qr.js';
+import { svd } from '../linalg/svd.js';
+import { criticalValue } from './student.js';
+
+/** A confidence interval: its lower end, then its upper. */
+export type Interval = [lower: number, upper: number];
+
+/** A least-squares fit as it looks near its answer. */
+export interface Linearization {
+  /** The Jacobian of the weighted residuals, by rows, or better its triangular factor. */
+  factor: Rows;
+  /** A bound on each column's error, as a share of its length. Rounding by default. */
+  accuracy?: number | ArrayLike<number>;
+  /** The number of residuals. */
+  rows: number;
+  /** The sum of their squares, or what stands for it in a robust fit. */
+  squares: number;
+  /** Whether the residuals are known to have a variance of 1. */
+  absoluteSigma?: boolean;
+  /** The parameters that were not fitted, by index. Their columns are ignored. */
+  fixed?: readonly number[];
+}
+
+/** What rounding leaves in a column that was computed from a formula, and then factored. */
+const ROUNDING = 128 * Number.EPSILON;
+
+/**
+ * The errors of fitted parameters, from the singular values of the Jacobian.
+ *
+ * Each column is first divided by its own error, which frees the result from the parameters' units. Errors of that size
+ * move a singular value by at most √n, so one that is not clearly above this could be 0. Its direction is then one that
+ * the data do not see, and whatever changes along it is undetermined.
+ */
+export class Uncertainty {
+  /** The residuals, less the number of independent combinations of parameters that they determine. */
+  readonly dof: number;
+  /** 0 for a fixed parameter. Infinite for an undetermined one, and for all if no freedom is left to judge by. */
+  readonly stderr: Float64Array;
+  /** An undetermined parameter's variance is infinite, and its covariances with other fitted ones are NaN. */
+  readonly covariance: Matrix<Float64Array>;
+  readonly undetermined: number[];
+
+  /** Moves of the parameters that each change the residuals by 1. Their outer products add up to (JᵀJ)⁻¹. */
+  readonly #seen: Rows = [];
+  /** The shortest that such moves could be in the other directions. */
+  readonly #unseen: Rows = [];
+  /** The parameters with no usable column. */
+  readonly #blind: number[];
+  readonly #deviation: number;
+  readonly #tailDof: number;
+
+  constructor({ factor, accuracy = 0, rows, squares, absoluteSigma = false, fixed = [] }: Linearization) {
+    const size = factor[0].length;
+    const columns = range(size).map((j) => vector(factor.length, (i) => factor[i][j]));
+    const errors = columns.map(
+      (column, j) => safeNorm(column) * Math.max(typeof accuracy === 'number' ? accuracy : accuracy[j], ROUNDING),
+    );
+    const fitted = range(size).filter((j) => !fixed.includes(j));
+    const usable = fitted.filter((j) => Number.isFinite(errors[j]) && Number.isFinite(1 / errors[j]));
+    this.#blind = fitted.filter((j) => !usable.includes(j));
+
+    const { values, vectors } = svd(usable.map((j) => columns[j].map((entry) => entry / errors[j])));
+    const cutoff = 2 * Math.sqrt(usable.length);
+    values.forEach((value, k) => {
+      const move = new Float64Array(size);
+      usable.forEach((j, i) => (move[j] = vectors[k][i] / Math.max(value, cutoff) / errors[j]));
+      (value > cutoff ? this.#seen : this.#unseen).push(move);
+    });
+
+    this.dof = Math.max(0, rows - this.#seen.length);
+    this.#tailDof = absoluteSigma ? Infinity : this.dof;
+    this.#deviation = absoluteSigma ? 1 : this.dof > 0 ? Math.sqrt(squares / this.dof) : Infinity;
+    const spreads = vector(size, (j) => this.#spread(vector(size, (i) => Number(i === j))));
+    this.undetermined = fitted.filter((j) => spreads[j] === Infinity);
+    this.stderr = spreads.map((spread) => this.#scaled(spread));
+    this.covariance = this.#covariance(fitted);
+  }
+
+  /** The standard error of anything computed from the parameters, given its gradient: the delta method. */
+  errorOf(gradient: Float64Array): number {
+    return this.#scaled(this.#spread(gradient));
+  }
+
+  /** How many standard errors an interval reaches: by Student's t, or the normal law if the variance is known. */
+  reach(level: unknown = 0.95): number {
+    return criticalValue(level, this.#tailDof);
+  }
+
+  intervals(x: ArrayLike<number>, level?: unknown): Interval[] {
+    const reach = this.reach(level);
+    return Array.from(this.stderr, (error, j) => {
+      const margin = error === 0 ? 0 : reach * error;
+      return [x[j] - margin, x[j] + margin];
+    });
+  }
+
+  /** The move of all the parameters that shifts parameter `j` by 1 and fits best. `j` must be determined. */
+  profile(j: number): Float64Array {
+    const spread = safeNorm(vector(this.#seen.length, (k) => this.#seen[k][j]));
+    const sum = new Float64Array(this.stderr.length);
+    for (const move of this.#seen) addScaled(sum, move[j] / spread / spread, move);
+    return sum;
+  }
+
+  /** The standard error for residuals of variance 1. */
+  #spread(gradient: Float64Array): number {
+    const along = (moves: Rows): number => safeNorm(vector(moves.length, (k) => dot(moves[k], gradient)));
+    const seen = along(this.#seen);
+    // The columns' errors alone tilt an unseen direction by less than this.
+    return along(this.#unseen) > seen || this.#blind.some((j) => gradient[j] !== 0) ? Infinity : seen;
+  }
+
+  #scaled(spread: number): number {
+    return spread === 0 || spread === Infinity ? spread : spread * this.#deviation;
+  }
+
+  #covariance(fitted: number[]): Matrix<Float64Array> {
+    const size = this.stderr.length;
+    const data = new Float64Array(size * size);
+    const roots = range(size).map((j) => vector(this.#seen.length, (k) => this.#seen[k][j] * this.#deviation));
+    for (const i of fitted) {
+      for (const j of fitted) {
+        const known = this.stderr[i] < Infinity && this.stderr[j] < Infinity;
+        data[i * size + j] = known ? dot(roots[i], roots[j]) : i === j ? Infinity : NaN;
+      }
+    }
+    return { data, rows: size, cols: size };
+  }
+}
