@@ -4,7 +4,7 @@ import type { Evaluator } from '../evaluators/evaluator.js';
 import { pointAt } from '../evaluators/points.js';
 import { minimize } from '../minimize/index.js';
 import type { MinimizeOptions, MinimizeResult } from '../minimize/index.js';
-import { defaultBudget } from '../minimize/run.js';
+import { evaluationLimit } from '../search/run/budget.js';
 import type { Terminal } from './output/terminal.js';
 import { counted, duration, rounded, whole } from './output/words.js';
 import { Trace } from './report/trace.js';
@@ -77,11 +77,6 @@ class Watch {
       ...(left < Infinity ? [`at most ${duration(Math.max(0, left))} left`] : []),
     ].join(' | ');
   };
-}
-
-/** The limit that `minimize` will apply, from which the time left follows. */
-function evaluationLimit({ maxEvaluations, maxIterations, maxTime }: MinimizeOptions, parameters: number): number {
-  return maxEvaluations ?? ((maxIterations ?? maxTime) === undefined ? defaultBudget(parameters) : Infinity);
 }
 
 /** Runs `minimize` with progress on the terminal. It rejects only if the run could not begin. */

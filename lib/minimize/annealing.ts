@@ -1,10 +1,10 @@
 import type { Vector } from '../arguments/vectors.js';
 import type { Probes } from '../evaluators/points.js';
 import { Madam } from '../optimizers/madam.js';
-import { auto } from './auto/index.js';
-import { Ending } from './ending.js';
-import { defaultBudget } from './run.js';
-import type { Run } from './run.js';
+import { defaultBudget } from '../search/run/budget.js';
+import { Ending } from '../search/run/ending.js';
+import type { Run } from '../search/run/run.js';
+import { auto } from './auto.js';
 import { isPenalised, stepUntilSettled, watched } from './stepping.js';
 import type { MethodOptions } from './types.js';
 
@@ -40,7 +40,7 @@ class Rate {
 }
 
 /** The limit that the schedule is made for. A journal keeps the first one, so that a larger one continues the run. */
-function planned({ settings: { journal } }: Run, limit: number): number {
+function planned({ journal }: Run, limit: number): number {
   const offered = Math.min(limit, Number.MAX_SAFE_INTEGER);
   return journal?.plan(offered) ?? offered;
 }
@@ -49,9 +49,9 @@ function planned({ settings: { journal } }: Run, limit: number): number {
 async function cool(run: Run, theta: Vector, settings: MethodOptions, steps: MethodOptions): Promise<void> {
   const n = theta.length;
   const width = run.concurrency;
-  const { maxEvaluations, maxIterations } = run.settings;
+  const { maxEvaluations, maxIterations } = run.budget;
   const budget = planned(run, maxEvaluations < Infinity ? maxEvaluations : defaultBudget(n));
-  const evaluations = ANNEALING_SHARE * (budget - run.nfev);
+  const evaluations = ANNEALING_SHARE * (budget - run.budget.nfev);
   // Whole rounds, with the base point; but few enough probes to leave some hundreds of steps.
   const wanted = Math.max(1, Math.min(n, evaluations / 300));
   const gradSamples = steps.gradSamples ?? Math.min(n, width * Math.ceil((wanted + 1) / width) - 1);
@@ -67,8 +67,8 @@ async function cool(run: Run, theta: Vector, settings: MethodOptions, steps: Met
       await madam.update(evaluator, { ...steps, gradSamples });
     } catch (thrown) {
       if (!(thrown instanceof Ending && thrown.reason === 'notFinite')) throw thrown;
-      if (!Number.isFinite(run.fun)) return;
-      theta.set(run.x);
+      if (!Number.isFinite(run.best.value.f)) return;
+      theta.set(run.best.x);
     }
     await run.iterate();
   }
@@ -77,7 +77,7 @@ async function cool(run: Run, theta: Vector, settings: MethodOptions, steps: Met
 /** Annealed Madam, which passes over local minima, and then a polish of the best point. */
 export async function anneal(run: Run, start: Vector, settings: MethodOptions, steps: MethodOptions): Promise<Ending> {
   await cool(run, start, settings, steps);
-  if (!isPenalised(steps)) return auto(run, run.x.slice(), steps.batch);
+  if (!isPenalised(steps)) return auto(run, run.best.x.slice(), steps.batch);
   // The polish knows nothing of penalties, and would undo them.
   return stepUntilSettled(run, new Madam(start, { ...settings, maxTemp: 0 }), steps, settings.alpha);
 }

@@ -1,9 +1,3 @@
+export type { MinimizeProgress, MinimizeResult, RunOptions, StopReason } from '../search/run/types.js';
 export { minimize } from './minimize.js';
-export type {
-  MethodOptions,
-  MinimizeMethod,
-  MinimizeOptions,
-  MinimizeProgress,
-  MinimizeResult,
-  StopReason,
-} from './types.js';
+export type { MethodOptions, MinimizeMethod, MinimizeOptions } from './types.js';

@@ -8,9 +8,9 @@ import { Descent } from '../optimizers/descent.js';
 import type { Optimizer } from '../optimizers/optimizer.js';
 import { Madam, madamOptions, madamStepOptions } from '../optimizers/madam.js';
 import { optimizerOptions, penaltyOptions, stepOptions } from '../optimizers/options.js';
+import type { Plan } from '../search/run/perform.js';
 import { anneal } from './annealing.js';
-import { auto } from './auto/index.js';
-import type { Method } from './run.js';
+import { auto } from './auto.js';
 import { stepUntilSettled } from './stepping.js';
 import type { MethodOptions, MinimizeMethod } from './types.js';
 
@@ -31,7 +31,7 @@ interface Choice {
 }
 
 /** Checks a method's options for `n` parameters. The bounds may be given beside those options or among them. */
-export function chooseMethod(choice: Choice, n: number): { method: Method; bounds: unknown } {
+export function chooseMethod(choice: Choice, n: number): { method: Plan; bounds: unknown } {
   const { method: name = 'auto', options = {} } = choice;
   if (name === 'auto') {
     const all = Object.assign({}, ...Object.values(tables).flat()) as OptionTable;

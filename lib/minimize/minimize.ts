@@ -1,47 +1,25 @@
 import { boxAround, project } from '../arguments/bounds.js';
 import * as check from '../arguments/checks.js';
-import { messageOf } from '../arguments/errors.js';
 import { parseOptions } from '../arguments/options.js';
 import { copyOf, startingPoint } from '../arguments/vectors.js';
 import type { Vector, VectorLike } from '../arguments/vectors.js';
 import type { Evaluator, Loss } from '../evaluators/evaluator.js';
 import { toEvaluator } from '../evaluators/function.js';
-import { auto } from './auto/index.js';
-import { Ending } from './ending.js';
-import { Journal } from './journal/journal.js';
+import { runOptions } from '../search/run/options.js';
+import { perform, resultOf } from '../search/run/perform.js';
+import type { MinimizeResult } from '../search/run/types.js';
+import { auto } from './auto.js';
 import { chooseMethod } from './methods.js';
-import { defaultBudget, Run } from './run.js';
-import type { MinimizeOptions, MinimizeResult } from './types.js';
-
-type Given = Required<MinimizeOptions<Vector>>;
-
-const limit = check.numberThat(
-  'an integer, 1 or more, or Infinity',
-  (x) => x >= 1 && (Number.isInteger(x) || x === Infinity),
-);
+import { lossObjective } from './objective.js';
+import type { MinimizeOptions } from './types.js';
 
 const minimizeOptions = {
   method: check.oneOf('auto', 'madam', 'adam', 'amsgrad', 'descent'),
   options: check.anything,
-  gradient: check.callable<Given['gradient']>(),
-  bounds: check.anything,
-  seed: check.seed,
-  maxEvaluations: limit,
-  maxIterations: limit,
-  maxTime: check.positiveOrInfinite,
-  target: check.numberThat('a number', (x) => !Number.isNaN(x)),
-  signal: check.signal,
-  onProgress: check.callable<Given['onProgress']>(),
-  journal: check.path,
+  gradient: check.callable<NonNullable<MinimizeOptions<Vector>['gradient']>>(),
+  maximize: check.boolean,
+  ...runOptions,
 };
-
-/** The thrown value with a `result`, or an error around it if it cannot hold one. */
-function carrying(thrown: unknown, result: MinimizeResult<Vector>): unknown {
-  const property = { value: result, enumerable: true, writable: true, configurable: true };
-  if (typeof thrown === 'object' && thrown !== null && Reflect.defineProperty(thrown, 'result', property))
-    return thrown;
-  return Object.assign(new Error(messageOf(thrown), { cause: thrown }), { result });
-}
 
 /**
  * Finds the parameters at which a loss is least.
@@ -76,15 +54,5 @@ export async function minimize(loss: unknown, start: VectorLike, options?: unkno
   // A Float32 start may have rounded to just past its bound.
   project(x0, box);
   const fixed = box?.lower.every((lower, i) => lower === box.upper[i]);
-  const limited = (given.maxIterations ?? given.maxTime) !== undefined;
-  const maxEvaluations = given.maxEvaluations ?? (limited ? Infinity : defaultBudget(x0.length));
-  const journal = given.journal === undefined ? undefined : await Journal.open(given.journal, x0, box);
-  const run = new Run({ seed: 0, maxIterations: Infinity, ...given, evaluator, x0, box, maxEvaluations, journal });
-  try {
-    return await run.perform(fixed ? auto : method);
-  } catch (thrown) {
-    throw carrying(thrown, run.result(new Ending('error', messageOf(thrown))));
-  } finally {
-    await journal?.close();
-  }
+  return perform({ ...given, evaluator, objective: lossObjective(given), x0, box }, fixed ? auto : method, resultOf);
 }

@@ -1,14 +1,15 @@
 import { project } from '../arguments/bounds.js';
-import { copyOf } from '../arguments/vectors.js';
+import { copyOf, toVector } from '../arguments/vectors.js';
 import type { Vector } from '../arguments/vectors.js';
-import { ask, evaluatePoints } from '../evaluators/ask.js';
+import { evaluatePoints } from '../evaluators/ask.js';
 import type { PointsEvaluator } from '../evaluators/ask.js';
 import { BASE, Probes } from '../evaluators/points.js';
+import type { Points } from '../evaluators/points.js';
 import { answer, differences } from '../optimizers/differences.js';
 import { Madam } from '../optimizers/madam.js';
 import type { Optimizer } from '../optimizers/optimizer.js';
-import { Ending } from './ending.js';
-import type { Run } from './run.js';
+import { Ending } from '../search/run/ending.js';
+import type { Run } from '../search/run/run.js';
 import type { MethodOptions } from './types.js';
 
 /** How far from a settled point, relative to each parameter, the loss must be no lower. */
@@ -22,16 +23,24 @@ export const isPenalised = ({ l1Penalty, l2Penalty, weightDecay }: MethodOptions
 
 function notFinite(what: string, run: Run): Ending {
   const where =
-    run.nit === 0 ? 'at the start.' : "where the last step led. Try a smaller alpha, bounds, or method 'auto'.";
+    run.budget.nit === 0 ? 'at the start.' : "where the last step led. Try a smaller alpha, bounds, or method 'auto'.";
   return new Ending('notFinite', `The ${what} is NaN or infinite ${where}`);
 }
+
+const lossesAt = async (run: Run, points: Points, batch: unknown): Promise<Float64Array> =>
+  Float64Array.from(await run.evaluate(points, batch), ({ f }) => f);
 
 /** The run as an optimizer's evaluator. A step from a point whose loss is not finite throws an Ending. */
 export function watched(run: Run, observe?: (probes: Probes, losses: Float64Array) => void): PointsEvaluator {
   return {
-    evaluate: (points, options) => run.evaluate(points, options),
-    async [evaluatePoints](points, options) {
-      const losses = await ask(run, points, options);
+    evaluate: (points, options) =>
+      lossesAt(
+        run,
+        points.map((point) => toVector(point, 'point')),
+        options?.batch,
+      ),
+    async [evaluatePoints](points, { batch }) {
+      const losses = await lossesAt(run, points, batch);
       if (!(points instanceof Probes) || points.indices[0] !== BASE) return losses;
       if (!Number.isFinite(losses[0])) throw notFinite('loss', run);
       observe?.(points, losses);
@@ -42,18 +51,18 @@ export function watched(run: Run, observe?: (probes: Probes, losses: Float64Arra
 
 /** Whether the loss is lower somewhere near `theta`, the same all around it, or neither. */
 async function surroundings(run: Run, theta: Vector, batch: unknown): Promise<'lower' | 'flat' | 'higher'> {
-  const { box, gradient } = run.settings;
+  const { box, objective } = run.task;
   const distance = (i: number): number => NEARBY * Math.max(1, Math.abs(theta[i]));
   let base: number, around: number[];
-  if (gradient) {
-    const slopes = await run.gradient(theta);
+  if (objective.derivative) {
+    const slopes = await run.derivative(theta);
     const steepest = slopes.reduce((most, slope) => Math.max(most, Math.abs(slope)), 0);
     const moved = (sign: number): Vector =>
       project(
         theta.map((x, i) => x + sign * distance(i) * (steepest ? slopes[i] / steepest : 1)),
         box,
       );
-    [base, ...around] = await ask(run, [theta, moved(-1), moved(1)], { batch });
+    [base, ...around] = await lossesAt(run, [theta, moved(-1), moved(1)], batch);
   } else {
     const found = await answer(differences({ theta, box, distance, central: true }), watched(run), { batch });
     [base, around] = [found.base, found.sides.flatMap(({ losses }) => [...losses])];
@@ -69,14 +78,14 @@ export async function stepUntilSettled(
   steps: MethodOptions,
   alpha: MethodOptions['alpha'],
 ): Promise<Ending> {
-  const { gradient, maxIterations } = run.settings;
+  const gradient = run.budget.differentiable;
   const theta = optimizer.current();
   /** Whether the loss has shown a slope since the last look at the steps. */
   let sloped = false;
   const evaluator = watched(run, (_, losses) => (sloped ||= losses.some((loss) => Math.abs(loss - losses[0]) > 0)));
   const { batch, gradSamples } = steps;
   const evaluateHere = async (): Promise<void> => {
-    const [loss] = await ask(run, [theta], { batch });
+    const [loss] = await lossesAt(run, [theta], batch);
     if (!Number.isFinite(loss)) throw notFinite('loss', run);
   };
   // Long enough for Madam to have sampled nearly every coordinate.
@@ -89,7 +98,7 @@ export async function stepUntilSettled(
   if (gradient || gradSamples === 0) await evaluateHere();
   for (;;) {
     if (gradient) {
-      const slopes = await run.gradient(theta);
+      const slopes = await run.derivative(theta);
       if (!slopes.every((slope) => Math.abs(slope) <= optimizer.stepper.gradientLimit))
         throw notFinite('gradient', run);
       sloped ||= slopes.some((slope) => slope !== 0);
@@ -99,7 +108,7 @@ export async function stepUntilSettled(
     }
     if (!theta.every(Number.isFinite)) throw notFinite('point', run);
     // Otherwise the next step's probes bring the loss at this point with them.
-    if (gradient || run.nit + 1 === maxIterations) await evaluateHere();
+    if (gradient || run.budget.nit + 1 === run.budget.maxIterations) await evaluateHere();
     await run.iterate();
     if (optimizer.steps % window !== 0) continue;
 

@@ -1,4 +1,4 @@
-import { Ending } from '../ending.js';
+import { Ending } from '../../search/run/ending.js';
 import type { Verdict } from './gauge.js';
 import { measureNoise } from './noise.js';
 import type { Search } from './search.js';
@@ -24,7 +24,7 @@ async function underNoise(search: Search): Promise<Ending> {
 /** What to tell the user of a point from which nothing lower can be found. */
 export async function conclusion(search: Search, verdict: Verdict): Promise<Ending> {
   const { noise, stepped, firstLoss, run } = search;
-  const [size, gain] = [Math.abs(run.fun), firstLoss - run.fun];
+  const [size, gain] = [Math.abs(run.best.value.f), firstLoss - run.best.value.f];
   const { x } = search.best;
   if (search.movable.some((i) => Math.abs(Math.log10(search.size(x, i))) > 145))
     return new Ending('stalled', messages.extreme);

@@ -1,6 +1,6 @@
 import type { Vector } from '../../arguments/vectors.js';
-import { Ending } from '../ending.js';
-import type { Run } from '../run.js';
+import { Ending } from '../../search/run/ending.js';
+import type { Run } from '../../search/run/run.js';
 import { modelCloud, roundCloud } from './cloud.js';
 import { conclusion } from './conclusion.js';
 import { DifferenceGauge } from './difference-gauge.js';
@@ -32,7 +32,7 @@ class Strategy {
     readonly search: Search,
     readonly start: Spot,
   ) {
-    this.#supplied = search.run.settings.gradient !== undefined;
+    this.#supplied = search.run.task.objective.derivative !== undefined;
   }
 
   #newton(from: Spot, wary: boolean): Newton {
@@ -44,7 +44,7 @@ class Strategy {
   }
 
   #gainedOn({ f }: Spot): boolean {
-    return this.search.matters(f, this.search.run.fun);
+    return this.search.matters(f, this.search.run.best.value.f);
   }
 
   /** A long early step may have led onto a plateau or merged two terms. Tries to undo that. */
@@ -84,7 +84,7 @@ class Strategy {
   async #trusts(from: Spot, at: Spot): Promise<boolean> {
     const { search } = this;
     if (!this.#gainedOn(from)) return false;
-    if (from.f - at.f > at.f - search.run.fun) return true;
+    if (from.f - at.f > at.f - search.run.best.value.f) return true;
     // The gain came of a random probe. That leaves a saddle, but on a slope it goes on until one misses by luck.
     if (!(await contradicted(search, at))) return true;
     search.run.remarks.add(MISMATCH);
@@ -128,6 +128,6 @@ export async function auto(run: Run, x0: Vector, batch?: unknown): Promise<Endin
   const start = await foothold(search, new Float64Array(x0));
   if (!start) return new Ending('notFinite', NO_FOOTHOLD);
   if (search.movable.length === 0) return new Ending('converged', 'The bounds fix every parameter.');
-  search.firstLoss = run.firstLoss > start.f && run.firstLoss < Infinity ? run.firstLoss : start.f;
+  search.firstLoss = run.best.first > start.f && run.best.first < Infinity ? run.best.first : start.f;
   return new Strategy(search, start).pursue();
 }

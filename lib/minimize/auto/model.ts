@@ -143,7 +143,7 @@ export class LimitedModel implements Model {
 
   step(x: Float64Array, gradient: Float64Array, radius: number): Float64Array {
     const search = this.#search;
-    const pinned = search.run.settings.box ? range(search.n).filter((i) => search.pinned(x, gradient, i)) : [];
+    const pinned = search.run.task.box ? range(search.n).filter((i) => search.pinned(x, gradient, i)) : [];
     const masked = (v: Float64Array): Float64Array => {
       const copy = pinned.length > 0 ? v.slice() : v;
       for (const i of pinned) copy[i] = 0;

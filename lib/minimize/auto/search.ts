@@ -1,11 +1,10 @@
 import { vectorType } from '../../arguments/vectors.js';
 import type { Vector } from '../../arguments/vectors.js';
-import { ask } from '../../evaluators/ask.js';
 import { Probes } from '../../evaluators/points.js';
 import type { Points } from '../../evaluators/points.js';
 import { Random } from '../../support/random.js';
-import { fingerprints, select } from '../fingerprints.js';
-import type { Run } from '../run.js';
+import { fingerprints, select } from '../../search/run/fingerprints.js';
+import type { Run } from '../../search/run/run.js';
 import { clamp, vector } from './algebra.js';
 
 /** A point and its loss. Nobody writes into `x`. */
@@ -47,12 +46,12 @@ export class Search {
     start: Vector,
     readonly batch: unknown,
   ) {
-    const { box, seed } = run.settings;
+    const { box, seed } = run.task;
     this.n = start.length;
     this.width = Math.min(run.concurrency, WIDEST);
     this.single = vectorType(start) === Float32Array;
     this.epsilon = this.single ? 2 ** -23 : Number.EPSILON;
-    this.random = new Random(seed);
+    this.random = new Random(seed ?? 0);
     this.lower = vector(this.n, (i) => box?.lower[i] ?? -Infinity);
     this.upper = vector(this.n, (i) => box?.upper[i] ?? Infinity);
     this.scale = vector(this.n, (i) => Math.min(Math.abs(start[i]) || 1, this.span(i)) || 1);
@@ -61,7 +60,7 @@ export class Search {
 
   /** The best point of the whole run. */
   get best(): Spot {
-    return { x: new Float64Array(this.run.x), f: this.run.fun };
+    return { x: new Float64Array(this.run.best.x), f: this.run.best.value.f };
   }
 
   span(i: number): number {
@@ -126,7 +125,7 @@ export class Search {
       known.set(key, Infinity);
       fresh.push(j);
     });
-    const told = await ask(this.run, select(typed, fresh), { batch: this.batch });
+    const told = (await this.run.evaluate(select(typed, fresh), this.batch)).map(({ f }) => f);
     fresh.forEach((j, k) => known.set(keys[j], Number.isFinite(told[k]) ? told[k] : Infinity));
     return vector(keys.length, (j) => known.get(keys[j]) ?? Infinity);
   }

@@ -12,7 +12,7 @@ export class SuppliedGauge extends Gauge {
   #guessing = true;
 
   #gradientAt(x: Float64Array): Promise<Float64Array> {
-    return this.search.run.gradient(this.search.typed(x));
+    return this.search.run.derivative(this.search.typed(x));
   }
 
   async calibrate(at: Spot): Promise<void> {
@@ -102,7 +102,7 @@ async function straddle(search: Search, x: Float64Array, share: number) {
 
 /** Whether the user's gradient is at odds with the loss near a point. */
 export async function contradicted(search: Search, { x, f }: Spot): Promise<boolean> {
-  const gradient = await search.run.gradient(search.typed(x));
+  const gradient = await search.run.derivative(search.typed(x));
   if (!gradient.every(Number.isFinite)) return true;
   const { points, losses } = await straddle(search, x, Math.cbrt(search.epsilon));
   const [expected, seen] = [dot(gradient, difference(points[0], points[1])), losses[0] - losses[1]];

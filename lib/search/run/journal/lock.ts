@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { closeSync, constants, fstatSync, openSync } from 'node:fs';
 import { createServer } from 'node:net';
-import { codeOf } from '../../arguments/errors.js';
+import { codeOf } from '../../../arguments/errors.js';
 
 // Every lock here is held by the operating system, which drops it with the process, however that ends.
 

@@ -1,5 +1,5 @@
 import { fdatasyncSync, fstatSync, ftruncateSync, readSync, writeSync } from 'node:fs';
-import { messageOf } from '../../arguments/errors.js';
+import { messageOf } from '../../../arguments/errors.js';
 import { openLocked } from './lock.js';
 import type { LockedFile } from './lock.js';
 

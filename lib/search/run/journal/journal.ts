@@ -1,6 +1,8 @@
-import type { Box } from '../../arguments/bounds.js';
-import { describe } from '../../arguments/errors.js';
-import type { Vector } from '../../arguments/vectors.js';
+import type { Box } from '../../../arguments/bounds.js';
+import { describe } from '../../../arguments/errors.js';
+import type { Vector } from '../../../arguments/vectors.js';
+import { checkLoss } from '../../../evaluators/outcome.js';
+import type { Outcome } from '../../../evaluators/outcome.js';
 import { fingerprints } from '../fingerprints.js';
 import { LineFile } from './file.js';
 import type { Place } from './file.js';
@@ -31,8 +33,8 @@ class Leg {
 export interface Legacy {
   nfev: number;
   njev: number;
-  first?: number;
-  best?: { x: Float64Array; fun: number };
+  /** Those within this run's bounds, read from the file one at a time. */
+  evaluations: Iterable<{ x: Float64Array; outcome: Outcome; ordinal: number }>;
 }
 
 /** Records evaluations, and gives them back to a run that asks for the same again. */
@@ -152,23 +154,19 @@ export class Journal {
   /** Begins a leg, and tells what the first `most` evaluations of the earlier ones found. */
   legacy(most: number): Legacy {
     const counted = this.#past.slice(0, most);
-    let best: Evaluation | undefined;
     this.#plans = 0;
-    for (const evaluation of counted) {
-      const { key, fun, allowed } = evaluation;
-      this.#pastLosses.set(key, fun);
-      if (allowed && Number.isFinite(fun) && !(best && best.fun <= fun)) best = evaluation;
+    for (const { key, fun } of counted) this.#pastLosses.set(key, fun);
+    return { nfev: counted.length, njev: this.#pastDerivatives, evaluations: this.#reread(counted) };
+  }
+
+  *#reread(evaluations: Evaluation[]): Legacy['evaluations'] {
+    for (const [ordinal, stored] of evaluations.entries()) {
+      if (stored.allowed) yield { x: this.#vector(stored, 'x'), outcome: stored.fun, ordinal };
     }
-    return {
-      nfev: counted.length,
-      njev: this.#pastDerivatives,
-      first: counted.at(0)?.fun,
-      best: best && { x: this.#vector(best, 'x'), fun: best.fun },
-    };
   }
 
   /** The loss that an earlier leg found at this point. Each is given once, so that a run cannot idle on them. */
-  inherit(key: number): number | undefined {
+  inherit(key: number): Outcome | undefined {
     const loss = this.#pastLosses.get(key);
     this.#pastLosses.delete(key);
     return loss;
@@ -180,7 +178,7 @@ export class Journal {
     return entry;
   }
 
-  recallLoss(ordinal: number, key: number): number | undefined {
+  recallOutcome(ordinal: number, key: number): Outcome | undefined {
     return this.#match(this.#leg.evaluations, ordinal, key)?.fun;
   }
 
@@ -194,7 +192,8 @@ export class Journal {
     return [...this.#leg.evaluations.keys()].some((ordinal) => ordinal >= nfev);
   }
 
-  recordLoss(ordinal: number, key: number, x: Vector, fun: number): void {
+  recordOutcome(ordinal: number, key: number, x: Vector, outcome: Outcome): void {
+    const fun = checkLoss(outcome);
     const place = this.#append(lines.evaluation(ordinal, x, fun));
     // Only a leg that was read from the file can diverge, and then what filled its gaps belongs to it.
     const { evaluations } = this.#leg;

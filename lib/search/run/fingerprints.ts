@@ -1,6 +1,6 @@
-import type { Vector } from '../arguments/vectors.js';
-import { BASE, Probes } from '../evaluators/points.js';
-import type { Points } from '../evaluators/points.js';
+import type { Vector } from '../../arguments/vectors.js';
+import { BASE, Probes } from '../../evaluators/points.js';
+import type { Points } from '../../evaluators/points.js';
 
 const number = new Float64Array(1);
 const words = new Int32Array(number.buffer);

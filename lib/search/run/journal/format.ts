@@ -1,5 +1,5 @@
-import { vectorType } from '../../arguments/vectors.js';
-import type { Vector } from '../../arguments/vectors.js';
+import { vectorType } from '../../../arguments/vectors.js';
+import type { Vector } from '../../../arguments/vectors.js';
 
 // docs/journal.md describes these lines.
 

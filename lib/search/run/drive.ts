@@ -1,0 +1,86 @@
+import { asType, vectorType } from '../../arguments/vectors.js';
+import type { Vector } from '../../arguments/vectors.js';
+import { Probes } from '../../evaluators/points.js';
+import type { Points } from '../../evaluators/points.js';
+import { Random } from '../../support/random.js';
+import { Domain } from '../domain.js';
+import type { Setting } from '../domain.js';
+import type { Remark, Request, Search, Value } from '../protocol.js';
+import { fingerprints, select } from './fingerprints.js';
+import type { Run } from './run.js';
+
+/** More points than this in a round tell one search nothing more. */
+const WIDEST = 256;
+
+/** The cache is emptied when it holds this many values, or numbers in all: some tens of megabytes either way. */
+const MOST_CACHED = { values: 2 ** 17, numbers: 2 ** 22 };
+
+const REMARKS: Record<Remark, string> = { wrongGradient: 'The gradient does not match the loss: check it.' };
+
+/** What a search from `start` may know of a run. */
+export function settingOf({ task, concurrency }: Run, start: Vector): Setting {
+  return {
+    domain: Domain.around(start, task.box),
+    width: Math.min(concurrency, WIDEST),
+    random: new Random(task.seed ?? 0),
+    differentiable: task.objective.derivative !== undefined,
+  };
+}
+
+/** Answers searches from a run, and pays for no point twice. */
+export class Driver {
+  readonly #cache = new Map<number, Value>();
+  #numbers = 0;
+
+  constructor(
+    readonly run: Run,
+    /** Reaches every evaluation. */
+    readonly batch?: unknown,
+  ) {}
+
+  #typed(x: Vector): Vector {
+    return asType(x, vectorType(this.run.task.x0));
+  }
+
+  async #values(asked: readonly Float64Array[] | Probes): Promise<Value[]> {
+    const cache = this.#cache;
+    if (cache.size > MOST_CACHED.values || this.#numbers > MOST_CACHED.numbers) {
+      cache.clear();
+      this.#numbers = 0;
+    }
+    const points: Points =
+      asked instanceof Probes
+        ? new Probes(this.#typed(asked.base), asked.indices, asked.values)
+        : asked.map((x) => this.#typed(x));
+    const keys = fingerprints(points);
+    const round = new Map(keys.map((key) => [key, cache.get(key)]));
+    const fresh = [...new Map(keys.flatMap((key, j) => (round.get(key) ? [] : [[key, j] as const]))).values()];
+    const told = await this.run.evaluate(select(points, fresh), this.batch);
+    fresh.forEach((j, k) => {
+      const value = Number.isFinite(told[k].f) ? told[k] : { ...told[k], f: Infinity };
+      this.#numbers += value.residuals?.length ?? 0;
+      cache.set(keys[j], value);
+      round.set(keys[j], value);
+    });
+    return keys.map((key) => round.get(key) as Value);
+  }
+
+  answer(request: Request): unknown {
+    switch (request.kind) {
+      case 'values':
+        return this.#values(request.points);
+      case 'derivative':
+        return this.run.derivative(this.#typed(request.x));
+      case 'iteration':
+        return this.run.iterate();
+      case 'remark':
+        return this.run.remarks.add(REMARKS[request.remark]);
+    }
+  }
+
+  async drive<Result>(search: Search<Result>): Promise<Result> {
+    let next = search.next();
+    while (!next.done) next = search.next(await this.answer(next.value));
+    return next.value;
+  }
+}

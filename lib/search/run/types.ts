@@ -1,0 +1,77 @@
+import type { Bounds } from '../../arguments/bounds.js';
+import type { Vector } from '../../arguments/vectors.js';
+
+/**
+ * Why a run ended. Only `'converged'` and `'target'` are successes.
+ *
+ * - `'maxEvaluations'`, `'maxIterations'`, `'maxTime'`: that limit was reached.
+ * - `'aborted'`: the signal fired.
+ * - `'stalled'`: the method finds nothing lower, but cannot show that `x` is a minimum.
+ * - `'notFinite'`: the loss or the gradient is NaN or infinite, and the method found no way round.
+ * - `'unbounded'`: the loss keeps falling as the parameters grow without limit.
+ * - `'error'`: something threw. Seen only in that error's `result`.
+ */
+export type StopReason =
+  | 'converged'
+  | 'target'
+  | 'maxEvaluations'
+  | 'maxIterations'
+  | 'maxTime'
+  | 'aborted'
+  | 'stalled'
+  | 'notFinite'
+  | 'unbounded'
+  | 'error';
+
+/** Where a run stands after an iteration. */
+export interface MinimizeProgress<V extends Vector = Float64Array> extends Pick<
+  MinimizeResult<V>,
+  'x' | 'fun' | 'nfev' | 'njev' | 'nit'
+> {
+  /** Milliseconds since the call began. */
+  elapsed: number;
+}
+
+/** What {@link minimize} found, and why it stopped. */
+export interface MinimizeResult<V extends Vector = Float64Array> {
+  /** The best point evaluated, in an array of its own. */
+  x: V;
+  /** The loss at `x`. It is finite unless no evaluation was. */
+  fun: number;
+  /** Finished evaluations of the loss, including those replayed from a journal. */
+  nfev: number;
+  /** Finished evaluations of the gradient. */
+  njev: number;
+  /** Iterations, including a last one that was cut short. */
+  nit: number;
+  /** Whether the run converged or met `target`. */
+  success: boolean;
+  /** Why it ended, for programs. */
+  reason: StopReason;
+  /** Why it ended, for people. The wording may change. */
+  message: string;
+  /** The parameters that the loss does not pin down at `x`. It is empty for a well-posed answer, and if a limit ended the run. */
+  undetermined: number[];
+}
+
+/** The options that every search takes. */
+export interface RunOptions<V extends Vector = Float64Array> {
+  /** No point outside these is evaluated. The start must lie within them. */
+  bounds?: Bounds;
+  /** Seeds every random choice. The default is fixed, so runs repeat. */
+  seed?: number;
+  /** The most evaluations of the loss. If none of the three limits is given, 10,000 + 1,000 for each parameter. */
+  maxEvaluations?: number;
+  /** The most iterations. */
+  maxIterations?: number;
+  /** The most milliseconds. Evaluations that are still running then are abandoned. */
+  maxTime?: number;
+  /** Stop at a loss of this or less; under `maximize`, this or more. */
+  target?: number;
+  /** Ends the run, which resolves to the best point so far. */
+  signal?: AbortSignal;
+  /** Called after each iteration. The run waits for a promise that it returns. */
+  onProgress?: (progress: MinimizeProgress<V>) => unknown;
+  /** A file that records every evaluation, from which the same call resumes after a crash. */
+  journal?: string | URL;
+}
