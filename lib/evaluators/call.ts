@@ -1,6 +1,8 @@
-import type { EvaluateOptions } from './evaluator.js';
-import { errorAt, toError } from './failure.js';
+import type { Question } from './ask.js';
+import { errorAt, isFailure, toError } from './failure.js';
 import type { Failure } from './failure.js';
+import type { Naming } from './naming.js';
+import type { Expects, Outcome } from './outcome.js';
 import type { Points } from './points.js';
 
 /** How a call treats evaluations that go wrong. */
@@ -14,6 +16,8 @@ export interface Policy {
 /** One `evaluate` call in progress. It takes each point's outcome once, and ignores whatever comes after its end. */
 export class Call {
   readonly batch: unknown;
+  readonly expects?: Expects;
+  readonly naming?: Naming;
   /** Whether anyone wants results before the last is in. */
   readonly watched: boolean;
   readonly result: Promise<Float64Array>;
@@ -24,7 +28,7 @@ export class Call {
 
   readonly #losses: Float64Array;
   readonly #known: Uint8Array;
-  readonly #onResult: EvaluateOptions['onResult'];
+  readonly #onResult: Question['onResult'];
   #missing: number;
   #ended = false;
   #resolve!: (losses: Float64Array) => void;
@@ -32,10 +36,12 @@ export class Call {
 
   constructor(
     readonly points: Points,
-    { batch, onResult }: EvaluateOptions,
+    { batch, expects, naming, onResult }: Question,
     readonly policy: Policy,
   ) {
     this.batch = batch;
+    this.expects = expects;
+    this.naming = naming;
     this.watched = onResult !== undefined;
     this.#onResult = onResult;
     this.#missing = points.length;
@@ -60,13 +66,13 @@ export class Call {
     return this.#known[j] === 1;
   }
 
-  succeed(j: number, loss: number): void {
+  succeed(j: number, outcome: Outcome): void {
     if (this.#ended || this.#known[j]) return;
     this.#known[j] = 1;
-    this.#losses[j] = loss;
+    if (typeof outcome === 'number') this.#losses[j] = outcome;
     this.#missing--;
     try {
-      this.#onResult?.(j, loss);
+      this.#onResult?.(j, outcome);
     } catch (error) {
       this.#end(() => this.#reject(error));
     }
@@ -79,15 +85,15 @@ export class Call {
       this.abandon(toError(failure));
       return;
     }
-    const error = errorAt(failure, this.points, j);
+    const error = errorAt(failure, this.points, j, this.naming);
     this.policy.count(error);
     if (this.policy.forgiving) this.succeed(j, NaN);
     else this.abandon(error);
   }
 
-  settle(j: number, outcome: number | Failure): void {
-    if (typeof outcome === 'number') this.succeed(j, outcome);
-    else this.fail(j, outcome);
+  settle(j: number, outcome: Outcome | Failure): void {
+    if (isFailure(outcome)) this.fail(j, outcome);
+    else this.succeed(j, outcome);
   }
 
   /** Rejects the call, once `onResult` has heard of all that did finish. */

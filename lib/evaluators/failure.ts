@@ -1,5 +1,8 @@
 import { types } from 'node:util';
-import { messageOf } from '../arguments/errors.js';
+import { describe, messageOf } from '../arguments/errors.js';
+import { toNamed } from './naming.js';
+import type { Naming } from './naming.js';
+import type { Outcome } from './outcome.js';
 import { BASE, pointAt, Probes } from './points.js';
 import type { Points } from './points.js';
 
@@ -13,6 +16,10 @@ export interface Failure {
   cause?: Failure;
   /** The loss cannot run at any point, so this is never turned into NaN. */
   fatal?: boolean;
+}
+
+export function isFailure(outcome: Outcome | Failure): outcome is Failure {
+  return typeof outcome === 'object' && 'message' in outcome;
 }
 
 const CAUSES_KEPT = 4;
@@ -58,14 +65,18 @@ export function toError(failure: Failure, note = ''): Error {
   return error;
 }
 
-/** The error for a failure at point `j`, which it names and carries as `index` and `point`. */
-export function errorAt(failure: Failure, points: Points, j: number): Error {
+/** The error for a failure at point `j`, which it names and carries as `index`, `point` and, by name, `params`. */
+export function errorAt(failure: Failure, points: Points, j: number, naming?: Naming): Error {
   const point = pointAt(points, j);
-  const shown = Array.from(point.subarray(0, COORDINATES_SHOWN), String);
+  const params = naming && toNamed(point, naming);
+  const shown = params
+    ? naming.map(({ name }) => `${name}: ${describe(params[name])}`)
+    : Array.from(point.subarray(0, COORDINATES_SHOWN), String);
   if (point.length > shown.length) shown.push(`... ${point.length - shown.length} more`);
   const moved = points instanceof Probes ? points.indices[j] : BASE;
   const probe = moved >= COORDINATES_SHOWN ? ` with coordinate ${moved} at ${point[moved]}` : '';
-  return Object.assign(toError(failure, ` (at point ${j}, [${shown.join(', ')}]${probe})`), { index: j, point });
+  const where = params ? `{ ${shown.join(', ')} }` : `[${shown.join(', ')}]${probe}`;
+  return Object.assign(toError(failure, ` (at point ${j}, ${where})`), { index: j, point }, params && { params });
 }
 
 /** `setTimeout` fires at once for a delay over 24 days, so such a limit is taken as none. */

@@ -2,13 +2,18 @@ import * as check from '../arguments/checks.js';
 import { wrongType } from '../arguments/errors.js';
 import { parseOptions } from '../arguments/options.js';
 import { copyOf, toVector } from '../arguments/vectors.js';
-import type { VectorLike } from '../arguments/vectors.js';
+import type { Vector, VectorLike } from '../arguments/vectors.js';
 import { evaluatePoints } from './ask.js';
+import type { Question } from './ask.js';
 import { Call } from './call.js';
 import type { Policy } from './call.js';
 import type { EvaluateOptions, Evaluator } from './evaluator.js';
 import { warn } from './failure.js';
+import { fromNamed } from './naming.js';
+import type { NamedPoint, Naming } from './naming.js';
+import type { Expects, Outcome } from './outcome.js';
 import type { Points } from './points.js';
+import { isRecord } from './record.js';
 
 /** The options that every evaluator has. */
 export interface FailureOptions {
@@ -28,7 +33,7 @@ const evaluateOptions = {
   expects: check.oneOf('loss', 'residuals'),
   batch: check.anything,
   signal: check.signal,
-  onResult: check.callable<NonNullable<EvaluateOptions['onResult']>>(),
+  onResult: check.callable<NonNullable<Question['onResult']>>(),
 };
 
 /**
@@ -102,20 +107,33 @@ export abstract class ManagedEvaluator implements Evaluator, AsyncDisposable {
   }
 
   /**
+   * Resolves to each point's residuals, or to its loss with any constraints, in the points' order. Where all are plain
+   * numbers they come as a Float64Array.
+   */
+  evaluate(
+    points: readonly (VectorLike | NamedPoint)[],
+    options: EvaluateOptions<Outcome> & { expects: Expects },
+  ): Promise<Float64Array | Outcome[]>;
+  /**
    * Resolves to the losses, in the points' order. The error of a failed evaluation names the point and the cause, and
    * has the properties `index` and `point`. Calls may overlap.
    */
-  async evaluate(points: readonly VectorLike[], options?: EvaluateOptions): Promise<Float64Array> {
-    if (!Array.isArray(points)) throw wrongType('points', 'an array of points', points);
-    const vectors = Array.from(points, (point: unknown, j) => {
-      const vector = toVector(point, `points[${j}]`);
-      return vector === point && !this.#backend.copiesPoints ? copyOf(vector) : vector;
-    });
-    return this[evaluatePoints](vectors, parseOptions(evaluateOptions, options));
+  evaluate(points: readonly (VectorLike | NamedPoint)[], options?: EvaluateOptions): Promise<Float64Array>;
+  async evaluate(points: unknown, options?: unknown): Promise<Float64Array | Outcome[]> {
+    const { vectors, naming } = this.#checked(points);
+    const question = { ...parseOptions(evaluateOptions, options), naming };
+    if (!question.expects) return this[evaluatePoints](vectors, question);
+    const outcomes = new Array<Outcome>(vectors.length);
+    const onResult = (j: number, outcome: Outcome): void => {
+      outcomes[j] = outcome;
+      question.onResult?.(j, outcome);
+    };
+    const losses = await this[evaluatePoints](vectors, { ...question, onResult });
+    return outcomes.every((outcome) => typeof outcome === 'number') ? losses : outcomes;
   }
 
   /** @internal */
-  async [evaluatePoints](points: Points, options: EvaluateOptions, timeout = Infinity): Promise<Float64Array> {
+  async [evaluatePoints](points: Points, options: Question, timeout = Infinity): Promise<Float64Array> {
     if (this.#closing) throw this.#closed();
     options.signal?.throwIfAborted();
     if (points.length === 0) return new Float64Array(0);
@@ -157,6 +175,16 @@ export abstract class ManagedEvaluator implements Evaluator, AsyncDisposable {
   /** The same as `close()`, for `await using`. */
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
+  }
+
+  #checked(points: unknown): { vectors: Vector[]; naming?: Naming } {
+    if (!Array.isArray(points)) throw wrongType('points', 'an array of points', points);
+    if (isRecord(points[0])) return fromNamed(points);
+    const vectors = Array.from(points, (point: unknown, j) => {
+      const vector = toVector(point, `points[${j}]`);
+      return vector === point && !this.#backend.copiesPoints ? copyOf(vector) : vector;
+    });
+    return { vectors };
   }
 
   #closed(): Error {

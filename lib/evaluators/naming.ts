@@ -1,3 +1,6 @@
+import { outOfRange, wrongType } from '../arguments/errors.js';
+import { isRecord } from './record.js';
+
 /** One of the values that a parameter may be chosen from. */
 export type Choice = string | number | boolean | null;
 
@@ -10,12 +13,45 @@ export type NamedPoint = Readonly<Record<string, Choice>>;
  */
 export type Naming = readonly { readonly name: string; readonly choices?: readonly Choice[] }[];
 
+/** The value that coordinate `i` stands for. */
+export function valueAt(point: ArrayLike<number>, i: number, naming: Naming | undefined): Choice {
+  const choices = naming?.[i].choices;
+  return choices ? choices[point[i]] : point[i];
+}
+
 /** The object that a loss gets. `fromEntries` makes even `__proto__` an ordinary key. */
 export function toNamed(point: ArrayLike<number>, naming: Naming): NamedPoint {
-  return Object.fromEntries(naming.map(({ name, choices }, i) => [name, choices ? choices[point[i]] : point[i]]));
+  return Object.fromEntries(naming.map(({ name }, i) => [name, valueAt(point, i, naming)]));
 }
 
 /** A loss's first argument. */
 export function argumentFor<V extends ArrayLike<number>>(point: V, naming: Naming | undefined): V | NamedPoint {
   return naming ? toNamed(point, naming) : point;
+}
+
+const isChoice = (value: unknown): value is Choice =>
+  value === null || ['string', 'number', 'boolean'].includes(typeof value);
+
+function valuesOf(point: unknown, keys: string[], label: string): Choice[] {
+  if (!isRecord(point)) throw wrongType(label, 'an object, as points[0] is', point);
+  if (Object.keys(point).length !== keys.length || !keys.every((key) => Object.hasOwn(point, key))) {
+    throw outOfRange(label, 'an object with the keys of points[0]', point);
+  }
+  return keys.map((key) => {
+    const value = point[key];
+    if (!isChoice(value)) throw wrongType(`${label}.${key}`, 'a number, a string, a boolean or null', value);
+    return value;
+  });
+}
+
+/** The inverse of `toNamed`, for the objects that a user gives to `evaluate`. */
+export function fromNamed(points: readonly unknown[]): { vectors: Float64Array[]; naming: Naming } {
+  const keys = Object.keys(points[0] as object);
+  const rows = Array.from(points, (point, j) => valuesOf(point, keys, `points[${j}]`));
+  const naming: Naming = keys.map((name, i) => {
+    const column = rows.map((row) => row[i]);
+    return column.every((value) => typeof value === 'number') ? { name } : { name, choices: column };
+  });
+  const vectors = rows.map((row, j) => Float64Array.from(row, (value, i) => (naming[i].choices ? j : Number(value))));
+  return { vectors, naming };
 }

@@ -1,6 +1,7 @@
-import { describe, outOfRange, wrongType } from '../arguments/errors.js';
+import { describe, messageOf, outOfRange, wrongType } from '../arguments/errors.js';
 import { isVector, vectorLike } from '../arguments/vectors.js';
 import type { VectorLike } from '../arguments/vectors.js';
+import { isRecord } from './record.js';
 
 /** What a run needs of each point: `'loss'` is a number, with or without constraints, and `'residuals'` is a list. */
 export type Expects = 'loss' | 'residuals';
@@ -32,27 +33,25 @@ export type Outcome = number | Float64Array | Constrained;
 const RESULT = "the loss's result";
 
 const isList = (value: unknown): boolean => Array.isArray(value) || isVector(value);
-const isRecord = (value: unknown): value is Record<string, unknown> =>
-  Object.prototype.toString.call(value) === '[object Object]';
 
-/** The error for a result of the wrong kind, which says who takes that kind. */
-function unexpected(result: unknown, expects: Expects | undefined): TypeError {
+/** The end of the message for a result of the wrong kind, which says who takes that kind. */
+export function adviceOn(result: unknown, expects: Expects | undefined): string {
   const constrained = isRecord(result) && 'fun' in result;
-  let advice = '';
-  if (expects === 'residuals') {
-    if (constrained || typeof result === 'number') advice = '. For a loss, call minimize()';
-  } else if (isList(result)) {
-    advice = `. For residuals, call leastSquares()${expects ? '' : ", or evaluate() with { expects: 'residuals' }"}`;
-  } else if (constrained) {
-    advice = ". For constraints, call minimize(), or evaluate() with { expects: 'loss' }";
-  }
+  const loss = constrained || (typeof result === 'number' && !Number.isNaN(result));
+  if (expects === 'residuals') return loss ? '. For a loss, call minimize()' : '';
+  if (expects === 'loss') return isList(result) ? '. For residuals, call leastSquares()' : '';
+  if (isList(result)) return ". For residuals, call leastSquares(), or evaluate() with { expects: 'residuals' }";
+  return constrained ? ". For constraints, call minimize(), or evaluate() with { expects: 'loss' }" : '';
+}
+
+function unexpected(result: unknown, expects: Expects | undefined, name: string): TypeError {
   const wanted = expects === 'residuals' ? 'an array of residuals' : 'a number';
   const other = expects === 'loss' && isRecord(result) ? ' or { fun, atMostZero, zero }' : '';
-  return new TypeError(`${RESULT} must be ${wanted}${other}, got ${describe(result)}${advice}`);
+  return new TypeError(`${name} must be ${wanted}${other}, got ${describe(result)}${adviceOn(result, expects)}`);
 }
 
 export function checkLoss(result: unknown): number {
-  if (typeof result !== 'number') throw unexpected(result, undefined);
+  if (typeof result !== 'number') throw unexpected(result, undefined, RESULT);
   return result;
 }
 
@@ -63,22 +62,28 @@ export function toConstraints(values: unknown, name: string): Omit<Constrained, 
   if (stray !== undefined) {
     throw new TypeError(`${name} has the unknown key ${describe(stray)}: constraints go in atMostZero and zero`);
   }
-  const copy = (key: string): Float64Array => new Float64Array(vectorLike(values[key] ?? [], `${name}.${key}`));
+  const copy = (key: string): Float64Array => {
+    try {
+      return new Float64Array(vectorLike(values[key] ?? [], key));
+    } catch (error) {
+      throw new TypeError(`in ${name}, ${messageOf(error)}`, { cause: error });
+    }
+  };
   return { atMostZero: copy('atMostZero'), zero: copy('zero') };
 }
 
 /** Checks what a loss returned, and copies it, since a loss may fill the same array each time. */
-export function toOutcome(result: unknown, expects: Expects | undefined): Outcome {
+export function toOutcome(result: unknown, expects: Expects | undefined, name = RESULT): Outcome {
   if (typeof result === 'number' && (expects !== 'residuals' || Number.isNaN(result))) return result;
   if (expects === 'residuals' && isList(result)) {
-    const residuals = new Float64Array(vectorLike(result, RESULT));
-    if (residuals.length === 0) throw outOfRange(RESULT, 'at least one residual', result);
+    const residuals = new Float64Array(vectorLike(result, name));
+    if (residuals.length === 0) throw outOfRange(name, 'at least one residual', result);
     return residuals;
   }
   if (expects === 'loss' && isRecord(result) && 'fun' in result) {
     const { fun, ...constraints } = result;
-    if (typeof fun !== 'number') throw wrongType(`${RESULT}.fun`, 'a number', fun);
-    return { fun, ...toConstraints(constraints, RESULT) };
+    if (typeof fun !== 'number') throw wrongType(`in ${name}, fun`, 'a number', fun);
+    return { fun, ...toConstraints(constraints, name) };
   }
-  throw unexpected(result, expects);
+  throw unexpected(result, expects, name);
 }

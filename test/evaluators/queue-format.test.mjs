@@ -4,6 +4,7 @@ import { pointAt, Probes } from '../../dist/evaluators/points.js';
 import * as format from '../../dist/evaluators/queue/format.js';
 
 const stored = JSON.parse(readFileSync(new URL('fixtures/queue-format-1.json', import.meta.url), 'utf8'));
+const address = (version, index) => ({ format: version, run: 'r', call: 3, index });
 const base = Float32Array.of(1.5, -2);
 const point = Float64Array.of(0.1, -0, Infinity);
 const loss = { call: 3, index: 1, outcome: -Infinity };
@@ -22,8 +23,8 @@ test('format 1 is written as it always was', () => {
   const keys = { brief: format.briefKey('r', 3), inbox: format.inboxKey('r'), job: format.jobId('r', 3, 1) };
   expect(keys).toEqual(stored.keys);
   expect(format.encodeBrief({ timeout: Infinity })).toBe(stored.bareBrief);
-  expect(format.encodeTask('r', 3, [point], 0)).toEqual(stored.point);
+  expect(format.encodeTask(address(1, 0), [point])).toEqual(stored.point);
   const probes = new Probes(base, Int32Array.of(-1, 1), Float64Array.of(0, -1.75));
-  expect(format.encodeTask('r', 3, probes, 1)).toEqual(stored.probe);
+  expect(format.encodeTask(address(1, 1), probes)).toEqual(stored.probe);
   expect([loss, failure].map(format.encodeReply)).toEqual([stored.loss, stored.failure]);
 });

@@ -175,7 +175,7 @@ describe.skipIf(lacksRedis())('with a Redis', () => {
     const client = inspector(place);
     await serve(first, place);
     await closing(new Queue(place.queue, { connection: client })).add('evaluate', {
-      format: 2,
+      format: 3,
       run: 'r',
       call: 1,
       index: 0,

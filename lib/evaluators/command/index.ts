@@ -11,8 +11,9 @@ import { Launcher } from './launcher.js';
 /** Options of a {@link CommandLoss}. */
 export interface CommandLossOptions extends FailureOptions {
   /**
-   * The program, then its arguments. In those, `{0}`, `{1}` and so on stand for the coordinates; with none of them,
-   * the point goes to standard input as a JSON array. `{batch}` stands for the batch, and `{{0}}` for the text `{0}`.
+   * The program, then its arguments. In those, `{0}`, `{1}` and so on, or names such as `{rate}`, stand for the
+   * parameters; with none of them, the point goes to standard input as JSON. `{batch}` stands for the batch, and
+   * `{{0}}` for the text `{0}`.
    */
   command: readonly string[];
   /** How many copies of the program may run at once. Default: the cores that this process may use. */
@@ -50,7 +51,7 @@ const variables: check.Check<NodeJS.ProcessEnv> = (value, name) => {
 const commandOptions = { command, concurrency: check.integer(1), cwd: folder, env: variables, ...failureOptions };
 
 /**
- * Runs a program for each point, with no shell, and reads the loss from the last non-empty line that it prints.
+ * Runs a program for each point, with no shell, and reads its result from the last non-empty line that it prints.
  *
  * @example
  * ```js

@@ -8,6 +8,7 @@ import type { Run } from './run.js';
 
 interface Job {
   call: Call;
+  template: Template;
   batch?: string;
   /** The first point that has not been started. */
   next: number;
@@ -16,7 +17,7 @@ interface Job {
 /** Runs a program for each point of each call, so many at a time. */
 export class Launcher implements Backend {
   readonly #program: string;
-  readonly #template: Template;
+  readonly #args: readonly string[];
   readonly #place: { cwd: string; env: NodeJS.ProcessEnv };
   readonly #waiting: Job[] = [];
   readonly #runs = new Map<Run, Call>();
@@ -27,17 +28,17 @@ export class Launcher implements Backend {
     place: { cwd: string; env: NodeJS.ProcessEnv },
   ) {
     this.#program = program;
-    this.#template = new Template(args);
+    this.#args = args;
     this.#place = place;
   }
 
   start(call: Call): void {
     const batch = spellBatch(call.batch);
     const { points } = call;
-    if (points instanceof Probes) this.#template.check(points.base.length, 'the parameters', batch);
-    else points.forEach((point, j) => this.#template.check(point.length, `points[${j}]`, batch));
+    const template = new Template(this.#args, call.naming);
+    for (const { length } of points instanceof Probes ? [points.base] : points) template.check(length, batch);
     call.onEnd = () => killTrees([...this.#runs].flatMap(([{ alive }, owner]) => (owner === call ? alive() : [])));
-    this.#waiting.push({ call, batch, next: 0 });
+    this.#waiting.push({ call, template, batch, next: 0 });
     this.#fill();
   }
 
@@ -57,13 +58,14 @@ export class Launcher implements Backend {
     }
   }
 
-  #launch({ call, batch }: Job, j: number): void {
+  #launch({ call, template, batch }: Job, j: number): void {
     const started = run({
       program: this.#program,
-      ...this.#template.fill(pointAt(call.points, j), batch),
+      ...template.fill(pointAt(call.points, j), batch),
       cwd: this.#place.cwd,
       env: { ...this.#place.env, MADAM_BATCH: batch },
       timeout: call.policy.timeout,
+      expects: call.expects,
     });
     this.#runs.set(started, call);
     void started.outcome.then((outcome) => {

@@ -1,10 +1,12 @@
 import { spawn } from 'node:child_process';
 import type { ChildProcess } from 'node:child_process';
-import { codeOf, describe, messageOf } from '../../arguments/errors.js';
-import { startTimeout, timedOut } from '../failure.js';
+import { codeOf, messageOf } from '../../arguments/errors.js';
+import { isFailure, startTimeout, timedOut } from '../failure.js';
 import type { Failure } from '../failure.js';
-import { parseLoss, Tail } from './output.js';
+import type { Expects, Outcome } from '../outcome.js';
+import { Tail } from './output.js';
 import { adopt, HAS_GROUPS, killTrees, postGuard } from './processes.js';
+import { LONGEST_LINE, readResult } from './result.js';
 
 /** How long after a program's exit its output may go on, in milliseconds: a child of its may hold the pipe for ever. */
 const LAST_WORDS = 500;
@@ -16,12 +18,13 @@ export interface Invocation {
   cwd: string;
   env: NodeJS.ProcessEnv;
   timeout: number;
+  expects?: Expects;
 }
 
 /** One run of a program. */
 export interface Run {
   /** Resolves, and never rejects, once the program is gone. */
-  outcome: Promise<number | Failure>;
+  outcome: Promise<Outcome | Failure>;
   /** The program's process, unless it has exited. */
   alive: () => number[];
 }
@@ -38,12 +41,15 @@ function cannotStart(program: string, error: unknown): Failure {
   return { message, details: { code }, fatal: true };
 }
 
-function judge(program: string, { exitCode, signalCode }: ChildProcess, line: string): number | Failure {
+function judge(
+  { program, expects }: Invocation,
+  { exitCode, signalCode }: ChildProcess,
+  line: string,
+): Outcome | Failure {
   if (signalCode) return { message: `${program} was ended by ${signalCode}`, details: { signal: signalCode } };
   if (exitCode !== 0) return { message: `${program} exited with status ${String(exitCode)}`, details: { exitCode } };
-  const printed = line ? `got ${describe(line)}` : 'but it printed nothing';
-  const message = `the last line that ${program} prints must be a number, ${printed}`;
-  return parseLoss(line) ?? { message, details: { exitCode } };
+  const outcome = readResult(program, line, expects);
+  return isFailure(outcome) ? { ...outcome, details: { exitCode } } : outcome;
 }
 
 function withErrorOutput(failure: Failure, stderr: string): Failure {
@@ -51,13 +57,12 @@ function withErrorOutput(failure: Failure, stderr: string): Failure {
   return { ...failure, message, details: { ...failure.details, stderr } };
 }
 
-function watch(child: ChildProcess, pid: number, { program, input, timeout }: Invocation): Run {
+function watch(child: ChildProcess, pid: number, invocation: Invocation): Run {
+  const { input, timeout, expects } = invocation;
   const release = adopt(pid);
-  const [stdout, stderr] = [child.stdout, child.stderr].map((stream) => {
-    const tail = new Tail();
-    stream?.on('data', (chunk: Buffer) => tail.add(chunk));
-    return tail;
-  });
+  const [stdout, stderr] = [new Tail(expects ? LONGEST_LINE : 0), new Tail()];
+  child.stdout?.on('data', (chunk: Buffer) => stdout.add(chunk));
+  child.stderr?.on('data', (chunk: Buffer) => stderr.add(chunk));
   // A program need not read its input.
   child.stdin?.on('error', () => undefined).end(input);
 
@@ -75,12 +80,12 @@ function watch(child: ChildProcess, pid: number, { program, input, timeout }: In
     timer = setTimeout(() => setImmediate(hangUp), LAST_WORDS);
   });
 
-  const outcome = new Promise<number | Failure>((resolve) => {
+  const outcome = new Promise<Outcome | Failure>((resolve) => {
     child.on('close', () => {
       clearTimeout(timer);
       release();
-      const verdict = overran ? timedOut(timeout) : judge(program, child, stdout.lastLine);
-      resolve(typeof verdict === 'number' ? verdict : withErrorOutput(verdict, stderr.text));
+      const verdict = overran ? timedOut(timeout) : judge(invocation, child, stdout.lastLine);
+      resolve(isFailure(verdict) ? withErrorOutput(verdict, stderr.text) : verdict);
     });
   });
   return { outcome, alive };

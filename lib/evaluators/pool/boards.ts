@@ -1,8 +1,15 @@
 import type { Call } from '../call.js';
 import { Board } from './board.js';
 import { successor } from './protocol.js';
-import type { Posting } from './protocol.js';
+import type { Posting, Terms } from './protocol.js';
 import { trimmed } from './sharing.js';
+
+const agree = (a: Terms, b: Terms): boolean =>
+  Object.is(a.batch, b.batch) &&
+  a.expects === b.expects &&
+  a.naming === b.naming &&
+  a.watched === b.watched &&
+  a.timeout === b.timeout;
 
 /** Puts calls on boards. The steps of a run mostly get the same board and notice, and then cost no message at all. */
 export class Boards {
@@ -14,25 +21,17 @@ export class Boards {
     this.#most = threads + 16;
   }
 
-  post({ points, batch: given, watched, policy: { timeout, forgiving } }: Call): Posting {
-    const batch = trimmed(given, 'batch');
+  post({ points, batch, expects, naming, watched, policy: { timeout, forgiving } }: Call): Posting {
+    const terms = { batch: trimmed(batch, 'batch'), expects, naming, watched, timeout, forgiving };
     const bytes = Board.bytesFor(points);
     const last = this.#free.pop();
     const board = last?.board.holds(bytes) ? last.board : new Board(new SharedArrayBuffer(bytes));
     if (board !== last?.board) last?.board.seal();
 
     let notice = board === last?.board ? last.notice : undefined;
-    if (!notice || !Object.is(notice.batch, batch) || notice.watched !== watched || notice.timeout !== timeout) {
+    if (!notice || !agree(notice, terms)) {
       this.#lastId = successor(this.#lastId);
-      notice = {
-        id: this.#lastId,
-        boardId: notice?.boardId ?? this.#lastId,
-        buffer: board.buffer,
-        batch,
-        watched,
-        timeout,
-        forgiving,
-      };
+      notice = { id: this.#lastId, boardId: notice?.boardId ?? this.#lastId, buffer: board.buffer, ...terms };
     }
     board.write(points, notice.id);
     return { board, notice };

@@ -1,6 +1,6 @@
 import { usableCores } from '../../support/cores.js';
 import type { Call } from '../call.js';
-import { timedOut, toError, warn } from '../failure.js';
+import { isFailure, timedOut, toError, warn } from '../failure.js';
 import type { Failure } from '../failure.js';
 import type { Backend } from '../managed.js';
 import { Boards } from './boards.js';
@@ -27,6 +27,8 @@ interface Job extends Posting {
   began: number;
   /** How many of the board's results the call has been given. */
   collected: number;
+  /** Whether an outcome came by message, which a thread that blocks for the board would not hear. */
+  messaged: boolean;
 }
 
 /** Hands calls to a pool's threads, gathers the results, and stops the threads that overrun. */
@@ -57,9 +59,12 @@ export class Dispatcher implements Backend {
 
   start(call: Call): void {
     const { board, notice } = this.#boards.post(call);
-    const job = { call, board, notice, began: now(), collected: 0 };
+    const job = { call, board, notice, began: now(), collected: 0, messaged: false };
     this.#jobs.set(notice.id, job);
-    call.collect = () => this.#collect(job);
+    call.collect = () => {
+      this.#collect(job);
+      for (const shift of this.#shifts) shift.drain();
+    };
     call.onEnd = () => this.#retire(job);
     for (const shift of this.#shifts) shift.offer(notice);
     this.#staff();
@@ -123,7 +128,7 @@ export class Dispatcher implements Backend {
     for (const job of this.#jobs.values()) this.#collect(job);
     const { running, phase } = shift.status;
     if (failure && running) {
-      this.#hear({ ...running, failure });
+      this.#hear({ ...running, outcome: failure });
     } else if (failure && phase < Phase.working) {
       // It evaluated nothing, so trying again might never end.
       this.#abandonAll({ ...failure, fatal: true });
@@ -150,9 +155,11 @@ export class Dispatcher implements Backend {
     const job = this.#jobs.get(typeof report === 'number' ? report : report.id);
     if (!job) return;
     if (typeof report !== 'number') {
+      const { index, outcome } = report;
+      job.messaged = true;
       // The threads tell when a call is done by counting what is on its board.
-      if (job.notice.forgiving) job.board.finish(report.index, NaN);
-      job.call.fail(report.index, report.failure);
+      if (job.notice.forgiving || !isFailure(outcome)) job.board.finish(index, NaN);
+      job.call.settle(index, outcome);
     }
     this.#collect(job);
     this.#catchUp();
@@ -169,7 +176,7 @@ export class Dispatcher implements Backend {
   }
 
   #retire(job: Job): void {
-    this.#quick = now() - job.began < QUICK;
+    this.#quick = !job.messaged && now() - job.began < QUICK;
     this.#jobs.delete(job.notice.id);
     for (const shift of this.#shifts) shift.withdraw(job.notice);
     this.#boards.release(job);
@@ -190,7 +197,7 @@ export class Dispatcher implements Backend {
       const limit = this.#jobs.get(running.id)?.notice.timeout ?? GRACE;
       if (now() - running.since <= limit || !shift.status.condemn(running)) continue;
       shift.stop();
-      this.#hear({ ...running, failure: timedOut(limit) });
+      this.#hear({ ...running, outcome: timedOut(limit) });
     }
   }
 }

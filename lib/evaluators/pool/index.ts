@@ -10,8 +10,8 @@ import { shared } from './sharing.js';
 /** Options of a {@link LossPool}. */
 export interface LossPoolOptions extends FailureOptions {
   /**
-   * The ES module or CommonJS file that exports `(theta, data, batch) => number | Promise<number>`: a file URL, or a
-   * path from the working directory.
+   * The ES module or CommonJS file that exports the loss as `(theta, data, batch) => result`, which may be async: a
+   * file URL, or a path from the working directory.
    */
   module: string | URL;
   /** The export to call. Default: the default export. */

@@ -3,9 +3,10 @@ import { pathToFileURL } from 'node:url';
 import { codeOf, describe, messageOf } from '../../arguments/errors.js';
 import { toFailure } from '../failure.js';
 import type { Failure } from '../failure.js';
+import type { NamedPoint } from '../naming.js';
 import type { Vector } from '../../arguments/vectors.js';
 
-export type ModuleLoss = (theta: Vector, data: unknown, batch: unknown) => unknown;
+export type ModuleLoss = (theta: Vector | NamedPoint, data: unknown, batch: unknown) => unknown;
 
 type Exports = Record<string, unknown>;
 

@@ -1,5 +1,7 @@
 import type { MessagePort } from 'node:worker_threads';
 import type { Failure } from '../failure.js';
+import type { Naming } from '../naming.js';
+import type { Expects, Outcome } from '../outcome.js';
 import type { Board } from './board.js';
 
 /** What every thread is told once. */
@@ -14,17 +16,23 @@ export interface Setup {
   bell: Int32Array;
 }
 
+/** How the points of a call are to be evaluated. */
+export interface Terms {
+  batch: unknown;
+  expects?: Expects;
+  naming?: Naming;
+  watched: boolean;
+  timeout: number;
+  forgiving: boolean;
+}
+
 /** Tells a thread how to treat the points on a board. It stands for as many calls in a row as it describes. */
-export interface Notice {
+export interface Notice extends Terms {
   id: number;
   /** The id of the board's first notice. */
   boardId: number;
   /** Left out if this shift has had it: each arrival leaves garbage that only a full collection frees. */
   buffer: SharedArrayBuffer;
-  batch: unknown;
-  watched: boolean;
-  timeout: number;
-  forgiving: boolean;
 }
 
 /** A board, and the notice that opens it to the threads. */
@@ -33,8 +41,8 @@ export interface Posting {
   notice: Notice;
 }
 
-/** From a thread: the id of a notice whose board has new results, or a failure there. */
-export type Report = number | { id: number; index: number; failure: Failure };
+/** From a thread: the id of a notice whose board has new losses, or an outcome that a board has no room for. */
+export type Report = number | { id: number; index: number; outcome: Outcome | Failure };
 
 /**
  * A Piscina task. In a shift one thread evaluates the points of every call that it hears of, and it ends when there

@@ -1,11 +1,9 @@
 import { types } from 'node:util';
 import { messageOf } from '../../arguments/errors.js';
+import { isRecord } from '../record.js';
 
 type View = NodeJS.ArrayBufferView;
 type ViewType = new (buffer: ArrayBufferLike) => View;
-
-/** An instance of the user's own class counts, since a thread gets only its properties anyway. */
-const isPlain = (value: object): boolean => Object.prototype.toString.call(value) === '[object Object]';
 
 /** A copy of the arrays, maps and plain objects in `root`, with each unshared typed array replaced. */
 function replaceViews(root: unknown, replace: (view: View) => View): unknown {
@@ -28,7 +26,8 @@ function replaceViews(root: unknown, replace: (view: View) => View): unknown {
       copy.forEach((entry, i) => (copy[i] = visit(entry)));
       return copy;
     }
-    if (!isPlain(value)) return value;
+    // An instance of the user's own class counts, since a thread gets only its properties anyway.
+    if (!isRecord(value)) return value;
     const copy = remember<Record<string, unknown>>(value, { ...value });
     for (const key of Object.keys(copy)) copy[key] = visit(copy[key]);
     return copy;

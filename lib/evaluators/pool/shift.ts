@@ -25,6 +25,7 @@ export class Shift {
   /** Resolves when the shift is over: to a failure if the thread died by itself, or could not load the loss. */
   readonly over: Promise<Failure | undefined>;
   readonly #port: MessagePort;
+  readonly #onReport: (report: Report) => void;
   readonly #stopper = new AbortController();
   /** The last notice sent for each board's buffer. */
   readonly #told = new WeakMap<object, Notice>();
@@ -38,6 +39,7 @@ export class Shift {
   ) {
     const { port1, port2 } = new MessageChannel();
     this.#port = port1.on('message', onReport);
+    this.#onReport = onReport;
     const task = { port: port2, status: this.status.buffer, spins };
     this.over = threads
       .run(task, { transferList: [port2], signal: this.#stopper.signal })
@@ -48,9 +50,14 @@ export class Shift {
         return loading ? { ...failure, message: `cannot load the module ${module}: ${failure.message}` } : failure;
       })
       .finally(() => {
-        for (let last; (last = receiveMessageOnPort(port1));) onReport(last.message as Report);
+        this.drain();
         port1.close();
       });
+  }
+
+  /** Hears at once whatever the thread has reported so far. */
+  drain(): void {
+    for (let last; (last = receiveMessageOnPort(this.#port));) this.#onReport(last.message as Report);
   }
 
   /** Sees to it that the thread has this notice, or will. */

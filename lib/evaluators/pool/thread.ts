@@ -2,10 +2,12 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { workerData } from 'node:worker_threads';
 import type { Vector } from '../../arguments/vectors.js';
-import { timedOut, toFailure } from '../failure.js';
+import { isFailure, timedOut, toFailure } from '../failure.js';
 import type { Failure } from '../failure.js';
 import { REUSE_FROM } from '../function.js';
-import { checkLoss } from '../outcome.js';
+import { argumentFor } from '../naming.js';
+import { toOutcome } from '../outcome.js';
+import type { Outcome } from '../outcome.js';
 import { loadLoss } from './load.js';
 import type { ModuleLoss } from './load.js';
 import { now, Phase, Status } from './protocol.js';
@@ -58,29 +60,29 @@ async function work(loss: ModuleLoss, { port, spins }: ShiftTask, status: Status
     }
 
     const { board, notice } = job;
-    const { id, batch, watched, timeout, forgiving } = notice;
+    const { id, batch, expects, naming, watched, timeout, forgiving } = notice;
     const { index } = rota;
     const since = now();
     status.begin(id, index, since);
-    let outcome: number | Failure;
+    let outcome: Outcome | Failure;
     try {
       const point = board.read(index, spare);
       if (point.length >= REUSE_FROM) spare = point;
-      const result = loss(point, setup.data, batch);
-      outcome = typeof result === 'number' ? result : checkLoss(await result);
+      const result = loss(argumentFor(point, naming), setup.data, batch);
+      outcome = toOutcome(typeof result === 'number' ? result : await result, expects);
     } catch (error) {
       outcome = toFailure(error);
     }
     const until = now();
     if (until - since > timeout) outcome = timedOut(timeout);
-    if (typeof outcome !== 'number' && !forgiving) board.seal();
+    if (isFailure(outcome) && !forgiving) board.seal();
     if (stdout.writableLength + stderr.writableLength > 0) {
       status.phase = Phase.flushing;
       await flushOutput();
     }
     if (!status.end()) return;
 
-    if (typeof outcome !== 'number') report({ id, index, failure: outcome });
+    if (typeof outcome !== 'number') report({ id, index, outcome });
     else if (board.finish(index, outcome) ? !board.wakeOwner() : watched && until - since > NEWSWORTHY) report(id);
 
     if (until > turnEnds) {

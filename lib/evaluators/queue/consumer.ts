@@ -3,11 +3,12 @@ import type { Job, Worker } from 'bullmq';
 import type { Redis } from 'ioredis';
 import { codeOf, messageOf } from '../../arguments/errors.js';
 import type { Evaluator } from '../evaluator.js';
-import { warn } from '../failure.js';
+import { isFailure, warn } from '../failure.js';
 import type { Failure } from '../failure.js';
 import { CLOSED } from '../managed.js';
+import type { Outcome } from '../outcome.js';
 import { outcomeAt } from './evaluate.js';
-import { briefKey, decodeBrief, decodeTask, encodeReply, FORMAT, inboxKey } from './format.js';
+import { briefKey, decodeBrief, decodeTask, encodeReply, FORMATS, inboxKey } from './format.js';
 import type { Brief, Task } from './format.js';
 import { briefly, libraries } from './redis.js';
 import type { Server } from './redis.js';
@@ -127,8 +128,8 @@ export class Consumer {
     await Promise.all([this.#client.rpush(inbox, reply), this.#client.pexpire(inbox, INBOX_LIFE)]);
   }
 
-  async #evaluate({ data: task, stalledCounter }: Job<Task>): Promise<number | Failure | 'unwanted' | 'leaving'> {
-    if (task.format !== FORMAT) {
+  async #evaluate({ data: task, stalledCounter }: Job<Task>): Promise<Outcome | Failure | 'unwanted' | 'leaving'> {
+    if (!FORMATS.includes(task.format)) {
       return { message: 'a worker has an older madam-opt than this run, and cannot read its jobs', fatal: true };
     }
     if (stalledCounter >= MOST_DEATHS) return { message: `${MOST_DEATHS} workers in turn died in this evaluation` };
@@ -149,7 +150,7 @@ export class Consumer {
       this.#evaluations.set(stop, evaluation);
       const outcome = await evaluation;
       if (stop.signal.reason === unwanted) return 'unwanted';
-      return this.#forced && typeof outcome !== 'number' ? 'leaving' : outcome;
+      return this.#forced && isFailure(outcome) ? 'leaving' : outcome;
     } catch (error) {
       if (codeOf(error) !== CLOSED) throw error;
       void this.close(false);

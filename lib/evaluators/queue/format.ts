@@ -1,13 +1,23 @@
-// What runs and workers say to each other through Redis. They may be of different versions, so it is never changed:
-// a new format gets a new number, and keeps `Address` as it is, so that an older worker can say what is wrong.
+// What runs and workers say to each other through Redis. They may be of different versions, so whatever an older
+// worker would misread gets a new number, and keeps `Address` as it is, so that the worker can say what is wrong.
 import { deserialize, serialize } from 'node:v8';
 import { messageOf } from '../../arguments/errors.js';
 import type { Vector } from '../../arguments/vectors.js';
+import { isFailure } from '../failure.js';
 import type { Failure } from '../failure.js';
+import type { Naming } from '../naming.js';
+import type { Expects, Outcome } from '../outcome.js';
 import { BASE, Probes } from '../points.js';
 import type { Points } from '../points.js';
 
-export const FORMAT = 1;
+export const FORMATS = [1, 2];
+
+/**
+ * Format 2 is for what a worker of format 1 would get wrong: it would give the loss a vector for names, or a loss for
+ * residuals. Constraints need none, since such a worker fails on them, and they are sent only to a run that expects them.
+ */
+export const formatFor = ({ expects, naming }: Pick<Brief, 'expects' | 'naming'>): number =>
+  naming || expects === 'residuals' ? 2 : 1;
 
 /** Whose point a job is. Its reply has the same `call` and `index`. */
 export interface Address {
@@ -25,12 +35,14 @@ export interface Brief {
   base?: Vector;
   batch?: unknown;
   timeout: number;
+  expects?: Expects;
+  naming?: Naming;
 }
 
 export interface Reply {
   call: number;
   index: number;
-  outcome: number | Failure;
+  outcome: Outcome | Failure;
 }
 
 /** These keys follow the queue's own prefix. */
@@ -52,29 +64,42 @@ function decodeVector(text: string): Vector {
 const encodeNumber = (x: number): string => encodeVector(Float64Array.of(x));
 const decodeNumber = (text: string): number => decodeVector(text)[0];
 
+/** V8's own format, which holds what JSON does not, such as a choice of Infinity. */
+const encodeValue = (value: unknown): string => serialize(value).toString('base64');
+const decodeValue = (text: string): unknown => deserialize(Buffer.from(text, 'base64'));
+
 function encodeBatch(batch: unknown): string | undefined {
   try {
-    return batch === undefined ? undefined : serialize(batch).toString('base64');
+    return batch === undefined ? undefined : encodeValue(batch);
   } catch (error) {
     throw new TypeError(`batch must be something that can be sent to a worker: ${messageOf(error)}`, { cause: error });
   }
 }
 
-export function encodeBrief({ base, batch, timeout }: Brief): string {
-  return JSON.stringify({ base: base && encodeVector(base), batch: encodeBatch(batch), timeout });
+export function encodeBrief({ base, batch, timeout, expects, naming }: Brief): string {
+  return JSON.stringify({
+    base: base && encodeVector(base),
+    batch: encodeBatch(batch),
+    timeout,
+    expects,
+    naming: naming && encodeValue(naming),
+  });
 }
 
 export function decodeBrief(text: string): Brief {
-  const { base, batch, timeout } = JSON.parse(text) as { base?: string; batch?: string; timeout: number | null };
+  type Encoded = { base?: string; batch?: string; timeout: number | null; expects?: Expects; naming?: string };
+  const { base, batch, timeout, expects, naming } = JSON.parse(text) as Encoded;
   return {
     base: base === undefined ? undefined : decodeVector(base),
-    batch: batch === undefined ? undefined : deserialize(Buffer.from(batch, 'base64')),
+    batch: batch === undefined ? undefined : decodeValue(batch),
     timeout: timeout ?? Infinity,
+    expects,
+    naming: naming === undefined ? undefined : (decodeValue(naming) as Naming),
   };
 }
 
-export function encodeTask(run: string, call: number, points: Points, index: number): Task {
-  const address = { format: FORMAT, run, call, index };
+export function encodeTask(address: Address, points: Points): Task {
+  const { index } = address;
   return points instanceof Probes
     ? { ...address, moved: points.indices[index], to: encodeNumber(points.values[index]) }
     : { ...address, point: encodeVector(points[index]) };
@@ -87,12 +112,30 @@ export function decodeTask(task: Task, { base }: Brief): Points {
   return new Probes(base, Int32Array.of(task.moved), Float64Array.of(decodeNumber(task.to)));
 }
 
+type EncodedOutcome =
+  { loss: string } | { residuals: string } | { fun: string; atMostZero: string; zero: string } | { failure: Failure };
+
+function encodeOutcome(outcome: Outcome | Failure): EncodedOutcome {
+  if (typeof outcome === 'number') return { loss: encodeNumber(outcome) };
+  if (isFailure(outcome)) return { failure: outcome };
+  if (!('fun' in outcome)) return { residuals: encodeVector(outcome) };
+  const { fun, atMostZero, zero } = outcome;
+  return { fun: encodeNumber(fun), atMostZero: encodeVector(atMostZero), zero: encodeVector(zero) };
+}
+
+function decodeOutcome(encoded: EncodedOutcome): Outcome | Failure {
+  const list = (text: string): Float64Array => decodeVector(text) as Float64Array;
+  if ('loss' in encoded) return decodeNumber(encoded.loss);
+  if ('residuals' in encoded) return list(encoded.residuals);
+  if ('failure' in encoded) return encoded.failure;
+  return { fun: decodeNumber(encoded.fun), atMostZero: list(encoded.atMostZero), zero: list(encoded.zero) };
+}
+
 export function encodeReply({ call, index, outcome }: Reply): string {
-  const result = typeof outcome === 'number' ? { loss: encodeNumber(outcome) } : { failure: outcome };
-  return JSON.stringify({ call, index, ...result });
+  return JSON.stringify({ call, index, ...encodeOutcome(outcome) });
 }
 
 export function decodeReply(text: string): Reply {
-  const reply = JSON.parse(text) as { call: number; index: number } & ({ loss: string } | { failure: Failure });
-  return { call: reply.call, index: reply.index, outcome: 'loss' in reply ? decodeNumber(reply.loss) : reply.failure };
+  const reply = JSON.parse(text) as { call: number; index: number } & EncodedOutcome;
+  return { call: reply.call, index: reply.index, outcome: decodeOutcome(reply) };
 }

@@ -1,8 +1,10 @@
 import * as check from '../../arguments/checks.js';
 import { parseOptions } from '../../arguments/options.js';
+import type { VectorLike } from '../../arguments/vectors.js';
 import type { Evaluator } from '../evaluator.js';
 import { toEvaluator } from '../function.js';
 import { checkReady, ManagedEvaluator } from '../managed.js';
+import type { LossResult, ResidualsResult } from '../outcome.js';
 import { Consumer } from './consumer.js';
 import { parseQueueOptions } from './options.js';
 import type { QueueOptions } from './options.js';
@@ -29,10 +31,20 @@ export interface LossWorker extends AsyncDisposable {
  * const worker = await serveLoss(pool, { redis: 'redis://127.0.0.1:6379', queue: 'calibration' });
  * ```
  */
-export async function serveLoss(
-  evaluator: Evaluator | ((theta: Float64Array) => number | Promise<number>),
+export function serveLoss(
+  evaluator:
+    | Evaluator<VectorLike, LossResult | ResidualsResult>
+    | ((theta: Float64Array) => LossResult | ResidualsResult | Promise<LossResult | ResidualsResult>),
   options: QueueOptions,
-): Promise<LossWorker> {
+): Promise<LossWorker>;
+/** The same, for runs whose parameters have names. */
+export function serveLoss<Params extends object>(
+  evaluator:
+    | Evaluator<Params, LossResult | ResidualsResult>
+    | ((params: Params) => LossResult | ResidualsResult | Promise<LossResult | ResidualsResult>),
+  options: QueueOptions,
+): Promise<LossWorker>;
+export async function serveLoss(evaluator: unknown, options: QueueOptions): Promise<LossWorker> {
   const { redis: server, queue } = parseQueueOptions({}, options);
   const served = toEvaluator(evaluator, 'evaluator');
   if (served instanceof ManagedEvaluator) await served[checkReady]();

@@ -5,7 +5,7 @@ import type { Redis } from 'ioredis';
 import type { Call } from '../call.js';
 import { warn } from '../failure.js';
 import { Probes } from '../points.js';
-import { briefKey, decodeReply, encodeBrief, encodeTask, inboxKey, jobId } from './format.js';
+import { briefKey, decodeReply, encodeBrief, encodeTask, formatFor, inboxKey, jobId } from './format.js';
 import { briefly, libraries } from './redis.js';
 import type { Server } from './redis.js';
 
@@ -69,9 +69,9 @@ export class Session {
   }
 
   add(call: Call): void {
-    const { points, batch, policy } = call;
+    const { points, batch, expects, naming, policy } = call;
     const base = points instanceof Probes ? points.base : undefined;
-    const brief = encodeBrief({ base, batch, timeout: policy.timeout });
+    const brief = encodeBrief({ base, batch, timeout: policy.timeout, expects, naming });
     const order = { id: ++this.#lastId, call, brief, sent: this.ready, lost: new Set<number>() };
     this.#orders.set(order.id, order);
     call.onEnd = () => this.#withdraw(order);
@@ -97,7 +97,7 @@ export class Session {
     const { id, call, brief } = order;
     const job = (j: number) => ({
       name: 'evaluate',
-      data: encodeTask(this.#run, id, call.points, j),
+      data: encodeTask({ format: formatFor(call), run: this.#run, call: id, index: j }, call.points),
       opts: { jobId: jobId(this.#run, id, j) },
     });
     const send = async (): Promise<void> => {
@@ -162,7 +162,7 @@ export class Session {
     if (!waiting || down || this.#auditing) return;
     this.#auditing = true;
     try {
-      for (const order of [...this.#orders.values()]) await this.#resendLost(order);
+      await Promise.all(Array.from(this.#orders.values(), (order) => this.#resendLost(order)));
       const idle = (await this.#queue.getWorkersCount()) === 0;
       this.#notice('workers', idle, `The queue '${this.#queue.name}' on ${label} has no worker. Waiting for one.`);
     } catch {
