@@ -150,7 +150,7 @@ test.each([
   ['another start', [-1.2, 2], (whole) => `${whole}{"torn`, /another start: its x0\[1\] is 1, not 2/],
   ['another dimension', [-1.2, 1, 0], (whole) => whole, /another dimension/],
   ['another precision', Float32Array.from(start), (whole) => whole, /precision/],
-  ['a later version', start, (whole) => whole.replace('"version":1', '"version":2'), /has version 2/],
+  ['a later version', start, (whole) => whole.replace('"version":1', '"version":3'), /has version 3/],
   ['a damaged line', start, (whole) => whole.replace('{"evaluation":3,', '{'.repeat(2)), /damaged: line 5/],
   ['a foreign entry', start, (whole) => `${whole}{"a":1}\n`, /damaged: line 42/],
   ['some other file', start, () => 'year,hare', /is not a journal/],

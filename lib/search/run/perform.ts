@@ -71,7 +71,8 @@ export async function perform<Result>(
   plan: Plan,
   shape: (run: Run, ending: Ending) => Result,
 ): Promise<Result> {
-  const journal = task.journal === undefined ? undefined : await Journal.open(task.journal, task.x0, task.box);
+  const subject = { x0: task.x0, expects: task.objective.expects };
+  const journal = task.journal === undefined ? undefined : await Journal.open(task.journal, subject, task.box);
   const run = new Run(task, journal);
   try {
     const ending = await follow(run, plan).finally(() => run.close());

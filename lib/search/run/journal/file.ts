@@ -15,7 +15,7 @@ const NEWLINE = 10;
 /** Lines reach the operating system at once, and the disk itself when this many milliseconds have passed. */
 const SYNC_EVERY = 1000;
 
-/** A locked file of lines, which is read once and then only grows. */
+/** A locked file of lines, which grows at its end. */
 export class LineFile {
   readonly #path: string;
   readonly #file: LockedFile;
@@ -65,6 +65,12 @@ export class LineFile {
   keep(end: number): void {
     if (end < this.#size) ftruncateSync(this.#file.descriptor, (this.#size = end));
     if (end > 0 && this.#bytes({ start: end - 1, end })[0] !== NEWLINE) this.append('\n');
+  }
+
+  /** Writes `text` over as many bytes, where `pattern` first matches in a line. */
+  overwrite(place: Place, pattern: RegExp, text: string): void {
+    const at = this.#bytes(place).toString('latin1').search(pattern);
+    if (at >= 0) writeSync(this.#file.descriptor, text, place.start + at);
   }
 
   append(line: string): Place {

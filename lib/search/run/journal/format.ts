@@ -1,23 +1,15 @@
-import { vectorType } from '../../../arguments/vectors.js';
 import type { Vector } from '../../../arguments/vectors.js';
+import type { Expects, Outcome } from '../../../evaluators/outcome.js';
 
 // docs/journal.md describes these lines.
 
-export const FORMAT = 'madam-journal';
-export const VERSION = 1;
-
-export interface Header {
-  precision: string;
-  x0: Float64Array;
-}
-
 export type Entry =
-  | { evaluation: number; fun: number; x: Float64Array }
-  | { derivative: number; gradient: Float64Array; x: Float64Array }
+  | { evaluation: number; outcome: Outcome; x: Float64Array }
+  | { derivative: number; slopes: Float64Array; x: Float64Array }
   | { plan: number; budget: number }
   | { restart: true };
 
-export const precisionOf = (x: Vector): string => (vectorType(x) === Float32Array ? 'float32' : 'float64');
+const DERIVATIVE: Record<Expects, string> = { loss: 'gradient', residuals: 'jacobian' };
 
 /** JSON.stringify would lose NaN, the infinities and the sign of zero. */
 function numberText(value: number): string {
@@ -25,20 +17,25 @@ function numberText(value: number): string {
   return Number.isFinite(value) ? String(value) : `"${value}"`;
 }
 
-const vectorText = (values: Vector): string => `[${Array.from(values, numberText).join(',')}]`;
+export const vectorText = (values: Vector): string => `[${Array.from(values, numberText).join(',')}]`;
+
+function outcomeText(outcome: Outcome): string {
+  if (typeof outcome === 'number') return `"fun":${numberText(outcome)}`;
+  if (!('fun' in outcome)) return `"residuals":${vectorText(outcome)}`;
+  const { fun, atMostZero, zero } = outcome;
+  return `"fun":${numberText(fun)},"atMostZero":${vectorText(atMostZero)},"zero":${vectorText(zero)}`;
+}
 
 export const lines = {
-  header: (x0: Vector): string =>
-    `{"format":"${FORMAT}","version":${VERSION},"precision":"${precisionOf(x0)}","x0":${vectorText(x0)}}\n`,
-  evaluation: (ordinal: number, x: Vector, fun: number): string =>
-    `{"evaluation":${ordinal},"fun":${numberText(fun)},"x":${vectorText(x)}}\n`,
-  derivative: (ordinal: number, x: Vector, gradient: Vector): string =>
-    `{"derivative":${ordinal},"gradient":${vectorText(gradient)},"x":${vectorText(x)}}\n`,
+  evaluation: (ordinal: number, x: Vector, outcome: Outcome): string =>
+    `{"evaluation":${ordinal},${outcomeText(outcome)},"x":${vectorText(x)}}\n`,
+  derivative: (ordinal: number, x: Vector, slopes: Vector, expects: Expects): string =>
+    `{"derivative":${ordinal},"${DERIVATIVE[expects]}":${vectorText(slopes)},"x":${vectorText(x)}}\n`,
   plan: (ordinal: number, budget: number): string => `{"plan":${ordinal},"budget":${budget}}\n`,
   restart: '{"restart":true}\n',
 };
 
-type Fields = Partial<Record<string, unknown>>;
+export type Fields = Partial<Record<string, unknown>>;
 
 /** A line's fields, or undefined if it is not a JSON object. */
 export function fieldsOf(line: string): Fields | undefined {
@@ -55,24 +52,37 @@ const isNumber = (value: unknown): boolean =>
 
 const isCount = (value: unknown): value is number => Number.isSafeInteger(value) && (value as number) >= 0;
 
-function numbers(value: unknown, length?: number): Float64Array | undefined {
-  if (!Array.isArray(value) || value.length !== (length ?? value.length) || !value.every(isNumber)) return undefined;
-  return Float64Array.from(value, Number);
+export function numbers(value: unknown): Float64Array | undefined {
+  return Array.isArray(value) && value.every(isNumber) ? new Float64Array(value) : undefined;
 }
 
-export function toHeader({ format, version, precision, x0 }: Fields): Header | undefined {
-  const start = numbers(x0);
-  return format === FORMAT && version === VERSION && typeof precision === 'string' && start
-    ? { precision, x0: start }
-    : undefined;
+function outcomeOf(fields: Fields, expects: Expects): Outcome | undefined {
+  if (expects === 'residuals') {
+    const residuals = numbers(fields.residuals);
+    if (residuals?.length) return residuals;
+    return fields.fun === 'NaN' ? NaN : undefined;
+  }
+  if (!isNumber(fields.fun)) return undefined;
+  const fun = Number(fields.fun);
+  if (!('atMostZero' in fields || 'zero' in fields)) return fun;
+  const [atMostZero, zero] = [numbers(fields.atMostZero), numbers(fields.zero)];
+  return atMostZero && zero && { fun, atMostZero, zero };
 }
 
-/** The entry that these fields make in a journal of `n` parameters, if they make one. */
-export function toEntry(fields: Fields, n: number): Entry | undefined {
-  const { evaluation, fun, derivative, plan, budget, restart } = fields;
-  const [x, gradient] = [numbers(fields.x, n), numbers(fields.gradient, n)];
-  if (isCount(evaluation) && isNumber(fun) && x) return { evaluation, fun: Number(fun), x };
-  if (isCount(derivative) && gradient && x) return { derivative, gradient, x };
+/** The entry that these fields make in a journal of this kind and `n` parameters, if they make one. */
+export function toEntry(fields: Fields, n: number, expects: Expects): Entry | undefined {
+  const { evaluation, derivative, plan, budget, restart } = fields;
+  const x = numbers(fields.x);
+  if (isCount(evaluation) && x?.length === n) {
+    const outcome = outcomeOf(fields, expects);
+    return outcome === undefined ? undefined : { evaluation, outcome, x };
+  }
+  if (isCount(derivative) && x?.length === n) {
+    const slopes = numbers(fields[DERIVATIVE[expects]]);
+    const rows = (slopes?.length ?? 0) / n;
+    const whole = expects === 'loss' ? rows === 1 : rows >= 1 && Number.isInteger(rows);
+    return slopes && whole ? { derivative, slopes, x } : undefined;
+  }
   if (isCount(plan) && isCount(budget)) return { plan, budget };
   return restart === true ? { restart } : undefined;
 }

@@ -1,12 +1,13 @@
 import type { Box } from '../../../arguments/bounds.js';
-import { describe } from '../../../arguments/errors.js';
 import type { Vector } from '../../../arguments/vectors.js';
-import { checkLoss } from '../../../evaluators/outcome.js';
 import type { Outcome } from '../../../evaluators/outcome.js';
 import { fingerprints } from '../fingerprints.js';
 import { LineFile } from './file.js';
 import type { Place } from './file.js';
-import { fieldsOf, FORMAT, lines, precisionOf, toEntry, toHeader, VERSION } from './format.js';
+import { fieldsOf, lines, toEntry } from './format.js';
+import type { Entry, Fields } from './format.js';
+import { headerLine, LATEST, objection } from './header.js';
+import type { Subject } from './header.js';
 
 /** The run asked for something other than what the journal has in that place. */
 export class Divergence extends Error {}
@@ -17,10 +18,13 @@ interface Stored extends Place {
 }
 
 interface Evaluation extends Stored {
-  fun: number;
+  /** The outcome, if it is one number. */
+  loss: number | undefined;
   /** Whether the point lies within this run's bounds. */
   allowed: boolean;
 }
+
+const asLoss = (outcome: Outcome): number | undefined => (typeof outcome === 'number' ? outcome : undefined);
 
 /** The entries since the last restart, by their ordinals. */
 class Leg {
@@ -40,10 +44,12 @@ export interface Legacy {
 /** Records evaluations, and gives them back to a run that asks for the same again. */
 export class Journal {
   readonly #file: LineFile;
-  readonly #n: number;
+  readonly #subject: Subject;
+  /** Where the header lies, for as long as its version is 1. */
+  #plainHeader: Place | undefined;
   #leg = new Leg();
   readonly #past: Evaluation[] = [];
-  readonly #pastLosses = new Map<number, number>();
+  readonly #inheritable = new Map<number, Evaluation>();
   #pastDerivatives = 0;
   #plans = 0;
   /** A restart is written with the first entry after it, so that a call which adds nothing changes nothing. */
@@ -52,16 +58,16 @@ export class Journal {
   private constructor(
     readonly path: string,
     file: LineFile,
-    n: number,
+    subject: Subject,
   ) {
     this.#file = file;
-    this.#n = n;
+    this.#subject = subject;
   }
 
-  static async open(path: string, x0: Vector, box: Box | undefined): Promise<Journal> {
+  static async open(path: string, subject: Subject, box: Box | undefined): Promise<Journal> {
     const file = await LineFile.open(path);
     try {
-      return new Journal(path, file, x0.length).#load(x0, box);
+      return new Journal(path, file, subject).#load(box);
     } catch (error) {
       await file.close();
       throw error;
@@ -72,29 +78,8 @@ export class Journal {
     return new Error(`journal ${this.path} ${why}. It is unchanged; name another file to start afresh`);
   }
 
-  #checkHeader(text: string, x0: Vector): void {
-    const fields = fieldsOf(text) ?? {};
-    if (fields.format === FORMAT && typeof fields.version === 'number' && fields.version !== VERSION) {
-      throw this.#refusal(`has version ${fields.version}, and this release reads version ${VERSION}`);
-    }
-    const header = toHeader(fields);
-    if (!header) throw this.#refusal(`is not a journal: it does not begin with a "${FORMAT}" header in UTF-8`);
-    if (header.x0.length !== x0.length) {
-      throw this.#refusal(
-        `is from a run of another dimension: it has ${header.x0.length} parameters, and x0 has ${x0.length}`,
-      );
-    }
-    if (header.precision !== precisionOf(x0)) {
-      throw this.#refusal(
-        `is from another start: its precision is ${describe(header.precision)}, and x0's is '${precisionOf(x0)}'`,
-      );
-    }
-    const i = header.x0.findIndex((entry, k) => entry !== x0[k]);
-    if (i >= 0) throw this.#refusal(`is from another start: its x0[${i}] is ${header.x0[i]}, not ${x0[i]}`);
-  }
-
-  #load(x0: Vector, box: Box | undefined): this {
-    const header = lines.header(x0);
+  #load(box: Box | undefined): this {
+    const header = headerLine(this.#subject);
     let [number, sound, torn] = [0, 0, 0];
     for (const { text, start, end } of this.#file.lines()) {
       number++;
@@ -105,26 +90,36 @@ export class Journal {
         torn = number;
         continue;
       }
-      if (sound === 0) this.#checkHeader(text, x0);
-      else if (!this.#take(fields ?? {}, { start, end }, box))
-        throw this.#refusal(`is damaged: line ${number} is not an entry for ${x0.length} parameters`);
+      if (sound === 0) this.#takeHeader(fields, { start, end });
+      else if (!this.#take(fields, { start, end }, box))
+        throw this.#refusal(`is damaged: line ${number} is not an entry for ${this.#subject.x0.length} parameters`);
       sound = end;
     }
     this.#file.keep(sound);
-    if (sound === 0) this.#file.append(header);
+    if (sound === 0) this.#takeHeader(fieldsOf(header), this.#file.append(header));
     return this;
   }
 
-  #take(fields: object, place: Place, box: Box | undefined): boolean {
-    const entry = toEntry(fields, this.#n);
+  #takeHeader(fields: Fields = {}, place: Place): void {
+    const why = objection(fields, this.#subject);
+    if (why) throw this.#refusal(why);
+    if (fields.version === 1) this.#plainHeader = place;
+  }
+
+  #entry(fields: Fields = {}): Entry | undefined {
+    return toEntry(fields, this.#subject.x0.length, this.#subject.expects);
+  }
+
+  #take(fields: Fields | undefined, place: Place, box: Box | undefined): boolean {
+    const entry = this.#entry(fields);
     if (!entry) return false;
     if ('restart' in entry) this.#retire();
     else if ('plan' in entry) this.#leg.plans.set(entry.plan, entry.budget);
     else {
       const [key] = fingerprints([entry.x]);
       const allowed = !box || entry.x.every((value, i) => value >= box.lower[i] && value <= box.upper[i]);
-      if ('fun' in entry) this.#leg.evaluations.set(entry.evaluation, { ...place, key, fun: entry.fun, allowed });
-      else this.#leg.derivatives.set(entry.derivative, { ...place, key });
+      if ('slopes' in entry) this.#leg.derivatives.set(entry.derivative, { ...place, key });
+      else this.#leg.evaluations.set(entry.evaluation, { ...place, key, loss: asLoss(entry.outcome), allowed });
     }
     return true;
   }
@@ -135,8 +130,15 @@ export class Journal {
     this.#leg = new Leg();
   }
 
-  #vector(place: Place, field: 'x' | 'gradient'): Float64Array {
-    return Float64Array.from(fieldsOf(this.#file.read(place))?.[field] as unknown[], Number);
+  /** Reads again an entry that is known to have this field. */
+  #read<Field extends string>(place: Place, field: Field): Extract<Entry, Record<Field, unknown>> {
+    const entry = this.#entry(fieldsOf(this.#file.read(place)));
+    if (!entry || !(field in entry)) throw new Error(`journal ${this.path} was changed while the run was reading it`);
+    return entry as Extract<Entry, Record<Field, unknown>>;
+  }
+
+  #outcome(stored: Evaluation | undefined): Outcome | undefined {
+    return stored && (stored.loss ?? this.#read(stored, 'outcome').outcome);
   }
 
   #append(line: string): Place {
@@ -155,21 +157,21 @@ export class Journal {
   legacy(most: number): Legacy {
     const counted = this.#past.slice(0, most);
     this.#plans = 0;
-    for (const { key, fun } of counted) this.#pastLosses.set(key, fun);
+    for (const stored of counted) this.#inheritable.set(stored.key, stored);
     return { nfev: counted.length, njev: this.#pastDerivatives, evaluations: this.#reread(counted) };
   }
 
   *#reread(evaluations: Evaluation[]): Legacy['evaluations'] {
     for (const [ordinal, stored] of evaluations.entries()) {
-      if (stored.allowed) yield { x: this.#vector(stored, 'x'), outcome: stored.fun, ordinal };
+      if (stored.allowed) yield { ...this.#read(stored, 'outcome'), ordinal };
     }
   }
 
-  /** The loss that an earlier leg found at this point. Each is given once, so that a run cannot idle on them. */
+  /** What an earlier leg found at this point. Each is given once, so that a run cannot idle on them. */
   inherit(key: number): Outcome | undefined {
-    const loss = this.#pastLosses.get(key);
-    this.#pastLosses.delete(key);
-    return loss;
+    const stored = this.#inheritable.get(key);
+    this.#inheritable.delete(key);
+    return this.#outcome(stored);
   }
 
   #match<T extends Stored>(entries: Map<number, T>, ordinal: number, key: number): T | undefined {
@@ -179,12 +181,12 @@ export class Journal {
   }
 
   recallOutcome(ordinal: number, key: number): Outcome | undefined {
-    return this.#match(this.#leg.evaluations, ordinal, key)?.fun;
+    return this.#outcome(this.#match(this.#leg.evaluations, ordinal, key));
   }
 
   recallGradient(ordinal: number, key: number): Float64Array | undefined {
     const entry = this.#match(this.#leg.derivatives, ordinal, key);
-    return entry && this.#vector(entry, 'gradient');
+    return entry && this.#read(entry, 'slopes').slopes;
   }
 
   /** Whether it holds evaluations that a run which has made this many has not reached. */
@@ -193,15 +195,21 @@ export class Journal {
   }
 
   recordOutcome(ordinal: number, key: number, x: Vector, outcome: Outcome): void {
-    const fun = checkLoss(outcome);
-    const place = this.#append(lines.evaluation(ordinal, x, fun));
+    const loss = asLoss(outcome);
+    if (loss === undefined && this.#plainHeader) {
+      // A reader of version 1 would take the loss and overlook its constraints.
+      this.#file.overwrite(this.#plainHeader, /(?<="version"\s*:\s*)1/, String(LATEST));
+      this.#plainHeader = undefined;
+    }
+    const place = this.#append(lines.evaluation(ordinal, x, outcome));
     // Only a leg that was read from the file can diverge, and then what filled its gaps belongs to it.
     const { evaluations } = this.#leg;
-    if (evaluations.size > 0) evaluations.set(ordinal, { ...place, key, fun, allowed: true });
+    if (evaluations.size > 0) evaluations.set(ordinal, { ...place, key, loss, allowed: true });
   }
 
-  recordGradient(ordinal: number, key: number, x: Vector, gradient: Vector): void {
-    this.#leg.derivatives.set(ordinal, { ...this.#append(lines.derivative(ordinal, x, gradient)), key });
+  recordGradient(ordinal: number, key: number, x: Vector, slopes: Vector): void {
+    const place = this.#append(lines.derivative(ordinal, x, slopes, this.#subject.expects));
+    this.#leg.derivatives.set(ordinal, { ...place, key });
   }
 
   /** The budget that a schedule was first made for, so that a larger one continues the run and does not change it. */
