@@ -1,3 +1,11 @@
-export type { MinimizeProgress, MinimizeResult, RunOptions, StopReason } from '../search/run/types.js';
+export type {
+  MinimizeProgress,
+  MinimizeResult,
+  NamedOptions,
+  NamedResult,
+  RunOptions,
+  StopReason,
+} from '../search/run/types.js';
+export type { ChoiceParameter, NamedStart, NumberParameter, Params, ValueOf } from '../search/space/types.js';
 export { minimize } from './minimize.js';
-export type { MethodOptions, MinimizeMethod, MinimizeOptions } from './types.js';
+export type { MethodOptions, MinimizeMethod, MinimizeOptions, NamedMinimizeOptions, Slopes } from './types.js';

@@ -1,3 +1,4 @@
+import type { Bounds, Box } from '../arguments/bounds.js';
 import { outOfRange } from '../arguments/errors.js';
 import { parseOptions } from '../arguments/options.js';
 import type { OptionTable } from '../arguments/options.js';
@@ -9,8 +10,12 @@ import type { Optimizer } from '../optimizers/optimizer.js';
 import { Madam, madamOptions, madamStepOptions } from '../optimizers/madam.js';
 import { optimizerOptions, penaltyOptions, stepOptions } from '../optimizers/options.js';
 import type { Plan } from '../search/run/perform.js';
+import { labelOf } from '../search/space/parameters.js';
+import { toStart } from '../search/space/start.js';
+import type { Start } from '../search/space/start.js';
 import { anneal } from './annealing.js';
 import { auto } from './auto.js';
+import { cannotTakeConstraints } from './objective.js';
 import { stepUntilSettled } from './stepping.js';
 import type { MethodOptions, MinimizeMethod } from './types.js';
 
@@ -28,15 +33,29 @@ interface Choice {
   options?: unknown;
   bounds?: unknown;
   seed?: number;
+  constraints?: unknown;
 }
 
-/** Checks a method's options for `n` parameters. The bounds may be given beside those options or among them. */
-export function chooseMethod(choice: Choice, n: number): { method: Plan; bounds: unknown } {
+/** An optimizer's steps are real numbers, and know of no constraint. */
+function checkSuits(name: MinimizeMethod, { space }: Start, constraints: unknown): void {
+  if (constraints) throw cannotTakeConstraints(name);
+  const discrete = space.discrete.at(0);
+  if (!discrete) return;
+  const kind = discrete.kind === 'choice' ? 'has choices' : 'is an integer';
+  const which = `${labelOf(space.label(discrete.index))} ${kind}`;
+  throw new TypeError(`method '${name}' takes only continuous parameters, and ${which}: fix it, or use method 'auto'`);
+}
+
+/** The box as an optimizer takes it. */
+const pairsOf = ({ lower, upper }: Box): Bounds => Array.from(lower, (least, i) => [least, upper[i]]);
+
+/** Checks the start, and a method's options. The bounds may be given beside those options or among them. */
+export function chooseMethod(choice: Choice, x0: unknown): { method: Plan; start: Start } {
   const { method: name = 'auto', options = {} } = choice;
   if (name === 'auto') {
     const all = Object.assign({}, ...Object.values(tables).flat()) as OptionTable;
     const [key] = Object.keys(parseOptions(all, options)) as (string | undefined)[];
-    if (key === undefined) return { method: auto, bounds: choice.bounds };
+    if (key === undefined) return { method: auto, start: toStart(x0, choice.bounds) };
     throw new TypeError(`method 'auto' takes no options, got '${key}': choose a method that has it, such as 'madam'`);
   }
   const [ofOptimizer, ofSteps] = tables[name];
@@ -44,15 +63,17 @@ export function chooseMethod(choice: Choice, n: number): { method: Plan; bounds:
   if (choice.bounds !== undefined && given.bounds !== undefined)
     throw new TypeError('give bounds or options.bounds, not both');
   if (name === 'amsgrad' && given.amsgrad === false) throw outOfRange('amsgrad', "true under method 'amsgrad'", false);
-  if (given.gradSamples !== undefined) integer(0, n)(given.gradSamples, 'gradSamples');
+  const start = toStart(x0, choice.bounds ?? given.bounds);
+  checkSuits(name, start, choice.constraints);
+  if (given.gradSamples !== undefined) integer(0, start.x0.length)(given.gradSamples, 'gradSamples');
   const part = (table: OptionTable): MethodOptions =>
     Object.fromEntries(Object.entries(given).filter(([key]) => key in table));
-  const bounds = (choice.bounds ?? given.bounds) as MethodOptions['bounds'];
+  const bounds = start.space.naming ? start.box && pairsOf(start.box) : ((choice.bounds ?? given.bounds) as Bounds);
   const [settings, steps] = [{ ...part(ofOptimizer), bounds }, part(ofSteps)];
   if (name === 'madam' && choice.seed !== undefined) settings.seed ??= choice.seed;
   if (name === 'amsgrad') settings.amsgrad = true;
-  if (settings.maxTemp) return { method: (run, start) => anneal(run, start, settings, steps), bounds };
+  if (settings.maxTemp) return { method: (run, from) => anneal(run, from, settings, steps), start };
   const Kind: new (theta: Vector, options: MethodOptions) => Optimizer<Vector> =
     name === 'madam' ? Madam : name === 'descent' ? Descent : Adam;
-  return { method: (run, start) => stepUntilSettled(run, new Kind(start, settings), steps, settings.alpha), bounds };
+  return { method: (run, from) => stepUntilSettled(run, new Kind(from, settings), steps, settings.alpha), start };
 }

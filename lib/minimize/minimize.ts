@@ -1,23 +1,25 @@
-import { boxAround, project } from '../arguments/bounds.js';
 import * as check from '../arguments/checks.js';
 import { parseOptions } from '../arguments/options.js';
-import { copyOf, startingPoint } from '../arguments/vectors.js';
 import type { Vector, VectorLike } from '../arguments/vectors.js';
 import type { Evaluator, Loss } from '../evaluators/evaluator.js';
 import { toEvaluator } from '../evaluators/function.js';
+import type { LossResult } from '../evaluators/outcome.js';
 import { runOptions } from '../search/run/options.js';
 import { perform, resultOf } from '../search/run/perform.js';
-import type { MinimizeResult } from '../search/run/types.js';
+import type { MinimizeResult, NamedResult } from '../search/run/types.js';
+import type { NamedStart, Params } from '../search/space/types.js';
 import { auto } from './auto.js';
 import { chooseMethod } from './methods.js';
 import { lossObjective } from './objective.js';
-import type { MinimizeOptions } from './types.js';
+import type { MinimizeOptions, NamedMinimizeOptions } from './types.js';
 
 const minimizeOptions = {
   method: check.oneOf('auto', 'madam', 'adam', 'amsgrad', 'descent'),
   options: check.anything,
-  gradient: check.callable<NonNullable<MinimizeOptions<Vector>['gradient']>>(),
+  gradient: check.callable<(point: unknown) => unknown>(),
   maximize: check.boolean,
+  constraints: check.callable<(point: unknown) => unknown>(),
+  constraintTolerance: check.nonNegative,
   ...runOptions,
 };
 
@@ -35,24 +37,42 @@ const minimizeOptions = {
  * ```
  */
 export function minimize(
-  loss: Loss<Float64Array, number | PromiseLike<number>> | Evaluator,
+  loss: Loss<Float64Array, LossResult | PromiseLike<LossResult>> | Evaluator<VectorLike, LossResult>,
   x0: Float64Array | readonly number[],
   options?: MinimizeOptions,
 ): Promise<MinimizeResult>;
+/**
+ * From an object, the loss gets an object with the same keys, and so does the result, as `params`.
+ *
+ * @example
+ * ```js
+ * const { params } = await minimize(({ rate, cells, scheme }) => simulate(rate, cells, scheme), {
+ *   rate: { min: 1e-9, max: 1, log: true },
+ *   cells: { start: 3, min: 1, max: 200, integer: true },
+ *   scheme: { choices: ['upwind', 'central'] },
+ * });
+ * ```
+ */
+export function minimize<const Start extends NamedStart>(
+  loss: ((params: Params<Start>) => LossResult | PromiseLike<LossResult>) | Evaluator<Params<Start>, LossResult>,
+  x0: Start,
+  options?: NamedMinimizeOptions<Params<Start>>,
+): Promise<NamedResult<Params<Start>>>;
 /** From a `Float32Array`, every point and the result are in single precision. */
 export function minimize<V extends Vector>(
-  loss: Loss<V, number | PromiseLike<number>> | Evaluator,
+  loss: Loss<V, LossResult | PromiseLike<LossResult>> | Evaluator<VectorLike, LossResult>,
   x0: V,
   options?: MinimizeOptions<V>,
 ): Promise<MinimizeResult<V>>;
-export async function minimize(loss: unknown, start: VectorLike, options?: unknown): Promise<MinimizeResult<Vector>> {
+export async function minimize(loss: unknown, x0: unknown, options?: unknown): Promise<unknown> {
   const evaluator = toEvaluator(loss, 'loss');
-  const x0 = copyOf(startingPoint(start, 'x0'));
   const given = parseOptions(minimizeOptions, options);
-  const { method, bounds } = chooseMethod(given, x0.length);
-  const box = boxAround(bounds, x0, 'x0');
-  // A Float32 start may have rounded to just past its bound.
-  project(x0, box);
+  const { method, start } = chooseMethod(given, x0);
+  const { box, space } = start;
   const fixed = box?.lower.every((lower, i) => lower === box.upper[i]);
-  return perform({ ...given, evaluator, objective: lossObjective(given), x0, box }, fixed ? auto : method, resultOf);
+  return perform(
+    { ...given, ...start, evaluator, objective: lossObjective(given, space) },
+    fixed ? auto : method,
+    resultOf,
+  );
 }

@@ -1,27 +1,73 @@
-import { checkLength, vectorLike } from '../arguments/vectors.js';
 import type { Vector } from '../arguments/vectors.js';
-import { checkLoss } from '../evaluators/outcome.js';
+import { toConstraints } from '../evaluators/outcome.js';
+import type { Constrained } from '../evaluators/outcome.js';
+import { isConstrained } from '../search/feasibility.js';
+import type { Constraints } from '../search/feasibility.js';
+import type { Value } from '../search/protocol.js';
 import type { Objective } from '../search/run/objective.js';
-import type { MinimizeOptions } from './types.js';
+import type { Space } from '../search/space/space.js';
+import type { MinimizeMethod } from './types.js';
 
-const GRADIENT = "the gradient's result";
+type Lists = Required<Constraints>;
 
-/** A loss that is one number, and its gradient. */
-export function lossObjective({
-  gradient,
-  maximize,
-}: Pick<MinimizeOptions<Vector>, 'gradient' | 'maximize'>): Objective {
+interface Given {
+  method?: MinimizeMethod;
+  maximize?: boolean;
+  gradient?: (point: unknown) => unknown;
+  constraints?: (point: unknown) => unknown;
+}
+
+const NONE: Lists = { atMostZero: new Float64Array(), zero: new Float64Array() };
+
+export const cannotTakeConstraints = (method: MinimizeMethod): TypeError =>
+  new TypeError(`method '${method}' cannot take constraints: use method 'auto'`);
+
+/** A check that `source` gives as many constraints at every point as at the first. */
+function steady(source: string): (lists: Lists) => Lists {
+  let first: Lists | undefined;
+  const counts = ({ atMostZero, zero }: Lists): string =>
+    `${atMostZero.length} in atMostZero and ${zero.length} in zero`;
+  return (lists) => {
+    first ??= lists;
+    if (lists.atMostZero.length === first.atMostZero.length && lists.zero.length === first.zero.length) return lists;
+    throw new RangeError(
+      `${source} must give as many constraints each time: it gave ${counts(first)}, then ${counts(lists)}`,
+    );
+  };
+}
+
+/** A loss that is one number, with its gradient and its constraints. */
+export function lossObjective({ method = 'auto', maximize, gradient, constraints }: Given, space: Space): Objective {
   const sign = maximize ? -1 : 1;
+  const [checkOwn, checkCheap] = [steady('the loss'), steady('constraints')];
+  const cheap =
+    constraints &&
+    ((point: Vector) => checkCheap(toConstraints(constraints(space.argument(point)), 'the result of constraints')));
+
+  function assess(outcome: number | Constrained, point: () => Vector): Value {
+    const f = sign * (typeof outcome === 'number' ? outcome : outcome.fun);
+    // A simulation that failed need not say how its constraints stand.
+    if (!Number.isFinite(f)) return { f };
+    const own = checkOwn(typeof outcome === 'number' ? NONE : outcome);
+    if (!cheap && !isConstrained(own)) return { f };
+    if (method !== 'auto') throw cannotTakeConstraints(method);
+    const { atMostZero, zero } = cheap?.(point()) ?? NONE;
+    return {
+      f,
+      atMostZero: Float64Array.from([...own.atMostZero, ...atMostZero]),
+      zero: Float64Array.from([...own.zero, ...zero]),
+    };
+  }
+
   return {
     expects: 'loss',
     sign,
-    assess: (outcome) => ({ f: sign * checkLoss(outcome) }),
+    assess,
+    cheap,
     derivative: gradient && {
       async compute(point) {
         const { length } = point;
-        const slopes = new Float64Array(vectorLike(await gradient(point), GRADIENT));
-        checkLength(slopes, GRADIENT, length);
-        return slopes;
+        return space.slopes(await gradient(space.argument(point)), "the gradient's result", length);
       },
       assess: (slopes) => (maximize ? slopes.map((slope) => -slope) : slopes),
     },

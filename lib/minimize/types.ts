@@ -1,7 +1,8 @@
 import type { Vector, VectorLike } from '../arguments/vectors.js';
+import type { ConstraintValues } from '../evaluators/outcome.js';
 import type { AdamOptions } from '../optimizers/adam.js';
 import type { MadamOptions, MadamStepOptions } from '../optimizers/madam.js';
-import type { RunOptions } from '../search/run/types.js';
+import type { NamedOptions, RunOptions } from '../search/run/types.js';
 
 /** How {@link minimize} searches. `'auto'` needs no tuning; the others run the optimizer of that name. */
 export type MinimizeMethod = 'auto' | 'madam' | 'adam' | 'amsgrad' | 'descent';
@@ -19,4 +20,25 @@ export interface MinimizeOptions<V extends Vector = Float64Array> extends RunOpt
   gradient?: (theta: V) => VectorLike | PromiseLike<VectorLike>;
   /** Looks for the highest value. `fun` and `target` keep your sign. */
   maximize?: boolean;
+  /**
+   * Constraints that are cheap formulas. It runs on the calling thread, often, and counts as no evaluation. If its
+   * inequalities hold at the start, the loss never gets a point that breaks them.
+   */
+  constraints?: (theta: V) => ConstraintValues;
+  /** By how much a feasible point may break a constraint, in that constraint's own units. 1e-6 by default. */
+  constraintTolerance?: number;
 }
+
+/** Options of {@link minimize} for a start with names. Its functions get the same object as the loss. */
+export interface NamedMinimizeOptions<Params> extends NamedOptions<
+  Params,
+  Omit<MinimizeOptions, 'gradient' | 'constraints'>
+> {
+  /** The loss's derivatives in your own units, by name or in key order. Only continuous parameters need one. */
+  gradient?: (params: Params) => Slopes<Params> | PromiseLike<Slopes<Params>>;
+  /** See {@link MinimizeOptions.constraints}. */
+  constraints?: (params: Params) => ConstraintValues;
+}
+
+/** Derivatives by name, or in key order. */
+export type Slopes<Params> = Partial<Record<keyof Params, number>> | VectorLike;

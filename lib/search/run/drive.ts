@@ -5,7 +5,9 @@ import type { Points } from '../../evaluators/points.js';
 import { Random } from '../../support/random.js';
 import { Domain } from '../domain.js';
 import type { Setting } from '../domain.js';
+import type { Feasibility } from '../feasibility.js';
 import type { Remark, Request, Search, Value } from '../protocol.js';
+import type { Lattice } from '../space/space.js';
 import { fingerprints, select } from './fingerprints.js';
 import type { Run } from './run.js';
 
@@ -18,9 +20,17 @@ const MOST_CACHED = { values: 2 ** 17, numbers: 2 ** 22 };
 const REMARKS: Record<Remark, string> = { wrongGradient: 'The gradient does not match the loss: check it.' };
 
 /** What a search from `start` may know of a run. */
-export function settingOf({ task, concurrency }: Run, start: Vector): Setting {
+export function settingOf({ task, concurrency, tolerance }: Run, start: Vector): Setting & Feasibility & Lattice {
+  const { box, space, objective } = task;
+  const { cheap } = objective;
+  const domain = Domain.around(start, box);
   return {
-    domain: Domain.around(start, task.box),
+    domain: space.naming
+      ? domain.withTypical(domain.typical.map((size, i) => space.typical(i, domain.span(i)) ?? size))
+      : domain,
+    discrete: space.discrete,
+    tolerance,
+    cheap: cheap && ((x) => cheap(space.outward(asType(x, vectorType(start))))),
     width: Math.min(concurrency, WIDEST),
     random: new Random(task.seed ?? 0),
     differentiable: task.objective.derivative !== undefined,
@@ -52,7 +62,7 @@ export class Driver {
       asked instanceof Probes
         ? new Probes(this.#typed(asked.base), asked.indices, asked.values)
         : asked.map((x) => this.#typed(x));
-    const keys = fingerprints(points);
+    const keys = fingerprints(this.run.task.space.outwardAll(points));
     const round = new Map(keys.map((key) => [key, cache.get(key)]));
     const fresh = [...new Map(keys.flatMap((key, j) => (round.get(key) ? [] : [[key, j] as const]))).values()];
     const told = await this.run.evaluate(select(points, fresh), this.batch);

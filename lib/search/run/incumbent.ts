@@ -2,6 +2,7 @@ import { copyOf } from '../../arguments/vectors.js';
 import type { Vector } from '../../arguments/vectors.js';
 import { pointAt } from '../../evaluators/points.js';
 import type { Points } from '../../evaluators/points.js';
+import { compare } from '../feasibility.js';
 import type { Value } from '../protocol.js';
 
 /** The best point so far. Until some loss is finite, that is the start. */
@@ -14,14 +15,17 @@ export class Incumbent {
   /** The loss at the start. */
   first = NaN;
 
-  constructor(x0: Vector) {
+  constructor(
+    x0: Vector,
+    readonly tolerance: number,
+  ) {
     this.x = copyOf(x0);
   }
 
-  #prefers({ f }: Value, ordinal: number): boolean {
-    const held = this.value.f;
-    if (!Number.isFinite(held)) return Number.isFinite(f) || ordinal === 0;
-    return Number.isFinite(f) && (f < held || (f === held && ordinal < this.ordinal));
+  #prefers(value: Value, ordinal: number): boolean {
+    const order = compare(value, this.value, this.tolerance);
+    if (order !== 0) return order < 0;
+    return Number.isFinite(value.f) ? ordinal < this.ordinal : ordinal === 0;
   }
 
   offer(points: Points, j: number, value: Value, ordinal: number): void {

@@ -1,11 +1,12 @@
 import { messageOf } from '../../arguments/errors.js';
 import { copyOf } from '../../arguments/vectors.js';
 import type { Vector } from '../../arguments/vectors.js';
+import { isFeasible } from '../feasibility.js';
 import { Ending } from './ending.js';
 import { Divergence, Journal } from './journal/journal.js';
 import { Run } from './run.js';
 import type { Task } from './run.js';
-import type { MinimizeResult } from './types.js';
+import type { AnyResult, StopReason } from './types.js';
 
 /** A whole search from `start`. It resolves when it has no more to try, unless the run ends it first. */
 export type Plan = (run: Run, start: Vector) => Promise<Ending>;
@@ -31,20 +32,32 @@ async function follow(run: Run, plan: Plan): Promise<Ending> {
   return follow(run, plan);
 }
 
+/** The endings that say more than that no feasible point was found. */
+const OVERRIDING: readonly StopReason[] = ['aborted', 'error', 'infeasible'];
+
+function withFeasibility({ best, tolerance }: Run, ending: Ending): Ending {
+  const { value } = best;
+  if (!Number.isFinite(value.f) || isFeasible(value, tolerance) || OVERRIDING.includes(ending.reason)) return ending;
+  return new Ending('infeasible', `No feasible point was found. ${ending.message}`);
+}
+
 /** The fields that every call's result has. */
-export function resultOf(run: Run, { reason, message, undetermined }: Ending): MinimizeResult<Vector> {
+export function resultOf(run: Run, ending: Ending): AnyResult {
+  const { reason, message, undetermined } = withFeasibility(run, ending);
+  const { space } = run.task;
   const standing = run.progress.standing();
   const sentences = [message];
   if (standing.nfev > 0 && !Number.isFinite(standing.fun) && reason !== 'notFinite') {
     sentences.push('Every loss so far was NaN or infinite.');
   }
-  if (undetermined.length > 0) sentences.push(namingUndetermined(undetermined.map((i) => `x[${i}]`)));
+  if (undetermined.length > 0) sentences.push(namingUndetermined(undetermined.map((i) => space.label(i))));
   return {
     ...standing,
+    violation: standing.violation ?? 0,
     success: reason === 'converged' || reason === 'target',
     reason,
     message: [...sentences, ...run.remarks].join(' '),
-    undetermined: [...undetermined],
+    undetermined: undetermined.map((i) => space.key(i)),
   };
 }
 
@@ -65,14 +78,19 @@ function carrying(thrown: unknown, result: unknown): unknown {
   return Object.assign(new Error(messageOf(thrown), { cause: thrown }), { result });
 }
 
+/** A journal holds the user's values, so that people can read it and a change of range does not void it. */
+function openJournal(path: string, { x0, box, space, objective }: Task): Promise<Journal> {
+  const subject = { x0: space.outward(x0), expects: objective.expects, naming: space.naming };
+  return Journal.open(path, subject, box && { lower: space.outward(box.lower), upper: space.outward(box.upper) });
+}
+
 /** Runs a plan to its end. Whatever is thrown on the way carries the result so far. */
 export async function perform<Result>(
   task: Task,
   plan: Plan,
   shape: (run: Run, ending: Ending) => Result,
 ): Promise<Result> {
-  const subject = { x0: task.x0, expects: task.objective.expects };
-  const journal = task.journal === undefined ? undefined : await Journal.open(task.journal, subject, task.box);
+  const journal = task.journal === undefined ? undefined : await openJournal(task.journal, task);
   const run = new Run(task, journal);
   try {
     const ending = await follow(run, plan).finally(() => run.close());

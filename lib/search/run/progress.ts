@@ -1,5 +1,6 @@
-import { copyOf } from '../../arguments/vectors.js';
 import type { Vector } from '../../arguments/vectors.js';
+import { toNamed } from '../../evaluators/naming.js';
+import { isConstrained, violationOf } from '../feasibility.js';
 import type { Run } from './run.js';
 import type { MinimizeProgress } from './types.js';
 
@@ -15,7 +16,17 @@ export class Progress {
   standing(): Omit<MinimizeProgress<Vector>, 'elapsed'> {
     const { best, budget, task } = this.run;
     const { nfev, njev, nit } = budget;
-    return { x: copyOf(best.x), fun: task.objective.sign * best.value.f, nfev, njev, nit };
+    const { naming } = task.space;
+    const x = task.space.outward(best.x);
+    return {
+      x,
+      ...(naming && { params: toNamed(x, naming) }),
+      fun: task.objective.sign * best.value.f,
+      ...(isConstrained(best.value) && { violation: violationOf(best.value) }),
+      nfev,
+      njev,
+      nit,
+    };
   }
 
   /** Counts an iteration, and returns what `onProgress` does. */

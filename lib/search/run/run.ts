@@ -1,5 +1,3 @@
-import type { Box } from '../../arguments/bounds.js';
-import { copyOf } from '../../arguments/vectors.js';
 import type { Vector } from '../../arguments/vectors.js';
 import { askOutcomes } from '../../evaluators/ask.js';
 import type { Evaluator } from '../../evaluators/evaluator.js';
@@ -7,7 +5,9 @@ import { FunctionLoss } from '../../evaluators/function.js';
 import type { Outcome } from '../../evaluators/outcome.js';
 import { pointAt } from '../../evaluators/points.js';
 import type { Points } from '../../evaluators/points.js';
+import { CONSTRAINT_TOLERANCE, isFeasible } from '../feasibility.js';
 import type { Value } from '../protocol.js';
+import type { Start } from '../space/start.js';
 import { Budget } from './budget.js';
 import { Ending } from './ending.js';
 import { fingerprints, select } from './fingerprints.js';
@@ -19,17 +19,20 @@ import { Progress } from './progress.js';
 import type { RunOptions } from './types.js';
 
 /** A call's checked arguments. */
-export interface Task extends Omit<RunOptions<Vector>, 'bounds' | 'journal'> {
+export interface Task extends Start, Omit<RunOptions<Vector>, 'bounds' | 'journal'> {
   evaluator: Evaluator;
   objective: Objective;
-  x0: Vector;
-  box: Box | undefined;
   journal?: string;
+  constraintTolerance?: number;
 }
 
-/** What every plan evaluates through. It joins the evaluator to the budget, the best point, the journal and progress. */
+/**
+ * What every plan evaluates through. It joins the evaluator to the budget, the best point, the journal and progress.
+ * Plans and the best point are in the space's coordinates; the evaluator, the objective and the journal get its values.
+ */
 export class Run {
   readonly concurrency: number;
+  readonly tolerance: number;
   readonly budget: Budget;
   readonly progress: Progress;
   /** Sentences for the result's message, however the run ends. */
@@ -45,7 +48,8 @@ export class Run {
     const { concurrency = 1 } = task.evaluator;
     this.concurrency = concurrency >= 1 ? Math.floor(concurrency) : 1;
     this.budget = new Budget(task, task.x0.length, task.objective.derivative !== undefined);
-    this.best = new Incumbent(task.x0);
+    this.tolerance = task.constraintTolerance ?? CONSTRAINT_TOLERANCE;
+    this.best = new Incumbent(task.x0, this.tolerance);
     this.#interruption = new Interruption(task.signal, task.maxTime);
     this.progress = new Progress(this, () => this.#interruption.elapsed);
   }
@@ -54,8 +58,9 @@ export class Run {
   begin(): void {
     const { journal, budget, task } = this;
     const { evaluations = [], nfev = 0, njev = 0 } = journal?.legacy(budget.maxEvaluations) ?? {};
-    this.best = new Incumbent(task.x0);
-    for (const { x, outcome, ordinal } of evaluations) this.best.offer([x], 0, this.#assess(outcome, [x], 0), ordinal);
+    const best = (this.best = new Incumbent(task.x0, this.tolerance));
+    for (const { x, outcome, ordinal } of evaluations) best.offer([x], 0, this.#assess(outcome, [x], 0), ordinal);
+    if (best.ordinal < Infinity) best.x.set(task.space.inward(best.x));
     budget.restart(nfev, njev);
     this.#checkTarget();
   }
@@ -66,8 +71,8 @@ export class Run {
 
   #checkTarget(): void {
     const { target, objective } = this.task;
-    const { f } = this.best.value;
-    if (target === undefined || !Number.isFinite(f) || f > objective.sign * target) return;
+    const { value } = this.best;
+    if (target === undefined || value.f > objective.sign * target || !isFeasible(value, this.tolerance)) return;
     this.#interruption.end(new Ending('target', `The loss reached the target of ${target}.`));
   }
 
@@ -77,17 +82,18 @@ export class Run {
   }
 
   /** The values at these points, from the journal where it has them. If a limit comes first, it throws an Ending. */
-  async evaluate(points: Points, batch?: unknown): Promise<Value[]> {
+  async evaluate(coordinates: Points, batch?: unknown): Promise<Value[]> {
     await this.#mayGoOn();
     const { journal, budget } = this;
-    const { evaluator, objective } = this.task;
+    const { evaluator, objective, space } = this.task;
+    const points = space.outwardAll(coordinates);
     const { signal } = this.#interruption;
     const keys = journal ? fingerprints(points) : [];
     const values = new Array<Value>(points.length);
     const count = (j: number, ordinal: number, outcome: Outcome): void => {
       values[j] = this.#assess(outcome, points, j);
       budget.nfev++;
-      this.best.offer(points, j, values[j], ordinal);
+      this.best.offer(coordinates, j, values[j], ordinal);
       // Parallel work finishes its batch, or the result would depend on which point came back first.
       if (evaluator instanceof FunctionLoss) this.#checkTarget();
     };
@@ -118,7 +124,7 @@ export class Run {
         missing.map(({ j }) => j),
       );
       await this.#interruption.wait(
-        askOutcomes(evaluator, asked, { expects: objective.expects, batch, signal, onResult }),
+        askOutcomes(evaluator, asked, { expects: objective.expects, naming: space.naming, batch, signal, onResult }),
       );
     }
     this.#checkTarget();
@@ -128,19 +134,21 @@ export class Run {
   }
 
   /** The user's derivative, in an array of its own. It may hold NaN or infinities. */
-  async derivative(point: Vector): Promise<Float64Array> {
+  async derivative(x: Vector): Promise<Float64Array> {
     await this.#mayGoOn();
     const { journal, budget } = this;
-    const { derivative } = this.task.objective;
+    const { objective, space } = this.task;
+    const { derivative } = objective;
     if (!derivative) throw new Error('no derivative was given');
+    const [point] = space.outwardAll([x]) as Vector[];
     const [key] = journal ? fingerprints([point]) : [];
     let computed = journal?.recallGradient(budget.njev, key);
     if (!computed) {
-      computed = await this.#interruption.wait(derivative.compute(copyOf(point)));
+      computed = await this.#interruption.wait(derivative.compute(space.outward(x)));
       journal?.recordGradient(budget.njev, key, point, computed);
     }
     budget.njev++;
-    return derivative.assess(computed);
+    return space.inwardSlopes(derivative.assess(computed), point);
   }
 
   /** Ends an iteration. */

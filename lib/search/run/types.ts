@@ -1,5 +1,6 @@
 import type { Bounds } from '../../arguments/bounds.js';
 import type { Vector } from '../../arguments/vectors.js';
+import type { NamedPoint } from '../../evaluators/naming.js';
 
 /**
  * Why a run ended. Only `'converged'` and `'target'` are successes.
@@ -9,6 +10,7 @@ import type { Vector } from '../../arguments/vectors.js';
  * - `'stalled'`: the method finds nothing lower, but cannot show that `x` is a minimum.
  * - `'notFinite'`: the loss or the gradient is NaN or infinite, and the method found no way round.
  * - `'unbounded'`: the loss keeps falling as the parameters grow without limit.
+ * - `'infeasible'`: no point that was evaluated meets the constraints.
  * - `'error'`: something threw. Seen only in that error's `result`.
  */
 export type StopReason =
@@ -21,6 +23,7 @@ export type StopReason =
   | 'stalled'
   | 'notFinite'
   | 'unbounded'
+  | 'infeasible'
   | 'error';
 
 /** Where a run stands after an iteration. */
@@ -30,6 +33,8 @@ export interface MinimizeProgress<V extends Vector = Float64Array> extends Pick<
 > {
   /** Milliseconds since the call began. */
   elapsed: number;
+  /** The most by which `x` breaks a constraint, if there are any. */
+  violation?: number;
 }
 
 /** What {@link minimize} found, and why it stopped. */
@@ -38,6 +43,8 @@ export interface MinimizeResult<V extends Vector = Float64Array> {
   x: V;
   /** The loss at `x`. It is finite unless no evaluation was. */
   fun: number;
+  /** The most by which `x` breaks a constraint. It is 0 without any. */
+  violation: number;
   /** Finished evaluations of the loss, including those replayed from a journal. */
   nfev: number;
   /** Finished evaluations of the gradient. */
@@ -53,6 +60,26 @@ export interface MinimizeResult<V extends Vector = Float64Array> {
   /** The parameters that the loss does not pin down at `x`. It is empty for a well-posed answer, and if a limit ended the run. */
   undetermined: number[];
 }
+
+/** A result from a start with names. `x` holds the values in key order, a choice as its index. */
+export type NamedResult<Params, Result = MinimizeResult> = Omit<Result, 'undetermined'> & {
+  /** The best point evaluated, as the loss got it. */
+  params: Params;
+  /** The names of the parameters that the loss does not pin down. */
+  undetermined: (keyof Params & string)[];
+};
+
+/** A result from either kind of start. */
+export type AnyResult = Omit<MinimizeResult<Vector>, 'undetermined'> & {
+  params?: NamedPoint;
+  undetermined: (number | string)[];
+};
+
+/** A call's options for a start with names. */
+export type NamedOptions<Params, Options = RunOptions> = Omit<Options, 'onProgress'> & {
+  /** Called after each iteration. The run waits for a promise that it returns. */
+  onProgress?: (progress: MinimizeProgress & { params: Params }) => unknown;
+};
 
 /** The options that every search takes. */
 export interface RunOptions<V extends Vector = Float64Array> {

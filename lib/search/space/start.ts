@@ -1,0 +1,36 @@
+import { boxAround, project } from '../../arguments/bounds.js';
+import type { Box } from '../../arguments/bounds.js';
+import { outOfRange } from '../../arguments/errors.js';
+import { copyOf, startingPoint } from '../../arguments/vectors.js';
+import type { Vector } from '../../arguments/vectors.js';
+import { isRecord, startOf, toParameters } from './parameters.js';
+import type { Parameter } from './parameters.js';
+import { Space } from './space.js';
+
+/** Where a search begins and where it may go, in the coordinates of `space`. */
+export interface Start {
+  x0: Vector;
+  box: Box | undefined;
+  space: Space;
+}
+
+export function namedStart(parameters: readonly Parameter[]): Start {
+  const space = new Space(parameters);
+  const inward = (value: (parameter: Parameter) => number): Float64Array =>
+    space.inward(Float64Array.from(parameters, value));
+  const box = { lower: inward(({ min }) => min), upper: inward(({ max }) => max) };
+  const bounded = parameters.some(({ min, max }) => min > -Infinity || max < Infinity);
+  return { x0: inward(startOf), box: bounded ? box : undefined, space };
+}
+
+/** Checks a call's start, an array or an object, and its `bounds`. */
+export function toStart(start: unknown, bounds: unknown, name = 'x0'): Start {
+  if (isRecord(start)) {
+    if (Object.keys(start).length === 0) throw outOfRange(name, 'an object with at least one parameter', start);
+    return namedStart(toParameters(start, bounds));
+  }
+  const x0 = copyOf(startingPoint(start, name));
+  const box = boxAround(bounds, x0, name);
+  // A Float32 start may have rounded to just past its bound.
+  return { x0: project(x0, box), box, space: new Space() };
+}
