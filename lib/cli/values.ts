@@ -4,6 +4,7 @@ import { parse } from 'csv-parse/sync';
 import type { Bounds } from '../arguments/bounds.js';
 import type { Check } from '../arguments/checks.js';
 import { messageOf } from '../arguments/errors.js';
+import { decimalNamed, DELIMITER_CHOICES, delimiterNamed, encodingNamed } from '../table/settings.js';
 import { quoted } from './output/words.js';
 
 const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
@@ -81,26 +82,13 @@ export function setting(text: string, earlier: Record<string, unknown> = {}): Re
   return { ...earlier, [name.trim()]: words.get(value) ?? decimal(value) };
 }
 
-const DELIMITERS = new Map(Object.entries({ tab: '\t', '\\t': '\t', comma: ',', semicolon: ';' }));
-
-export function delimiter(text: string): string {
-  const mark = DELIMITERS.get(text) ?? text;
-  if (!/^[^"\r\n\d .+-]$/u.test(mark)) {
-    throw new InvalidArgumentError('Give comma, semicolon, tab, or one character such as "|", but not a space.');
-  }
-  return mark;
+function refuse(choices: string): never {
+  throw new InvalidArgumentError(`Give ${choices}.`);
 }
 
-export function decimalMark(text: string): '.' | ',' {
-  if (text === 'point' || text === '.') return '.';
-  if (text === 'comma' || text === ',') return ',';
-  throw new InvalidArgumentError('Give point or comma.');
-}
+export const delimiter = (text: string): string => delimiterNamed(text) ?? refuse(DELIMITER_CHOICES);
 
-export function encoding(text: string): string {
-  try {
-    return new TextDecoder(text).encoding;
-  } catch {
-    throw new InvalidArgumentError('Give an encoding such as utf-8, windows-1251 or shift_jis.');
-  }
-}
+export const decimalMark = (text: string): string => decimalNamed(text) ?? refuse('point or comma');
+
+export const encoding = (text: string): string =>
+  encodingNamed(text) ?? refuse('an encoding such as utf-8, windows-1251 or shift_jis');

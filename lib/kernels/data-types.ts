@@ -17,4 +17,13 @@ export interface NativeFit {
 export interface DataAddon {
   /** Undefined if there is no memory for the copy. */
   createFit(rows: number, cols: number): NativeFit | undefined;
+  /** Reads plain rows from the start of `text`, as native/table/rows.h says, and returns how many. */
+  scanRows(
+    text: Uint8Array,
+    delimiter: number,
+    mark: number,
+    width: number,
+    values: Float64Array,
+    spans: Int32Array,
+  ): number;
 }

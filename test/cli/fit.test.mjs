@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { lacksSharedData, sharedData } from '../helpers/needs.mjs';
 import { madam, madamJson, saved, stackLoss, startMadam } from './helpers.mjs';
-import { savings } from './savings.mjs';
+import { savings } from '../table/savings.mjs';
 
 const fit = (...args) => madamJson('fit', stackLoss, '--target', 'stack_loss', args);
 

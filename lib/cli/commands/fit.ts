@@ -24,7 +24,7 @@ function modelName({ l1 = 0, l2 = 0 }: FitFlags): string {
 
 export async function fitCommand(terminal: Terminal, file: string, flags: FitFlags): Promise<void> {
   checkReportFile(flags.report);
-  const table = await readTable(terminal, file, flags, flags.target);
+  const table = await readTable(terminal, file, flags, { numbers: [flags.target] });
   const [target, ...names] = table.names;
   if (names.length === 0) throw new UsageError(`${file} has no column of numbers to predict ${quoted(target)} from`);
   const { rows } = table;

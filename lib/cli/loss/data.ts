@@ -1,9 +1,9 @@
 import { messageOf } from '../../arguments/errors.js';
-import { LIMITS } from '../csv/limits.js';
-import { reading } from '../csv/read.js';
-import type { Table } from '../csv/collector.js';
-import { readLines } from '../csv/text.js';
-import { UsageError } from '../errors.js';
+import { reading, TableError } from '../../table/errors.js';
+import { LIMITS } from '../../table/limits.js';
+import { readLines } from '../../table/text.js';
+import type { Table } from '../../table/types.js';
+import { blameFile } from '../csv/flags.js';
 
 export type Columns = Record<string, Float64Array>;
 
@@ -22,7 +22,7 @@ export function readJson(file: string, encoding?: string): Promise<unknown> {
   return reading(file, async () => {
     let text = '';
     for await (const block of readLines(file, { encoding }, { file: LIMITS.jsonBytes, line: Infinity })) text += block;
-    if (text.trim() === '') throw new UsageError('it is empty');
+    if (text.trim() === '') throw new TableError('it is empty');
     try {
       return JSON.parse(text) as unknown;
     } catch (error) {
@@ -31,7 +31,7 @@ export function readJson(file: string, encoding?: string): Promise<unknown> {
         / in JSON at position (\d+).*/,
         (_, at: string) => ` on line ${line(at)}`,
       );
-      throw new UsageError(`it is not valid JSON: ${reason.replace(/\s+/g, ' ')}`);
+      throw new TableError(`it is not valid JSON: ${reason.replace(/\s+/g, ' ')}`);
     }
-  });
+  }).catch(blameFile);
 }

@@ -17,7 +17,7 @@ export interface LinearFit {
 }
 
 /** Evenly spaced rows, and the worst fitted from each of a few stretches, so that thinning hides no lone outlier. */
-function rowsToDraw({ observed, predicted }: LinearFit): number[] {
+export function rowsToDraw({ observed, predicted }: Pick<LinearFit, 'observed' | 'predicted'>): number[] {
   const count = observed.length;
   if (count <= MOST_POINTS) return [...observed.keys()];
   const miss = (i: number): number => Math.abs(observed[i] - predicted[i]);

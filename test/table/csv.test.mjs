@@ -1,19 +1,12 @@
 import { readFileSync, truncateSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { LIMITS } from '../../dist/cli/csv/limits.js';
-import { readCsv } from '../../dist/cli/csv/read.js';
-import { UsageError } from '../../dist/cli/errors.js';
+import { TableError } from 'madam-opt/table';
+import { LIMITS } from '../../dist/table/limits.js';
+import { saved } from '../cli/helpers.mjs';
 import { lacksSharedData, sharedData } from '../helpers/needs.mjs';
-import { saved } from './helpers.mjs';
+import { columns, read, readFile } from './helpers.mjs';
 import { savings } from './savings.mjs';
-
-async function read(content, options) {
-  const { names, rows, notes, take } = await readCsv(saved(content), options);
-  return { rows, notes, columns: Object.fromEntries(names.map((name, j) => [name, [...take(j, j + 1)]])) };
-}
-
-const columns = async (content, options) => (await read(content, options)).columns;
 
 function readsEverySaving(load) {
   test.each(Object.keys(savings))('%s', async (way) => {
@@ -152,14 +145,11 @@ describe('refusals', () => {
   test.each([
     ['a stray word', 'a,b\n1,2\n3,oops\n5,6\n', 'line 3, column "b": "oops" is not a number'],
     ['a stray word in the first row', 'a,b\nx,2\n3,4\n5,6\n', 'line 2, column "a": "x" is not a number'],
-    ['a late stray word', `a,b\r\n${many('1,2\r\n')}\r\n3,?\r\n`, 'line 20003, column "b": "?"'],
-    ['one after quoted line breaks', `a,b\n${many('x,2\n')}"p\r\nq",3\nx,-\n`, 'line 20004, column "b": "-"'],
-    ["a spreadsheet's errors", 'a,b\n1,2\n#DIV/0!,#REF!\n5,6\n', 'line 3, column "a": "#DIV/0!" is not'],
-    ['a row of units', 'a,b\n(kg),(m)\n1,2\n3,4\n', 'line 2, column "a": "(kg)"'],
+    ['a late stray word', `a,b\r\n${many('1,2\r\n')}\r\n3,x\r\n`, 'line 20003, column "b": "x"'],
+    ['one after quoted line breaks', `a,b\n${many('x,2\n')}"p\r\nq",3\nx,z\n`, 'line 20004, column "b": "z"'],
     ['hexadecimal', 'a\n1\n0x1F\n2\n', '"0x1F" is not a plain, finite number'],
     ['infinity', 'a\n1\n-Inf\n', '"-Inf" is not a plain, finite number'],
     ['overflow', 'a\n1\n1e999\n', '"1e999" is not a plain, finite number'],
-    ['a column of money', 'a,b\n1,$5\n2,$6\n', 'line 2, column "b": "$5"'],
     ["accountants' negatives", 'a,b\n1,(5)\n2,(6)\n3,4\n', 'line 2, column "b": "(5)"'],
     ['two decimal marks', 'a;b\n1.5;2.5\n3.5;4,5\n', '"4,5" is not a number with a decimal point'],
     ['a doubtful point', 'a;b\n1.234;2\n', '"1.234" could be 1.234 or 1234: pass --decimal'],
@@ -174,18 +164,18 @@ describe('refusals', () => {
       'line 3 opens a quote that is not closed',
     ],
     ['two columns of one name', 'a,b,a\n1,2,3\n', 'columns 1 and 3 are both named "a"'],
-    ['no header', '1,2\n3,4\n5,x\n6,7\n', 'it has no header'],
+    ['a stray word with no header', '1,2\n3,4\n5,x\n6,7\n', 'line 3, column "c2": "x" is not a number'],
+    ['nothing but words', 'a,b\nc,d\ne,f\n', 'found no column of numbers'],
     ['no rows', 'a,b\n', 'it has no rows below its header'],
     ['no whole row', 'a,b\n1,\n,2\n', 'every row has a missing value'],
     ['nothing', '\ufeff\n', 'it is empty'],
-    ['spaces as delimiters', 'a b\n1 2\n3 4\n', 'found no column of numbers'],
     ['a workbook', 'PK\x03\x04...', 'save the sheet as CSV'],
     ['control characters', 'a\n1\n2\n\x1b[2J\n', '"\\u001b[2J" is not'],
     ['an endless line', `a\n${'1'.repeat(LIMITS.rowBytes + 2 ** 18)}`, 'a line is past the limit of 8 MiB'],
     ['too many columns', `${'a,'.repeat(LIMITS.columns)}a\n`, 'line 1 is past the limit of 100,000 columns'],
   ])('%s', async (_, content, message) => {
     const error = await read(content).catch((error) => error);
-    expect(error).toBeInstanceOf(UsageError);
+    expect(error).toBeInstanceOf(TableError);
     expect(error.message).toContain(message);
     expect(error.message).toContain('data.csv: ');
   });
@@ -207,6 +197,6 @@ describe('refusals', () => {
   test.skipIf(process.platform === 'win32')('a file that is too large, before it is read', async () => {
     const file = saved('a\n1\n');
     truncateSync(file, LIMITS.csvBytes + 1);
-    await expect(readCsv(file)).rejects.toThrow('its size is past the limit of 4,096 MiB');
+    await expect(readFile(file)).rejects.toThrow('its size is past the limit of 4,096 MiB');
   });
 });

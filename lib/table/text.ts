@@ -1,68 +1,35 @@
 import { isUtf8 } from 'node:buffer';
-import { open } from 'node:fs/promises';
-import { systemReason, UsageError } from '../errors.js';
+import { OPENING_BYTES, readBytes } from './bytes.js';
+import { TableError } from './errors.js';
 import { LIMITS, mebibytes, pastLimit } from './limits.js';
-
-export interface TextOptions {
-  /** A WHATWG label, for a file with no byte-order mark. */
-  encoding?: string;
-  /** Told of the share of the file that has been read, where its size is known. */
-  onProgress?: (share: number) => void;
-}
+import type { TextOptions } from './types.js';
 
 const [CR, LF] = [13, 10];
-
-/** Enough of a file's start to tell its encoding. */
-const OPENING_BYTES = 512;
 
 const BYTE_ORDER_MARKS = { efbbbf: 'utf-8', fffe: 'utf-16le', feff: 'utf-16be' };
 
 const OTHER_FORMATS = {
   '504b0304': 'a workbook or a zip archive: save the sheet as CSV',
   d0cf11e0: 'an Excel workbook: save the sheet as CSV',
-  '1f8b': 'compressed with gzip: unpack it first',
+  fd377a58: 'compressed with xz: unpack it first',
+  '28b52ffd': 'compressed with Zstandard: unpack it first',
   fffe0000: 'in UTF-32: save it as UTF-8',
   '0000feff': 'in UTF-32: save it as UTF-8',
 };
-
-/** The file's bytes. The first chunk is long enough to tell the encoding from, even out of a pipe. */
-async function* readBytes(file: string, limit: number, { onProgress }: TextOptions): AsyncGenerator<Buffer> {
-  let handle;
-  try {
-    handle = file === '-' ? undefined : await open(file);
-    const size = (await handle?.stat())?.size ?? 0;
-    let read = 0;
-    let held: Buffer = Buffer.alloc(0);
-    for await (const chunk of (handle?.createReadStream() ?? process.stdin) as AsyncIterable<Buffer>) {
-      read += chunk.length;
-      if (Math.max(size, read) > limit) throw pastLimit('its size', mebibytes(limit));
-      if (size > 0) onProgress?.(read / size);
-      held = held.length > 0 ? Buffer.concat([held, chunk]) : chunk;
-      if (read < OPENING_BYTES) continue;
-      yield held;
-      held = Buffer.alloc(0);
-    }
-    if (held.length > 0) yield held;
-  } catch (error) {
-    throw error instanceof UsageError ? error : new UsageError(systemReason(error));
-  } finally {
-    await handle?.close();
-  }
-}
 
 function encodingOf(opening: Buffer, stated?: string): string {
   const start = opening.toString('hex', 0, 4);
   const match = (table: Record<string, string>): string | undefined =>
     Object.entries(table).find(([mark]) => start.startsWith(mark))?.[1];
   const format = match(OTHER_FORMATS);
-  if (format) throw new UsageError(`it is ${format}`);
+  if (format) throw new TableError(`it is ${format}`);
   const known = match(BYTE_ORDER_MARKS) ?? stated;
   if (known) return known;
   // Digits and delimiters in UTF-16 have a zero in every other byte.
   const sample = opening.subarray(0, OPENING_BYTES);
   const [even, odd] = [0, 1].map((side) => sample.filter((byte, i) => byte === 0 && i % 2 === side).length);
   if (Math.max(even, odd) <= sample.length / 4) return 'utf-8';
-  if (Math.min(even, odd) > sample.length / 8) throw new UsageError('it is not a text file');
+  if (Math.min(even, odd) > sample.length / 8) throw new TableError('it is not a text file');
   return odd > even ? 'utf-16le' : 'utf-16be';
 }
 
@@ -124,4 +91,11 @@ export async function* readLines(
   }
   const last = tidy(held + (decode?.() ?? ''));
   if (last) yield last.endsWith('\n') ? last : `${last}\n`;
+}
+
+/** Where the first `count` lines end, or all of them if there are fewer. */
+export function endOfLines(text: string, count: number): number {
+  let end = 0;
+  for (let line = 0; line < count && end < text.length; line++) end = text.indexOf('\n', end) + 1;
+  return end;
 }

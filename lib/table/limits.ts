@@ -1,5 +1,5 @@
-import { UsageError } from '../errors.js';
-import { whole } from '../output/words.js';
+import { whole } from '../support/words.js';
+import { TableError } from './errors.js';
 
 const MIB = 2 ** 20;
 
@@ -10,9 +10,10 @@ export const LIMITS = {
   rowBytes: 8 * MIB,
   columns: 100_000,
   numbers: 250_000_000,
+  levels: 2000,
 };
 
 export const mebibytes = (bytes: number): string => `${whole(bytes / MIB)} MiB`;
 
-export const pastLimit = (what: string, limit: string): UsageError =>
-  new UsageError(`${what} is past the limit of ${limit}`);
+export const pastLimit = (what: string, limit: string): TableError =>
+  new TableError(`${what} is past the limit of ${limit}`);

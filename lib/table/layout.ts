@@ -1,0 +1,107 @@
+import { listed } from '../support/words.js';
+import { bare, isWord, looksNumeric } from './cells.js';
+import { TableError } from './errors.js';
+import { countKnown, namesIn } from './header.js';
+import { readWith } from './reading.js';
+import type { Reading } from './reading.js';
+import { SPACES } from './rows.js';
+import { filledWidth, fitsWidth, isComment } from './shapes.js';
+import type { Dialect } from './types.js';
+
+/** In order of preference. A comma may also be a decimal mark, and spaces turn up in every file. */
+const DELIMITERS = ['\t', ';', ',', '|', SPACES];
+
+export interface Layout {
+  delimiter: string;
+  /** One for each column; empty where the header has none. */
+  names: string[];
+  /** The line on which the header ends, if there is one. */
+  headerLine?: number;
+  /** The lines above the table's rows. */
+  linesBefore: number;
+  /** The first rows. */
+  sample: string[][];
+  notes: string[];
+}
+
+/** Whether most rows are as wide as the table. Any line is one cell wide, so that must not be a word. */
+function isEven({ body, width }: Reading): boolean {
+  const rows = body.filter(({ cells }) => !isComment(cells));
+  const even = rows.filter(({ cells }) => fitsWidth(cells, width) && (width > 1 || !isWord(cells[0])));
+  return 2 * even.length >= rows.length;
+}
+
+/** What speaks for a reading, the weightiest first. */
+function merits(reading: Reading, known: string[]): number[] {
+  const { delimiter, header, data, width } = reading;
+  const count = (is: (cell: string) => boolean): number =>
+    data.reduce((sum, row) => sum + row.cells.filter(is).length, 0);
+  const fits = header !== undefined && data.some(({ cells }) => filledWidth(cells) <= header.cells.length);
+  const isCsv = fits && width > 1 && delimiter !== SPACES && isEven(reading);
+  return [
+    header ? countKnown(header.cells, known) : 0,
+    Number(isCsv),
+    Number(isEven(reading)),
+    Number(fits),
+    // With no header to vouch for it, a delimiter that cuts text into more words is the worse for it.
+    count(looksNumeric) - (fits ? 0 : count(isWord)),
+    Math.min(header?.cells.length ?? 0, 2),
+  ];
+}
+
+function best(readings: Reading[], known: string[]): Reading | undefined {
+  const ranked = readings.map((reading) => ({ reading, merit: merits(reading, known) }));
+  ranked.sort((a, b) => b.merit.map((value, k) => value - a.merit[k]).find(Boolean) ?? 0);
+  return ranked.at(0)?.reading;
+}
+
+function whyNoTable(readings: Reading[], { spell }: Dialect): TableError {
+  const [{ rows }] = readings;
+  const error = readings.find((reading) => reading.error)?.error;
+  if (error) return error;
+  if (rows.length === 0) return new TableError('it is empty');
+  if (rows.length === 1) return new TableError('it has no rows below its header');
+  const advice = `if commas, semicolons, tabs or spaces do not part them, pass ${spell('delimiter')}`;
+  return new TableError(`found no column of numbers: ${advice}`);
+}
+
+function notesOn({ delimiter, header, units, linesBefore, width }: Reading, dialect: Dialect): string[] {
+  const { spell } = dialect;
+  const notes = delimiter === SPACES && !dialect.delimiter ? ['Took the columns as parted by spaces.'] : [];
+  if (header?.cells.every((cell) => !isWord(cell)) && !dialect.header) {
+    notes.push(`Took the numbers on line ${header.line} as column names; ${spell('header', false)} makes them data.`);
+  } else if (header && (header.line > 1 || isComment(header.cells))) {
+    notes.push(`Took the column names from line ${header.line}.`);
+  } else if (!header && (dialect.header === undefined || linesBefore > 0)) {
+    const names = width > 1 ? `columns c1 to c${width}` : 'column c1';
+    const doubt = dialect.header === undefined ? `; ${spell('header', true)} takes that line as names` : '';
+    notes.push(`Named the ${names}, and read data from line ${linesBefore + 1} on${doubt}.`);
+  }
+  for (const { cells, line } of units)
+    notes.push(`Took line ${line} as units: ${listed(cells.map(bare).filter(Boolean))}.`);
+  return notes;
+}
+
+/**
+ * Finds the delimiter and the header in a file's first lines.
+ * @param known - Names that the header should hold, which settle doubt about where it is.
+ */
+export function findLayout(head: string, dialect: Dialect, known: string[]): Layout {
+  const given = dialect.delimiter ?? /^"?sep=([^"\n])"?\n/i.exec(head)?.[1];
+  // A tab is always tried, as the reading of a file with one column.
+  const occurs = (mark: string): boolean =>
+    mark === '\t' || (mark === SPACES ? /[ \t]/.test(head) : head.includes(mark));
+  const readings = (given ? [given] : DELIMITERS.filter(occurs)).map((mark) => readWith(head, mark, dialect, known));
+  const tables = readings.filter((one) => one.width > 0 && (one.header !== undefined || given || isEven(one)));
+  const reading = best(tables, known);
+  if (!reading) throw whyNoTable(readings, dialect);
+  const { delimiter, header, body, width, linesBefore } = reading;
+  return {
+    delimiter,
+    names: header ? namesIn(header.cells) : Array.from({ length: width }, (_, j) => `c${j + 1}`),
+    headerLine: header?.line,
+    linesBefore,
+    sample: body.map(({ cells }) => cells).filter((cells) => fitsWidth(cells, width)),
+    notes: notesOn(reading, dialect),
+  };
+}

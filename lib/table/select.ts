@@ -1,0 +1,86 @@
+// Finds the columns that were asked for, and decides how each is read.
+import { nearest } from '../arguments/options.js';
+import { listed, quoted } from '../support/words.js';
+import { isWord, nameKey } from './cells.js';
+import { DateColumn, NumberColumn } from './column.js';
+import type { Column, Context, Role } from './column.js';
+import { isDate } from './dates.js';
+import { TableError } from './errors.js';
+import { positionOf } from './header.js';
+import type { Layout } from './layout.js';
+import { LevelColumn } from './levels.js';
+import type { Selection } from './types.js';
+
+export const twins = (name: string, j: number, k: number): TableError =>
+  new TableError(`columns ${j + 1} and ${k + 1} are both named ${quoted(name)}: rename one`);
+
+/** A header that is a comment may have its mark on the first name, as in "#t,y". */
+const isCalled = (name: string, other: string): boolean => other === name || other === `#${name}`;
+
+/** The place of the column that has this name to the letter, or else loosely. */
+export function findColumn(name: string, names: string[]): number | undefined {
+  const [exact, key] = [name.trim().normalize('NFC'), nameKey(name)];
+  for (const same of [(other: string) => other === exact, (other: string) => isCalled(key, nameKey(other))]) {
+    const found = [...names.keys()].filter((j) => names[j] && same(names[j]));
+    if (found.length > 1) throw twins(name, found[0], found[1]);
+    if (found.length === 1) return found[0];
+  }
+  return undefined;
+}
+
+export function noSuchColumn(absent: string[], { names, headerLine }: Layout): TableError {
+  const known = names.filter(Boolean);
+  const problem = `no column is named ${listed(absent)}`;
+  if (headerLine === undefined)
+    return new TableError(`${problem}: it has no header, so its columns are ${listed(known)}`);
+  return new TableError(
+    `${problem}: did you mean ${quoted(nearest(absent[0], known))}? The header has ${listed(known)}`,
+  );
+}
+
+/** The names that help to find the header. */
+export function knownNames({ numbers = [], ifPresent, columns = [] }: Selection): string[] {
+  return ifPresent ?? [...numbers, ...columns].slice(0, 1);
+}
+
+/** The columns that were asked for by name, followed by those that are used if they prove to hold numbers. */
+export function selectColumns(layout: Layout, selection: Selection, context: Context): Column[] {
+  const { names, sample } = layout;
+  const indexOf = (name: string): number => {
+    const index = findColumn(name, names) ?? positionOf(name, names.length);
+    if (index === undefined || !names[index]) throw noSuchColumn([name], layout);
+    return index;
+  };
+  const numbers = (selection.numbers ?? []).map(indexOf);
+  const weights = selection.weights === undefined ? [] : [indexOf(selection.weights)];
+  const columns = (selection.columns ?? []).map(indexOf);
+  const categorical = new Set(selection.categorical?.map(indexOf));
+  const asked = [...numbers, ...columns];
+  const again = asked.find((j, at) => asked.indexOf(j) !== at) ?? numbers.find((j) => categorical.has(j));
+  if (again !== undefined) throw new TableError(`column ${quoted(names[again])} is asked for twice`);
+
+  const columnAt = (j: number, role: Role, name = names[j]): Column => {
+    if (categorical.has(j) && (role === 'predictor' || role === 'found')) return new LevelColumn(name, j, context);
+    if (role === 'found' || role === 'weight' || !context.numbers.isText[j])
+      return new NumberColumn(name, j, context, role);
+    const words = sample.map((cells) => cells[j]).filter(isWord);
+    if (2 * words.filter(isDate).length > words.length) return new DateColumn(name, j, context);
+    return role === 'predictor' ? new LevelColumn(name, j, context) : new NumberColumn(name, j, context, role);
+  };
+  const present = [...new Set(selection.ifPresent)].flatMap((name) => {
+    const exact = name.normalize('NFC');
+    if (!names.some((other) => isCalled(exact, other))) return [];
+    const j = indexOf(name);
+    return numbers.includes(j) ? [] : [columnAt(j, 'number', name)];
+  });
+  const taken = new Set([...asked, ...present.map(({ index }) => index)]);
+  const wantsAll = !selection.columns && !selection.ifPresent;
+  const isWanted = (j: number): boolean => categorical.has(j) || (wantsAll && names[j] !== '' && !weights.includes(j));
+  return [
+    ...numbers.map((j) => columnAt(j, 'number')),
+    ...weights.map((j) => columnAt(j, 'weight')),
+    ...present,
+    ...columns.filter((j) => !present.some(({ index }) => index === j)).map((j) => columnAt(j, 'predictor')),
+    ...[...names.keys()].filter((j) => !taken.has(j) && isWanted(j)).map((j) => columnAt(j, 'found')),
+  ];
+}

@@ -1,0 +1,58 @@
+import type { DecimalMark } from './cells.js';
+import type { DateOrder } from './dates.js';
+
+/** How the user would write a setting, for a message: as a flag of the command, or as an option. */
+export type Spelling = (option: string, value?: string | boolean) => string;
+
+export interface TextOptions {
+  /** A WHATWG label, for a file with no byte-order mark. */
+  encoding?: string;
+  signal?: AbortSignal;
+  /** Told of the share of the file that has been read, where its size is known. */
+  onProgress?: (share: number) => void;
+}
+
+/** How a file is written. What is not stated is detected. */
+export interface Dialect extends TextOptions {
+  /** A space stands for any run of spaces and tabs. */
+  delimiter?: string;
+  decimal?: DecimalMark;
+  dates?: DateOrder;
+  header?: boolean;
+  missing?: string[];
+  spell: Spelling;
+}
+
+/** The columns to read. The table has them in the order of these fields. */
+export interface Selection {
+  /** Columns that must be there, and hold numbers or dates. */
+  numbers?: string[];
+  /** One whose numbers are 0 or more. It may be among `columns` as well. */
+  weights?: string;
+  /** Like `numbers`, but a name that the header does not have to the letter is passed over. */
+  ifPresent?: string[];
+  /** Numbers, dates or text. Without this and `ifPresent`, every other column of numbers. */
+  columns?: string[];
+  /** Columns to read as levels, even if they hold numbers. */
+  categorical?: string[];
+}
+
+/** How a column of a file became numbers. Saved models hold these, so their shape is a stored format. */
+export type Source =
+  | { name: string; type: 'number'; sign?: string }
+  | { name: string; type: 'date' }
+  | { name: string; type: 'category'; levels: string[] };
+
+/** The used columns, and the rows that have a value in each. */
+export interface Table {
+  /** Every name in the file. */
+  header: string[];
+  sources: Source[];
+  /** One for each column of numbers that the sources give. */
+  names: string[];
+  rows: number;
+  /** What was left out or assumed, a sentence each. */
+  notes: string[];
+  /** The numbers of columns `start` to `end`, row by row. Each column can be taken once. */
+  take(start: number, end?: number, Memory?: ArrayBufferConstructor | SharedArrayBufferConstructor): Float64Array;
+}
