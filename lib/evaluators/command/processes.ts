@@ -48,6 +48,8 @@ export function killTrees(leaders: readonly number[]): void {
   if (!HAS_GROUPS) {
     const pids = leaders.flatMap((pid) => ['/pid', String(pid)]);
     spawnSync('taskkill', [...pids, '/t', '/f'], { stdio: 'ignore', windowsHide: true });
+    // Where taskkill is missing or refuses, the programs themselves must still end.
+    leaders.forEach(kill);
     return;
   }
   const table = processTable();
