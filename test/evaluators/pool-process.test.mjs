@@ -109,3 +109,15 @@ test('the core loads neither BullMQ nor a Redis client', async () => {
     console.log(Object.keys(require.cache).filter((file) => /node_modules.(bullmq|ioredis)/.test(file)).join());`;
   expect(await runNode(['--eval', source])).toMatchObject({ status: 0, stdout: '\n' });
 });
+
+test.each([
+  ['--max-old-space-size=900', /heapLimit of 32 MB has no effect: Node.js was given --max-old-space-size,/],
+  ['--max_old_space_size=900', /has no effect/],
+  ['--max-old-space-size=0', /^$/],
+])('under %s, a heapLimit that is overruled warns', async (flag, warning) => {
+  const { stderr } = await runScript(
+    "import { LossPool } from 'madam-opt'; await new LossPool({ module: 'm.mjs', threads: 1, heapLimit: 32 }).close();",
+    { env: { NODE_OPTIONS: flag } },
+  );
+  expect(stderr).toMatch(warning);
+});

@@ -23,7 +23,7 @@ export interface LossPoolOptions extends FailureOptions {
   data?: unknown;
   /** Default: the cores that this process may use. */
   threads?: number;
-  /** The most JavaScript heap that a thread may use, in megabytes. Default: Node's own limit. */
+  /** The most JavaScript heap that a thread may use, in megabytes. `--max-old-space-size` overrules it. Default: Node's own. */
   heapLimit?: number;
 }
 
