@@ -2,6 +2,7 @@
  * Losses evaluated on many machines, through BullMQ and Redis.
  * @module madam-opt/bullmq
  */
+export type { RedisOptions } from './evaluators/queue/address.js';
 export { QueueLoss } from './evaluators/queue/client.js';
 export type { QueueLossOptions } from './evaluators/queue/client.js';
 export type { QueueOptions } from './evaluators/queue/options.js';

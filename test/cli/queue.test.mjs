@@ -1,4 +1,5 @@
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { lacksOpenSsl, newCertificate, startSecureRedis } from '../evaluators/certificates.mjs';
 import { freePort, lacksRedis, startRedis } from '../helpers/redis.mjs';
 import { fixture, madam, madamJson, main, saved, start } from './helpers.mjs';
 
@@ -15,6 +16,32 @@ describe.skipIf(lacksRedis())('over Redis', () => {
     worker.child.kill('SIGINT');
     expect(await worker.ended).toMatchObject({ status: 0, stdout: '' });
   });
+});
+
+describe.skipIf(lacksRedis() || lacksOpenSsl())('over TLS', () => {
+  test('the flags take a worker and a run to a Redis that demands a certificate', async () => {
+    const { files } = newCertificate();
+    const queue = ['--redis', `rediss://127.0.0.1:${await startSecureRedis(files)}`, '--queue', 'q'];
+    queue.push('--redis-ca', files.cert, '--redis-cert', files.cert, '--redis-key', files.key);
+    queue.push('--redis-servername', 'localhost');
+    const worker = start(process.execPath, [main, 'worker', fixture('losses.mjs'), ...queue, '--threads', '1']);
+    await worker.hears(/Serving "q"/);
+    const { status, json } = await madamJson('minimize', '--x0', '1,1', '--max-evaluations', '5', queue);
+    expect([status, json.nfev]).toEqual([0, 5]);
+    worker.child.kill('SIGINT');
+    await worker.ended;
+  });
+});
+
+test.each([
+  [['--queue', 'q', '--redis-ca', 'no/such.pem'], /cannot read no\/such.pem for --redis-ca: no such file/],
+  [['--queue', 'q', '--redis-ca', fixture('losses.mjs')], /--redis-ca needs a PEM file/],
+  [['--queue', 'q', '--redis-key', 'key.pem'], /--redis-key needs --redis-cert/],
+  [[fixture('losses.mjs'), '--redis-ca', 'ca.pem'], /--redis-ca needs --queue/],
+])('%j is a mistake', async (flags, why) => {
+  const env = { MADAM_REDIS: `rediss://127.0.0.1:${await freePort()}` };
+  const { status, stderr } = await start(process.execPath, [main, 'minimize', '--x0', '1', ...flags], { env }).ended;
+  expect([status, stderr]).toEqual([2, expect.stringMatching(why)]);
 });
 
 test('a server that is not there fails a run and a worker, and its password is not printed', async () => {

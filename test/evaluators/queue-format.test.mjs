@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { pointAt, Probes } from '../../dist/evaluators/points.js';
 import * as format from '../../dist/evaluators/queue/format.js';
 
@@ -27,4 +27,28 @@ test('format 1 is written as it always was', () => {
   const probes = new Probes(base, Int32Array.of(-1, 1), Float64Array.of(0, -1.75));
   expect(format.encodeTask(address(1, 1), probes)).toEqual(stored.probe);
   expect([loss, failure].map(format.encodeReply)).toEqual([stored.loss, stored.failure]);
+});
+
+describe('format 2', () => {
+  const two = JSON.parse(readFileSync(new URL('fixtures/queue-format-2.json', import.meta.url), 'utf8'));
+  const naming = [{ name: '__proto__' }, { name: 'norm', choices: ['max', Infinity, null] }];
+  const brief = { timeout: 250, expects: 'residuals', naming };
+  const residuals = { call: 3, index: 0, outcome: point };
+  const constrained = { call: 3, index: 1, outcome: { fun: -0, atMostZero: point, zero: new Float64Array(0) } };
+
+  test('is read as it always was', () => {
+    expect(format.decodeBrief(two.brief)).toEqual(brief);
+    expect([two.residuals, two.constrained].map(format.decodeReply)).toEqual([residuals, constrained]);
+  });
+
+  test('is written as it always was', () => {
+    expect(format.claimKey('r', 3, 1)).toBe(two.claim);
+    expect(format.decodeBrief(format.encodeBrief(brief))).toEqual(brief);
+    expect([residuals, constrained].map(format.encodeReply)).toEqual([two.residuals, two.constrained]);
+  });
+
+  test('is only for what a worker of format 1 would get wrong', () => {
+    const briefs = [{}, { expects: 'loss' }, { expects: 'loss', naming }, { expects: 'residuals' }];
+    expect(briefs.map(format.formatFor)).toEqual([1, 1, 2, 2]);
+  });
 });

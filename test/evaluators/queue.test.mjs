@@ -1,48 +1,15 @@
 import { fork } from 'node:child_process';
-import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer } from 'node:net';
-import { inspect } from 'node:util';
 import { Queue } from 'bullmq';
-import { Redis } from 'ioredis';
 import { LossPool, Madam } from 'madam-opt';
 import { QueueLoss, serveLoss } from 'madam-opt/bullmq';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { freePort, lacksRedis, startRedis } from '../helpers/redis.mjs';
+import { freePort, lacksRedis } from '../helpers/redis.mjs';
 import { runScript } from '../helpers/sandbox.mjs';
 import { HANG, smooth } from './fixtures/model.mjs';
+import { everything, first, gate, inspector, newPlace, pointsUpTo, range, serve } from './queue-support.mjs';
 import { closing, errorOf, fixture, until, warnings } from './support.mjs';
-
-const range = (count) => [...Array(count).keys()];
-const pointsUpTo = (count) => range(count).map((x) => [x]);
-const first = (theta) => theta[0];
-const serve = async (evaluator, place) => closing(await serveLoss(evaluator, place), { force: true });
-const everything = (error) => inspect(error, { depth: 10, showHidden: true });
-
-async function newPlace(options) {
-  const server = await startRedis(options);
-  onTestFinished(server.stop);
-  return { server, place: { redis: server.url, queue: randomUUID() } };
-}
-
-function inspector({ redis }) {
-  const client = new Redis(redis);
-  onTestFinished(() => client.disconnect());
-  return client;
-}
-
-/** An evaluator whose evaluations wait until `open()`. */
-function gate() {
-  const taken = [];
-  let open;
-  const opened = new Promise((resolve) => (open = resolve));
-  const evaluate = async ([point]) => {
-    taken.push(point[0]);
-    await opened;
-    return [point[0]];
-  };
-  return { taken, open, evaluate, concurrency: 2 };
-}
 
 describe.skipIf(lacksRedis())('with a Redis', () => {
   test('two runs share a queue and its workers, and leave nothing of their jobs behind', async () => {
@@ -247,6 +214,11 @@ describe('without a Redis', () => {
     ['redis://:hunter2@host', /^options must be an object/],
     [{ queue: 'q' }, /^redis must be a URL/],
     [{ redis: { password: 'hunter2' }, queue: 'q' }, /^redis must be a URL/],
+    [{ redis: { host: 'h', passwd: 'hunter2' }, queue: 'q' }, /did you mean 'password'/],
+    [{ redis: { host: 'redis://:hunter2@host' }, queue: 'q' }, /^redis.host must be a name or an address/],
+    [{ redis: { host: 'h', password: ['hunter2'] }, queue: 'q' }, /^redis.password must be a string/],
+    [{ redis: { host: 'h', tls: { key: 'hunter2.pem' } }, queue: 'q' }, /^redis.tls.key must be the contents/],
+    [{ redis: { url: 'http://:hunter2@host' }, queue: 'q' }, /^redis.url must be a URL/],
     [{ redis: 'http://:hunter2@host', queue: 'q' }, /^redis must be a URL/],
     [{ redis: 'redis://me:12/hunter2@host', queue: 'q' }, /Percent-encode/],
     [{ redis: 'redis://me:#hunter2@host', queue: 'q' }, /Percent-encode/],

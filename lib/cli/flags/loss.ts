@@ -19,5 +19,9 @@ export function addLossOptions(command: Command): Command {
     .addOption(threadsOption())
     .option('--timeout <time>', 'the most that one evaluation may take, as 30s or 5m', value.milliseconds)
     .addOption(new Option('--redis <url>', 'the Redis server of a queue').env('MADAM_REDIS'))
-    .option('--queue <name>', 'the queue between a run and its workers');
+    .option('--queue <name>', 'the queue between a run and its workers')
+    .option('--redis-ca <file>', "for TLS: the authority that signed the server's certificate")
+    .option('--redis-cert <file>', "for TLS: this client's certificate")
+    .option('--redis-key <file>', 'for TLS: the key of that certificate')
+    .option('--redis-servername <name>', "for TLS: the server's name, if it is not the URL's host");
 }

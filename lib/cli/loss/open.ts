@@ -23,14 +23,20 @@ export interface LossFlags extends CsvFlags, FailureOptions {
   threads?: number;
   redis?: string;
   queue?: string;
+  redisCa?: string;
+  redisCert?: string;
+  redisKey?: string;
+  redisServername?: string;
 }
+
+export const TLS_FLAGS = ['redisCa', 'redisCert', 'redisKey', 'redisServername'] as const;
 
 const BY_NAME = join(__dirname, 'by-name.mjs');
 
 /** A flag that would do nothing is a mistake that the user should hear of. */
 export function refuseFlags(flags: LossFlags, names: readonly (keyof LossFlags)[], why: string): void {
   const given = names.find((name) => flags[name] !== undefined);
-  if (given) throw new UsageError(`--${given} ${why}`);
+  if (given) throw new UsageError(`--${given.replace(/[A-Z]/g, '-$&').toLowerCase()} ${why}`);
 }
 
 async function openPool(terminal: Terminal, module: string, flags: LossFlags): Promise<LossPool> {
@@ -53,6 +59,7 @@ async function openPool(terminal: Terminal, module: string, flags: LossFlags): P
 }
 
 async function open(terminal: Terminal, { module, program }: LossSource, flags: LossFlags): Promise<ManagedEvaluator> {
+  if (flags.queue === undefined) refuseFlags(flags, TLS_FLAGS, 'needs --queue');
   if (module !== undefined && program) throw new UsageError('give either a module or a program after --, not both');
   if (module !== undefined) return openPool(terminal, module, flags);
   if (!program?.length) throw new UsageError('there is no loss: give a module, or a program after --');

@@ -26,7 +26,6 @@ class Sessions implements Backend {
   readonly #name: string;
   readonly #closing = new Set<Promise<void>>();
   #session?: Session;
-  #reached = false;
   #pending = 0;
   #idle?: NodeJS.Timeout;
 
@@ -55,11 +54,8 @@ class Sessions implements Backend {
   }
 
   #open(): Session {
-    const session = new Session(this.#server, this.#name, this.#reached);
-    session.ready.then(
-      () => (this.#reached = true),
-      () => this.#session === session && this.#hangUp(),
-    );
+    const session = new Session(this.#server, this.#name);
+    session.ready.catch(() => this.#session === session && this.#hangUp());
     return session;
   }
 

@@ -1,4 +1,4 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import type { Job, Worker } from 'bullmq';
 import type { Redis } from 'ioredis';
 import { codeOf, messageOf } from '../../arguments/errors.js';
@@ -7,26 +7,16 @@ import { isFailure, warn } from '../failure.js';
 import type { Failure } from '../failure.js';
 import { CLOSED } from '../managed.js';
 import type { Outcome } from '../outcome.js';
+import { Claim } from './claim.js';
 import { outcomeAt } from './evaluate.js';
-import { briefKey, decodeBrief, decodeTask, encodeReply, FORMATS, inboxKey } from './format.js';
+import { briefKey, claimKey, decodeBrief, decodeTask, encodeReply, FORMATS, inboxKey } from './format.js';
 import type { Brief, Task } from './format.js';
-import { briefly, libraries } from './redis.js';
+import { briefly, insist, libraries } from './redis.js';
 import type { Server } from './redis.js';
-
-/** A dead worker's job is free again after the lock's time and at most two checks: 10 s. In milliseconds. */
-const RECOVERY = { lockDuration: 8000, stalledInterval: 1000, runRetryDelay: 1000 };
+import { timing } from './timing.js';
 
 /** A point that has been the death of this many workers is a failure, before it takes the rest. */
 const MOST_DEATHS = 3;
-
-/** How often a running evaluation is checked for still being wanted, in milliseconds. */
-const POLL = 500;
-
-/** How long a run has to put its briefs back into a restarted Redis, in milliseconds. */
-const RESTORATION = 5000;
-
-/** How long replies wait for a run that does not take them, in milliseconds. */
-const INBOX_LIFE = 60_000;
 
 const BRIEFS_KEPT = 4;
 
@@ -51,7 +41,9 @@ export class Consumer {
     this.#client = client;
     const { concurrency = 1 } = evaluator;
     this.#worker = new (libraries().bullmq.Worker)<Task>(name, (job) => this.#track(job), {
-      ...RECOVERY,
+      lockDuration: timing.lock,
+      stalledInterval: timing.beat,
+      runRetryDelay: timing.beat,
       connection: client,
       concurrency: concurrency >= 1 ? Math.min(Math.floor(concurrency), 10_000) : 1,
       // BullMQ would fail such a job without a word to the run.
@@ -72,7 +64,7 @@ export class Consumer {
     // A lost connection or job is made good by the run, but a refusal needs the user.
     let lastRefusal = '';
     this.#worker.on('error', (error) => {
-      if (error.name !== 'ReplyError' || error.message === lastRefusal) return;
+      if (error.name !== 'ReplyError' || client.status !== 'ready' || error.message === lastRefusal) return;
       lastRefusal = error.message;
       warn(`${server.label} refused a worker's command: ${server.explain(error)}`);
     });
@@ -116,36 +108,60 @@ export class Consumer {
 
   async #process(job: Job<Task>): Promise<void> {
     const { run, call, index } = job.data;
-    const outcome = await this.#evaluate(job).catch(unreadable);
-    if (outcome === 'unwanted') return;
-    if (outcome === 'leaving') {
-      await job.moveToWait(job.token);
-      throw new (libraries().bullmq.WaitingError)();
+    const claim = new Claim(this.#client, this.#worker.toKey(claimKey(run, call, index)));
+    try {
+      const outcome = await this.#evaluate(job, claim).catch(unreadable);
+      if (outcome === 'unwanted') return;
+      if (outcome === 'leaving') {
+        await Promise.all([claim.giveUp(), job.moveToWait(job.token)]);
+        throw new (libraries().bullmq.WaitingError)();
+      }
+      // The reply goes before the job is finished, so a death between the two costs an evaluation and loses none.
+      const inbox = this.#worker.toKey(inboxKey(run));
+      const reply = encodeReply({ call, index, outcome });
+      await insist(this.#client, (client) =>
+        Promise.all([client.rpush(inbox, reply), client.pexpire(inbox, timing.inbox)]),
+      );
+    } finally {
+      claim.lapse();
     }
-    // The reply goes before the job is finished, so a death between the two costs an evaluation and loses none.
-    const inbox = this.#worker.toKey(inboxKey(run));
-    const reply = encodeReply({ call, index, outcome });
-    await Promise.all([this.#client.rpush(inbox, reply), this.#client.pexpire(inbox, INBOX_LIFE)]);
   }
 
-  async #evaluate({ data: task, stalledCounter }: Job<Task>): Promise<Outcome | Failure | 'unwanted' | 'leaving'> {
+  /** Whether others may not yet be back from an outage that this worker has come through. */
+  get #recovering(): boolean {
+    return performance.now() < this.#reconnected + timing.restoration;
+  }
+
+  /** Whether a worker has the job's point in hand. One that lost the job to an outage is given time to say so. */
+  async #isTaken({ stalledCounter, data }: Job<Task>, claim: Claim): Promise<boolean> {
+    const begun = stalledCounter > 0 || data.begun;
+    while (!(await claim.isHeld())) {
+      if (!begun || !this.#recovering || this.#closing) return false;
+      await sleep(timing.poll);
+    }
+    return true;
+  }
+
+  async #evaluate(job: Job<Task>, claim: Claim): Promise<Outcome | Failure | 'unwanted' | 'leaving'> {
+    const { data: task, stalledCounter } = job;
     if (!FORMATS.includes(task.format)) {
       return { message: 'a worker has an older madam-opt than this run, and cannot read its jobs', fatal: true };
     }
+    const key = this.#worker.toKey(briefKey(task.run, task.call));
+    const [brief, taken] = await insist(this.#client, () => Promise.all([this.#brief(key), this.#isTaken(job, claim)]));
+    if (!brief || taken) return 'unwanted';
+    if (this.#closing) return 'leaving';
     if (stalledCounter >= MOST_DEATHS) return { message: `${MOST_DEATHS} workers in turn died in this evaluation` };
 
-    const key = this.#worker.toKey(briefKey(task.run, task.call));
-    const brief = await this.#brief(key);
-    if (!brief) return 'unwanted';
+    claim.hold();
     const stop = new AbortController();
     const unwanted = Symbol();
     const check = async (): Promise<void> => {
       if (this.#client.status !== 'ready' || (await this.#client.exists(key))) return;
-      if (performance.now() > this.#reconnected + RESTORATION) stop.abort(unwanted);
+      if (!this.#recovering) stop.abort(unwanted);
     };
-    const poll = setInterval(() => void check().catch(() => undefined), POLL);
+    const poll = setInterval(() => void check().catch(() => undefined), timing.poll);
     try {
-      if (this.#closing) return 'leaving';
       const evaluation = outcomeAt(this.#evaluator, decodeTask(task, brief), brief, stop);
       this.#evaluations.set(stop, evaluation);
       const outcome = await evaluation;

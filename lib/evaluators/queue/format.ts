@@ -28,7 +28,11 @@ export interface Address {
 }
 
 /** A job's data: a whole point, or the coordinate of its call's base point that it moves, and where to. */
-export type Task = Address & ({ point: string } | { moved: number; to: string });
+export type Task = Address &
+  ({ point: string } | { moved: number; to: string }) & {
+    /** Some worker has claimed the point before, and may yet be at work on it. */
+    begun?: true;
+  };
 
 /** What the jobs of one call have in common. It is stored once, for as long as the call is wanted. */
 export interface Brief {
@@ -48,6 +52,7 @@ export interface Reply {
 /** These keys follow the queue's own prefix. */
 export const briefKey = (run: string, call: number): string => `madam:${run}:${call}`;
 export const inboxKey = (run: string): string => `madam:${run}:inbox`;
+export const claimKey = (run: string, call: number, index: number): string => `madam:${run}:${call}:${index}`;
 export const jobId = (run: string, call: number, index: number): string => `${run}-${call}-${index}`;
 
 /** Numbers travel as their little-endian bits, since JSON has no NaN, infinities or -0. */

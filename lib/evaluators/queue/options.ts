@@ -1,12 +1,13 @@
 import type { Check } from '../../arguments/checks.js';
 import { parseOptions } from '../../arguments/options.js';
 import type { OptionTable, Parsed } from '../../arguments/options.js';
+import type { RedisOptions } from './address.js';
 import { Server } from './redis.js';
 
 /** Where a run and its workers meet. */
 export interface QueueOptions {
-  /** Such as `redis://:password@host:6379/0`, or `rediss://` for TLS. */
-  redis: string | URL;
+  /** Such as `redis://:password@host:6379/0`, or `rediss://` for TLS; or options, as `{ url, tls: { ca } }`. */
+  redis: string | URL | RedisOptions;
   /** The queue's name. All its workers must compute the same loss. */
   queue: string;
 }

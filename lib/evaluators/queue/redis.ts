@@ -3,6 +3,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type * as BullMQ from 'bullmq';
 import type { Redis } from 'ioredis';
 import { codeOf, messageOf } from '../../arguments/errors.js';
+import { warn } from '../failure.js';
+import { toAddress } from './address.js';
+import type { ServerAddress } from './address.js';
+import { keepAlive } from './heartbeat.js';
+import { timing } from './timing.js';
 
 /** How long a first connection may take, in milliseconds. It is retried meanwhile, since Redis may be starting too. */
 const FIRST_CONTACT = 3000;
@@ -21,44 +26,62 @@ export function libraries(): { bullmq: typeof BullMQ; Redis: typeof Redis } {
   }
 }
 
-/** A Redis server. Its URL may hold a password, so no message, not even about a wrong argument, may quote it. */
+const isTlsError = (error: unknown): boolean => /CERT|SIGNATURE|^ERR_(O?SSL|TLS)_/.test(String(codeOf(error)));
+
+/** Whether the server was there, but the two did not accept each other. Trying again will not mend that. */
+const isRefusal = (error: Error): boolean => error.name === 'ReplyError' || isTlsError(error);
+
+/** A Redis server. No message may quote its address, which may hold a password. */
 export class Server {
-  readonly #url: URL;
-  readonly #secrets: string[];
+  readonly #address: ServerAddress;
+  #reached = false;
+  #lastRefusal?: string;
 
   constructor(value: unknown, name: string) {
-    const wanted = `${name} must be a URL such as redis://user:password@host:6379/0, or rediss:// for TLS`;
-    if (typeof value !== 'string' && !(value instanceof URL)) throw new TypeError(`${wanted}, got ${typeof value}`);
-    try {
-      const url = (this.#url = new URL(value));
-      // A bare /, ? or # in a password pushes the rest of it into the other parts.
-      const sound = /^(\/\d*)?$/.test(url.pathname) && !`${url.search}${url.hash}`.includes('@');
-      if (!sound || !/^rediss?:$/.test(url.protocol) || !url.hostname) throw new RangeError();
-      decodeURIComponent(url.username);
-      this.#secrets = [url.password, decodeURIComponent(url.password), url.searchParams.get('password') ?? ''];
-    } catch {
-      throw new RangeError(`${wanted}. Percent-encode any of / ? # % in the password`);
-    }
+    this.#address = toAddress(value, name);
   }
 
   get label(): string {
-    return `Redis at ${this.#url.host}`;
+    return `Redis at ${this.#address.place}`;
+  }
+
+  /** Whether `reach` has ever succeeded. */
+  get reached(): boolean {
+    return this.#reached;
   }
 
   /** An error's message. The error itself is never passed on: it can carry the command that logged in. */
   explain(error: unknown): string {
-    const message = messageOf(error) || String(codeOf(error));
-    return this.#secrets.reduce((text, secret) => (secret ? text.replaceAll(secret, '***') : text), message);
+    let message = messageOf(error) || String(codeOf(error));
+    // OpenSSL's own message is mostly a place in its source.
+    if (isTlsError(error)) message = `TLS failed: ${(error as { reason?: string }).reason ?? message}`;
+    return this.#address.secrets.reduce((text, secret) => text.replaceAll(secret, '***'), message);
   }
 
   /** A connection that comes back by itself for ever, and holds its commands meanwhile. */
-  connect(): Redis {
-    const client = new (libraries().Redis)(this.#url.href, {
+  connect(connectionName = this.#address.options.connectionName): Redis {
+    const { Redis } = libraries();
+    const { url } = this.#address;
+    const options = {
+      ...this.#address.options,
+      connectionName,
       maxRetriesPerRequest: null,
-      retryStrategy: (attempt) => Math.min(50 * attempt, 500),
+      retryStrategy: (attempt: number) => Math.min(50 * attempt, timing.poll),
       disconnectTimeout: 100,
-    });
-    return client.on('error', () => undefined);
+    };
+    const client = url === undefined ? new Redis(options) : new Redis(url, options);
+    // BullMQ makes a worker's second connection this way, and that one needs the same care.
+    client.duplicate = (override) => this.connect(override?.connectionName);
+    keepAlive(client);
+    client.on('ready', () => (this.#lastRefusal = undefined));
+    return client.on('error', (error) => this.#notice(error));
+  }
+
+  #notice(error: Error): void {
+    if (!this.#reached || !isRefusal(error)) return;
+    const reason = this.explain(error);
+    if (reason !== this.#lastRefusal) warn(`${this.label} now refuses the connection, which is tried again: ${reason}`);
+    this.#lastRefusal = reason;
   }
 
   /** Waits for a new connection to work, and says why if it is turned away or takes too long. */
@@ -68,6 +91,7 @@ export class Server {
       const finish = (ready: boolean): void => {
         clearInterval(timer);
         client.off('ready', onReady).off('error', onError).off('end', onEnd);
+        this.#reached ||= ready;
         if (ready) resolve();
         else reject(new Error(`cannot connect to ${this.label}: ${reason}`));
       };
@@ -75,13 +99,25 @@ export class Server {
       const onEnd = (): void => finish(false);
       const onError = (error: Error): void => {
         reason = this.explain(error);
-        if (error.name === 'ReplyError') finish(false);
+        if (isRefusal(error)) finish(false);
       };
       // Counted in ticks, so that time for which this thread is busy is not held against Redis.
       let ticks = FIRST_CONTACT / 100;
       const timer = setInterval(() => --ticks === 0 && finish(false), 100);
       client.on('ready', onReady).on('error', onError).on('end', onEnd);
     });
+  }
+}
+
+/** ioredis holds commands through an outage, but drops them when a login fails. These are then sent again. */
+export async function insist<Answer>(client: Redis, send: (client: Redis) => Promise<Answer>): Promise<Answer> {
+  for (;;) {
+    try {
+      return await send(client);
+    } catch (error) {
+      if (client.status === 'ready' || client.status === 'end') throw error;
+      await sleep(timing.poll, undefined, { ref: false });
+    }
   }
 }
 

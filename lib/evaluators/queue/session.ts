@@ -1,19 +1,14 @@
 import { randomUUID } from 'node:crypto';
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { Queue } from 'bullmq';
 import type { Redis } from 'ioredis';
 import type { Call } from '../call.js';
 import { warn } from '../failure.js';
 import { Probes } from '../points.js';
-import { briefKey, decodeReply, encodeBrief, encodeTask, formatFor, inboxKey, jobId } from './format.js';
+import { briefKey, claimKey, encodeBrief, encodeTask, formatFor, inboxKey, jobId } from './format.js';
+import { Inbox } from './inbox.js';
 import { briefly, libraries } from './redis.js';
 import type { Server } from './redis.js';
-
-/** How often a waiting run looks at the state of its jobs, in milliseconds. */
-const AUDIT = 1000;
-
-/** How long a brief lasts unless it is renewed, in milliseconds. After that, workers drop a dead run's jobs. */
-const LEASE = 30_000;
+import { timing } from './timing.js';
 
 /** How many audits in a row must find Redis or the workers missing before the user is told. */
 const PATIENCE = 2;
@@ -26,8 +21,10 @@ interface Order {
   brief: string;
   /** Resolves when all that has been begun for it has reached Redis. */
   sent: Promise<void>;
-  /** The points that had neither a job nor a reply at the last audit. */
+  /** The points that had no job, claim or reply at the last audit. */
   lost: Set<number>;
+  /** The points that an audit has found claimed. */
+  begun: Set<number>;
 }
 
 /**
@@ -40,52 +37,57 @@ export class Session {
   readonly #run = randomUUID();
   readonly #server: Server;
   readonly #client: Redis;
-  readonly #listener: Redis;
+  readonly #inbox: Inbox;
   readonly #queue: Queue;
   readonly #orders = new Map<number, Order>();
   readonly #cleanups = new Set<Promise<unknown>>();
   readonly #timer: NodeJS.Timeout;
   readonly #absences = { redis: 0, workers: 0 };
   #lastId = 0;
-  #reached: boolean;
   #auditing = false;
-  #closed = false;
 
-  /** A `patient` session waits for Redis for ever, because an earlier one did reach it. */
-  constructor(server: Server, name: string, patient: boolean) {
+  constructor(server: Server, name: string) {
     this.#server = server;
-    this.#reached = patient;
-    this.#client = server.connect().on('ready', () => (this.#reached = true));
-    this.#listener = server.connect();
-    this.ready = patient ? Promise.resolve() : server.reach(this.#client);
+    this.#client = server.connect();
+    // A Redis that an earlier session did reach is waited for, however long.
+    this.ready = server.reached ? Promise.resolve() : server.reach(this.#client);
     this.#queue = new (libraries().bullmq.Queue)(name, {
       connection: this.#client,
       defaultJobOptions: { removeOnComplete: true, removeOnFail: true },
       streams: { events: { maxLen: 100 } },
     });
     this.#queue.on('error', () => undefined);
-    this.#timer = setInterval(() => void this.#audit(), AUDIT);
-    void this.#listen();
+    this.#timer = setInterval(() => void this.#audit(), timing.beat);
+    this.#inbox = new Inbox(server.connect(), this.#queue.toKey(inboxKey(this.#run)), ({ call, index, outcome }) =>
+      this.#orders.get(call)?.call.settle(index, outcome),
+    );
+    void this.#inbox.listen((error) => this.#refused(error, this.#orders.values()));
   }
 
   add(call: Call): void {
     const { points, batch, expects, naming, policy } = call;
     const base = points instanceof Probes ? points.base : undefined;
     const brief = encodeBrief({ base, batch, timeout: policy.timeout, expects, naming });
-    const order = { id: ++this.#lastId, call, brief, sent: this.ready, lost: new Set<number>() };
+    const order = {
+      id: ++this.#lastId,
+      call,
+      brief,
+      sent: this.ready,
+      lost: new Set<number>(),
+      begun: new Set<number>(),
+    };
     this.#orders.set(order.id, order);
     call.onEnd = () => this.#withdraw(order);
     this.#send(order, unanswered(call));
   }
 
   async close(): Promise<void> {
-    this.#closed = true;
     clearInterval(this.#timer);
     if (this.#client.status === 'ready') {
-      await briefly(Promise.all(this.#cleanups).then(() => this.#client.del(this.#queue.toKey(inboxKey(this.#run)))));
+      await briefly(Promise.all(this.#cleanups).then(() => this.#client.del(this.#inbox.key)));
     }
     this.#client.disconnect();
-    this.#listener.disconnect();
+    this.#inbox.close();
     await briefly(this.#queue.close());
   }
 
@@ -94,14 +96,15 @@ export class Session {
   }
 
   #send(order: Order, indices: number[]): void {
-    const { id, call, brief } = order;
+    const { id, call, brief, begun } = order;
+    const address = { format: formatFor(call), run: this.#run, call: id };
     const job = (j: number) => ({
       name: 'evaluate',
-      data: encodeTask({ format: formatFor(call), run: this.#run, call: id, index: j }, call.points),
+      data: { ...encodeTask({ ...address, index: j }, call.points), begun: begun.has(j) || undefined },
       opts: { jobId: jobId(this.#run, id, j) },
     });
     const send = async (): Promise<void> => {
-      await this.#client.set(this.#briefKey(order), brief, 'PX', LEASE);
+      await this.#client.set(this.#briefKey(order), brief, 'PX', timing.lease);
       for (let start = 0; start < indices.length && !call.ended; start += JOBS_AT_ONCE) {
         await this.#queue.addBulk(indices.slice(start, start + JOBS_AT_ONCE).map(job));
       }
@@ -131,24 +134,6 @@ export class Session {
     this.#cleanups.add(cleanup);
   }
 
-  async #listen(): Promise<void> {
-    const inbox = this.#queue.toKey(inboxKey(this.#run));
-    while (!this.#closed) {
-      try {
-        // This is the only reader, so what it has read is still at the front when it trims.
-        const [first, rest] = await Promise.all([this.#listener.blpop(inbox, 5), this.#listener.lrange(inbox, 0, -1)]);
-        if (rest.length > 0) this.#listener.ltrim(inbox, rest.length, -1).catch(() => undefined);
-        for (const text of first ? [first[1], ...rest] : rest) {
-          const { call, index, outcome } = decodeReply(text);
-          this.#orders.get(call)?.call.settle(index, outcome);
-        }
-      } catch (error) {
-        this.#refused(error, this.#orders.values());
-        await sleep(AUDIT, undefined, { ref: false });
-      }
-    }
-  }
-
   #notice(what: 'redis' | 'workers', absent: boolean, message: string): void {
     this.#absences[what] = absent ? this.#absences[what] + 1 : 0;
     if (this.#absences[what] === PATIENCE) warn(message);
@@ -158,13 +143,20 @@ export class Session {
     const waiting = this.#orders.size > 0;
     const { label } = this.#server;
     const down = this.#client.status !== 'ready';
-    this.#notice('redis', waiting && down && this.#reached, `The connection to ${label} is lost. Waiting for it.`);
-    if (!waiting || down || this.#auditing) return;
+    this.#notice(
+      'redis',
+      waiting && down && this.#server.reached,
+      `The connection to ${label} is lost. Waiting for it.`,
+    );
+    if (down || this.#auditing) return;
     this.#auditing = true;
     try {
-      await Promise.all(Array.from(this.#orders.values(), (order) => this.#resendLost(order)));
-      const idle = (await this.#queue.getWorkersCount()) === 0;
-      this.#notice('workers', idle, `The queue '${this.#queue.name}' on ${label} has no worker. Waiting for one.`);
+      await Promise.all([
+        ...Array.from(this.#orders.values(), (order) => this.#resendLost(order)),
+        // A Redis that has lost its data has lost the cap on the queue's stream of events too.
+        this.#client.hset(this.#queue.toKey('meta'), this.#queue.metaValues),
+      ]);
+      if (waiting) await this.#lookForWorkers();
     } catch {
       // Some servers do not list their clients, and any other fault shows when work is sent.
     } finally {
@@ -172,16 +164,31 @@ export class Session {
     }
   }
 
+  /** Redis lists the clients of all its databases, but a worker sees only its own. */
+  async #lookForWorkers(): Promise<void> {
+    const ours = String(this.#client.options.db ?? 0);
+    const theirs = (await this.#queue.getWorkers()).map((worker: { db?: string }) => worker.db ?? ours);
+    const elsewhere = theirs.length > 0 ? ` in database ${ours}, only in database ${theirs[0]}` : '';
+    const message = `The queue '${this.#queue.name}' on ${this.#server.label} has no worker${elsewhere}. Waiting for one.`;
+    this.#notice('workers', !theirs.includes(ours), message);
+  }
+
   async #resendLost(order: Order): Promise<void> {
     await order.sent;
     const indices = unanswered(order.call);
-    const key = (j: number): string => this.#queue.toKey(jobId(this.#run, order.id, j));
-    const [leased, ...queued] = await Promise.all([
-      this.#client.pexpire(this.#briefKey(order), LEASE),
-      ...indices.map((j) => this.#client.exists(key(j))),
+    const key = (name: typeof jobId, j: number): string => this.#queue.toKey(name(this.#run, order.id, j));
+    const [leased, queued, claims] = await Promise.all([
+      this.#client.pexpire(this.#briefKey(order), timing.lease),
+      Promise.all(indices.map((j) => this.#client.exists(key(jobId, j)))),
+      // After the jobs, since a job that is dropped was claimed first.
+      indices.length > 0 ? this.#client.mget(indices.map((j) => key(claimKey, j))) : [],
     ]);
-    const lost = indices.filter((j, k) => !queued[k] && !order.call.knows(j));
-    // A job that has only just gone has a reply on its way.
+    indices.forEach((j, k) => claims[k] !== null && order.begun.add(j));
+    const gone = indices.filter((_, k) => !queued[k] && claims[k] === null);
+    // The inbox's own connection may be the one that is out.
+    if (gone.some((j) => order.lost.has(j) && !order.call.knows(j))) await this.#inbox.peek(this.#client);
+    const lost = gone.filter((j) => !order.call.knows(j));
+    // A job that has only just gone has a reply on its way, or a worker that is about to renew its claim.
     const again = lost.filter((j) => order.lost.has(j));
     order.lost = new Set(lost.filter((j) => !order.lost.has(j)));
     if (!order.call.ended && (!leased || again.length > 0)) this.#send(order, again);
