@@ -1,4 +1,5 @@
 import type { Vector } from '../arguments/vectors.js';
+import type { CurveAddon } from './curve-types.js';
 import type { DataAddon } from './data-types.js';
 
 /** An instruction set that the kernels are compiled for. */
@@ -14,7 +15,7 @@ type Setting = Constant | 'taken' | 'moves' | 'checkFinite' | 'alpha' | 'l1' | '
 type Maybe = Vector | undefined;
 
 /** What native/binding/ exports. */
-export interface Addon extends DataAddon {
+export interface Addon extends DataAddon, CurveAddon {
   /** What this machine supports, best first. */
   levels: SimdLevel[];
   maxThreads: number;
@@ -57,7 +58,7 @@ export interface Addon extends DataAddon {
     upper: Maybe,
     indices: Int32Array,
     slopes: Float64Array,
-  ): void;
+  ): boolean;
 
   predict(A: Vector, theta: Vector, out: Vector): void;
   leastSquaresGradient(A: Vector, theta: Vector, b: Vector, out: Vector): void;

@@ -1,5 +1,5 @@
-import { stdtri } from 'cephes';
 import { numberThat } from '../arguments/checks.js';
+import { cephes } from './cephes.js';
 
 const confidenceLevel = numberThat('a number between 0 and 1, such as 0.95', (x) => x > 0 && x < 1);
 
@@ -9,5 +9,5 @@ const MOST_FREEDOM = 2 ** 31 - 1;
 /** How many standard errors a two-sided interval reaches, by Student's t. With no freedom it has no end. */
 export function criticalValue(level: unknown, dof: number): number {
   const tail = (1 - confidenceLevel(level, 'level')) / 2;
-  return dof >= 1 ? -stdtri(Math.min(dof, MOST_FREEDOM), tail) : Infinity;
+  return dof >= 1 ? -cephes().stdtri(Math.min(dof, MOST_FREEDOM), tail) : Infinity;
 }

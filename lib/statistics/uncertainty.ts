@@ -22,6 +22,8 @@ export interface Linearization {
   absoluteSigma?: boolean;
   /** The parameters that were not fitted, by index. Their columns are ignored. */
   fixed?: readonly number[];
+  /** Those that are known to be undetermined, though their columns do not show it. */
+  flat?: readonly number[];
 }
 
 /** What rounding leaves in a column that was computed from a formula, and then factored. */
@@ -42,6 +44,8 @@ export class Uncertainty {
   /** An undetermined parameter's variance is infinite, and its covariances with other fitted ones are NaN. */
   readonly covariance: Matrix<Float64Array>;
   readonly undetermined: number[];
+  /** The standard errors for residuals of variance 1. */
+  readonly spreads: Float64Array;
 
   /** Moves of the parameters that each change the residuals by 1. Their outer products add up to (JᵀJ)⁻¹. */
   readonly #seen: Rows = [];
@@ -52,7 +56,7 @@ export class Uncertainty {
   readonly #deviation: number;
   readonly #tailDof: number;
 
-  constructor({ factor, accuracy = 0, rows, squares, absoluteSigma = false, fixed = [] }: Linearization) {
+  constructor({ factor, accuracy = 0, rows, squares, absoluteSigma = false, fixed = [], flat = [] }: Linearization) {
     const size = factor[0].length;
     const columns = range(size).map((j) => vector(factor.length, (i) => factor[i][j]));
     const errors = columns.map(
@@ -73,9 +77,11 @@ export class Uncertainty {
     this.dof = Math.max(0, rows - this.#seen.length);
     this.#tailDof = absoluteSigma ? Infinity : this.dof;
     this.#deviation = absoluteSigma ? 1 : this.dof > 0 ? Math.sqrt(squares / this.dof) : Infinity;
-    const spreads = vector(size, (j) => this.#spread(vector(size, (i) => Number(i === j))));
-    this.undetermined = fitted.filter((j) => spreads[j] === Infinity);
-    this.stderr = spreads.map((spread) => this.#scaled(spread));
+    this.spreads = vector(size, (j) =>
+      flat.includes(j) ? Infinity : this.#spread(vector(size, (i) => Number(i === j))),
+    );
+    this.undetermined = fitted.filter((j) => this.spreads[j] === Infinity);
+    this.stderr = this.spreads.map((spread) => this.#scaled(spread));
     this.covariance = this.#covariance(fitted);
   }
 

@@ -10,6 +10,7 @@ static Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   madam::exportSteps(env, exports);
   madam::exportLeastSquares(env, exports);
   madam::exportFit(env, exports);
+  madam::exportCurve(env, exports);
   madam::exportTable(env, exports);
   return exports;
 }

@@ -9,6 +9,7 @@ void exportMachine(Napi::Env env, Napi::Object exports);
 void exportSteps(Napi::Env env, Napi::Object exports);
 void exportLeastSquares(Napi::Env env, Napi::Object exports);
 void exportFit(Napi::Env env, Napi::Object exports);
+void exportCurve(Napi::Env env, Napi::Object exports);
 void exportTable(Napi::Env env, Napi::Object exports);
 
 }  // namespace madam

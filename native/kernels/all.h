@@ -12,6 +12,9 @@
 #include "kernels/precise.h"
 #include "kernels/columns.h"
 #include "kernels/gram.h"
+#include "kernels/elementary.h"
+#include "kernels/formula.h"
+#include "kernels/householder.h"
 // clang-format on
 
 template <class R>
@@ -29,4 +32,7 @@ constexpr Kernels<T> kernelsFor = {
 };
 
 // A constant, so that loading the addon runs none of this instruction set's code.
-const KernelTable table = {kernelsFor<double>, kernelsFor<float>, {widen, rescale, preciseDot, preciseAddScaled, gram}};
+const KernelTable table = {kernelsFor<double>,
+                           kernelsFor<float>,
+                           {widen, rescale, preciseDot, preciseAddScaled, gram},
+                           {runInstructions, absorbBlock}};

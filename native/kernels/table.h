@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "kernels/curve_table.h"
 #include "kernels/fit_table.h"
 
 namespace madam {
@@ -76,6 +77,7 @@ struct KernelTable {
   Kernels<double> float64;
   Kernels<float> float32;
   FitKernels fit;
+  CurveKernels curve;
 };
 
 // clang-format off

@@ -31,6 +31,9 @@ constexpr bool fusesMulAdd = true;
   static MADAM_INLINE Raw shiftMantissa(Raw a) {                                                                     \
     return vreinterpretq_##f##_##u(vshrq_n_##u(bits(a), mantissaBits<T>));                                           \
   }                                                                                                                  \
+  static MADAM_INLINE Raw shiftToExponent(Raw a) {                                                                   \
+    return vreinterpretq_##f##_##u(vshlq_n_##u(bits(a), mantissaBits<T>));                                           \
+  }                                                                                                                  \
   static MADAM_INLINE Raw ifLessEqual(Raw a, Raw b, Raw yes, Raw no) { return vbslq_##f(vcleq_##f(a, b), yes, no); } \
   static MADAM_INLINE Raw sumLanes(Raw a) { return splat(vaddvq_##f(a)); }                                           \
   static MADAM_INLINE T first(Raw a) { return vgetq_lane_##f(a, 0); }

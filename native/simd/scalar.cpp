@@ -26,6 +26,7 @@ struct Ops {
   static T bitAnd(T a, T b) { return bitCast<T>(bitCast<Bits>(a) & bitCast<Bits>(b)); }
   static T bitXor(T a, T b) { return bitCast<T>(bitCast<Bits>(a) ^ bitCast<Bits>(b)); }
   static T shiftMantissa(T a) { return bitCast<T>(bitCast<Bits>(a) >> mantissaBits<T>); }
+  static T shiftToExponent(T a) { return bitCast<T>(bitCast<Bits>(a) << mantissaBits<T>); }
   static T ifLessEqual(T a, T b, T yes, T no) { return a <= b ? yes : no; }
   static T sumLanes(T a) { return a; }
   static T first(T a) { return a; }

@@ -8,6 +8,7 @@
 //   mulAdd                         a·b + c, rounded once if the namespace's `fusesMulAdd` says so
 //   min, max                       unspecified for NaN
 //   bitAnd, bitXor, shiftMantissa  on the bits; the last shifts each lane right by its mantissa's length
+//   shiftToExponent                the same shift, to the left
 //   ifLessEqual(a, b, yes, no)     `no` for NaN
 //   sumLanes                       the lanes' sum, in every lane
 //   first                          lane 0
@@ -36,6 +37,7 @@ MADAM_INLINE Vec<T> splat(T x) {
   }
 MADAM_UNARY(sqrt)
 MADAM_UNARY(shiftMantissa)
+MADAM_UNARY(shiftToExponent)
 MADAM_UNARY(sumLanes)
 MADAM_BINARY(operator+, add)
 MADAM_BINARY(operator-, sub)

@@ -23,4 +23,7 @@
 #define MADAM_X86_SHIFT(T, prefix, suffix, whole, lane)                                                                \
   static MADAM_INLINE Raw shiftMantissa(Raw a) {                                                                       \
     return prefix##_cast##whole##_##suffix(prefix##_srli_##lane(prefix##_cast##suffix##_##whole(a), mantissaBits<T>)); \
+  }                                                                                                                    \
+  static MADAM_INLINE Raw shiftToExponent(Raw a) {                                                                     \
+    return prefix##_cast##whole##_##suffix(prefix##_slli_##lane(prefix##_cast##suffix##_##whole(a), mantissaBits<T>)); \
   }

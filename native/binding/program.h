@@ -1,0 +1,42 @@
+#pragma once
+
+#include "binding/arguments.h"
+#include "curve/pass.h"
+
+namespace madam {
+
+// Unpacks what lib/curve/formula/compile.ts writes, and checks that it stays within its slots:
+// parameters, constants, uniforms, registers, outputs; the constants; then operation, to, a, b for each instruction.
+inline curve::Program programAt(const Arguments& args, size_t at, size_t columns) {
+  constexpr size_t header = 5, mostSlots = size_t(1) << 15;
+  const Array code = args.typed(at, "program", napi_float64_array);
+  const double *next = code.as<double>(), *const end = next + code.length;
+  const auto read = [&](size_t least, size_t most) { return args.whole(*next++, "a program's entry", least, most); };
+  if (code.length < header) args.outOfRange("program", "whole");
+
+  curve::Program program;
+  program.columns = columns;
+  program.parameters = read(0, mostOutputs - 1);
+  const size_t constants = read(0, code.length - header), given = program.parameters + constants;
+  program.uniforms = read(given, mostSlots);
+  program.registers = read(1, mostSlots);
+  program.outputs = read(1, std::min(program.registers, mostOutputs));
+  program.constants.assign(next, next + constants);
+  next += constants;
+  if ((end - next) % 4 != 0) args.outOfRange("program", "whole");
+
+  const size_t firstRegister = columns + program.uniforms, last = firstRegister + program.registers - 1;
+  program.instructions.reserve(size_t(end - next) / 4);
+  while (next != end) {
+    const auto operation = Operation(read(0, size_t(Operation::count) - 1));
+    const bool inPrologue = program.prologue == program.instructions.size();
+    const size_t to = read(inPrologue ? columns + given : firstRegister, last);
+    const bool uniform = to < firstRegister;
+    const auto operand = [&] { return uint32_t(uniform ? read(columns, firstRegister - 1) : read(0, last)); };
+    program.instructions.push_back({operation, uint32_t(to), operand(), operand()});
+    program.prologue += uniform;
+  }
+  return program;
+}
+
+}  // namespace madam
