@@ -56,40 +56,40 @@ export class Stepper {
     for (const [name, vector] of Object.entries(this.memory())) vector.set(memory[name]);
   }
 
-  /** False if the gradient fails its check. Optional arguments cost time even when undefined, so they are left out. */
+  /** False if the step fails its check. Optional arguments cost time even when undefined, so they are left out. */
   dense(gradient: Vector, out: Vector | undefined): boolean {
     const { box, settings } = this;
-    return this.#countDense(
+    const taken =
       box || out
         ? this.#native.denseStep(settings, this.#theta, gradient, out, box?.lower, box?.upper)
-        : this.#native.denseStep(settings, this.#theta, gradient),
-    );
+        : this.#native.denseStep(settings, this.#theta, gradient);
+    return this.#count(taken, true);
   }
 
   /** A dense step on the gradient of ‖Aθ − b‖². */
   leastSquares(A: Vector, b: Vector, out: Vector | undefined): boolean {
     const { box, settings } = this;
-    return this.#countDense(
+    const taken =
       box || out
         ? this.#native.leastSquaresStep(settings, this.#theta, A, b, out, box?.lower, box?.upper)
-        : this.#native.leastSquaresStep(settings, this.#theta, A, b),
-    );
+        : this.#native.leastSquaresStep(settings, this.#theta, A, b);
+    return this.#count(taken, true);
   }
 
-  #countDense(taken: boolean): boolean {
+  #count(taken: boolean, dense: boolean): boolean {
     if (!taken) return false;
     this.settings[this.at.taken]++;
-    this.#lastWasDense = true;
+    this.#lastWasDense = dense;
     return true;
   }
 
-  /** A slope that is NaN counts as not sampled. */
-  sampled(indices: Int32Array, slopes: Float64Array, out: Vector | undefined): void {
+  /** False if the step overflows. A slope that is NaN counts as not sampled. */
+  sampled(indices: Int32Array, slopes: Float64Array, out: Vector | undefined): boolean {
     const { box, settings } = this;
     const weights = this.#ownWeights();
     if (this.#lastWasDense) weights.fill(settings[this.at.beta3]);
     const samples = this.#carry(indices, slopes);
-    this.#native.sampledStep(
+    const taken = this.#native.sampledStep(
       settings,
       this.#theta,
       weights,
@@ -99,8 +99,7 @@ export class Stepper {
       samples.indices,
       samples.slopes,
     );
-    this.settings[this.at.taken]++;
-    this.#lastWasDense = false;
+    return this.#count(taken, false);
   }
 
   /** A small new array lives on V8's heap, and moving it off for C++ to read costs more than the step. */

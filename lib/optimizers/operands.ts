@@ -1,4 +1,4 @@
-import { outOfRange, wrongType } from '../arguments/errors.js';
+import { wrongType } from '../arguments/errors.js';
 import { checkFiniteMatrix, entriesFor } from '../arguments/matrices.js';
 import { asType, checkFinite, checkLength, isVector, vectorLike, vectorType } from '../arguments/vectors.js';
 import type { Vector, VectorLike, VectorType } from '../arguments/vectors.js';
@@ -30,13 +30,4 @@ export function blameOperands(data: Vector, theta: Vector, b: VectorLike = []): 
   checkFiniteMatrix(data, theta.length);
   checkFinite(b, 'b');
   checkFinite(theta, 'theta');
-}
-
-/** The error for a gradient that the kernel's check refused. */
-export function refusedGradient(gradient: VectorLike, name: string, limit: number): RangeError {
-  const at = gradient.findIndex((entry) => !(Math.abs(entry) <= limit));
-  const wanted = Number.isFinite(gradient[at])
-    ? `at most ${limit.toPrecision(2)} in size, or the step overflows`
-    : 'finite';
-  return outOfRange(`${name}[${at}]`, wanted, gradient[at]);
 }

@@ -16,9 +16,10 @@ import type { RuleName } from '../kernels/types.js';
 import { saveCheckpoint } from './checkpoint.js';
 import { answer, answerNow, differences } from './differences.js';
 import type { Inquiry } from './differences.js';
-import { blameOperands, isRow, lent, refusedGradient, responses, rowsFor } from './operands.js';
+import { blameOperands, isRow, lent, responses, rowsFor } from './operands.js';
 import { stepOptions } from './options.js';
 import type { LossStepOptions, Schedule, Settled, StepOptions } from './options.js';
+import { refusedStep, StepOverflow } from './refusal.js';
 
 type ProbeOptions = EvaluateOptions & { gradSamples?: number };
 
@@ -184,7 +185,7 @@ export abstract class Optimizer<
     checkLength(source, 'gradient', this.#length);
     const gradient = source instanceof this.#Type ? source : this.#spareVector();
     if (gradient !== source) gradient.set(vectorLike(source, 'gradient'));
-    if (!this.stepper.dense(gradient, out)) throw refusedGradient(source, 'gradient', this.stepper.gradientLimit);
+    if (!this.stepper.dense(gradient, out)) throw refusedStep(this.stepper, gradient, 'gradient', source);
     return this.#result(out, moves);
   }
 
@@ -196,7 +197,7 @@ export abstract class Optimizer<
     blameOperands(data, this.#theta, observed);
     const gradient = this.#spareVector();
     addon().leastSquaresGradient(data, this.#theta, observed, gradient);
-    throw refusedGradient(gradient, 'the least-squares gradient', this.stepper.gradientLimit);
+    throw refusedStep(this.stepper, gradient, 'the least-squares gradient');
   }
 
   /** A gradient-free step, whoever evaluates its points. Nothing changes before its last line. */
@@ -211,7 +212,7 @@ export abstract class Optimizer<
     }
     signal?.throwIfAborted();
     this.#intactTheta();
-    this.stepper.sampled(coordinates, slopes, out);
+    if (!this.stepper.sampled(coordinates, slopes, out)) throw new StepOverflow(this.stepper);
     return this.#result(out, moves);
   }
 

@@ -37,7 +37,7 @@ export interface StepOptions<V extends Vector = Float64Array> {
   weightDecay?: number;
   /** Receives the step. It has θ's type and length, and shares no memory with θ. */
   out?: V;
-  /** `false` skips the pass that refuses a gradient with NaN or an infinity. */
+  /** `false` skips the checks that refuse a gradient with NaN or an infinity, and a step that overflows. */
   checkFinite?: boolean;
 }
 

@@ -65,7 +65,7 @@ template <class T>
 bool runDense(const Operands& in, const Array& gradient) {
   Step<T> step = in.step<T>();
   step.gradient = gradient.as<T>();
-  if (in.settings.checkFinite != 0 && !acceptsGradient(in.rule, step, gradient.length)) return false;
+  if (!admitsDense(in.rule, *in.state.as<Settings>(), step, gradient.length)) return false;
   // Each element is read before it is written, so only a shifted overlap needs a copy.
   const auto shifted = [&](const Array& written) {
     return gradient.overlaps(written) && gradient.data != written.data;
@@ -79,7 +79,7 @@ bool runDense(const Operands& in, const Array& gradient) {
   return true;
 }
 
-// (state, theta, gradient, out?, lower?, upper?) → false, with nothing changed, if the gradient fails its check
+// (state, theta, gradient, out?, lower?, upper?) → false, with nothing changed, if the step fails its check
 Napi::Value bindDense(const Napi::CallbackInfo& info) {
   const Arguments args(info);
   const Operands in(args, 3);
@@ -107,7 +107,7 @@ Napi::Value bindLeastSquares(const Napi::CallbackInfo& info) {
 }
 
 template <class T>
-void runSampled(const Arguments& args, const Operands& in, const Array& indices, const Array& slopes,
+bool runSampled(const Arguments& args, const Operands& in, const Array& indices, const Array& slopes,
                 const Array& weights) {
   const double limit = gradientLimit<T>(in.rule);
   std::vector<Sample<T>> samples;
@@ -119,22 +119,22 @@ void runSampled(const Arguments& args, const Operands& in, const Array& indices,
   }
   Step<T> step = in.step<T>();
   step.weights = weights.as<T>();
+  if (!admitsSampled(in.rule, *in.state.as<Settings>(), step, in.theta.length, samples)) return false;
   sampledStep(in.rule, step, in.theta.length, samples);
+  return true;
 }
 
-// (state, theta, weights, out?, lower?, upper?, indices, slopes); a slope that is NaN counts as not sampled
-void bindSampled(const Napi::CallbackInfo& info) {
+// (state, theta, weights, out?, lower?, upper?, indices, slopes) → as for a dense step. A slope that is NaN counts as
+// not sampled.
+Napi::Value bindSampled(const Napi::CallbackInfo& info) {
   const Arguments args(info);
   const Operands in(args, 3);
   const Array weights = args.like(2, "weights", in.theta);
   const Array indices = args.typed(6, "indices", napi_int32_array);
   const Array slopes = args.sized(7, "slopes", napi_float64_array, indices.length);
   args.requireApart(weights, {&in.state, &in.theta, &in.out, &in.lower, &in.upper});
-  if (in.theta.isFloat64()) {
-    runSampled<double>(args, in, indices, slopes, weights);
-  } else {
-    runSampled<float>(args, in, indices, slopes, weights);
-  }
+  return Napi::Boolean::New(info.Env(), in.theta.isFloat64() ? runSampled<double>(args, in, indices, slopes, weights)
+                                                             : runSampled<float>(args, in, indices, slopes, weights));
 }
 
 // (rule, theta) → the length of its state
@@ -156,6 +156,7 @@ Napi::Value placeMoments(const Napi::CallbackInfo& info) {
   Settings settings{};
   settings.rule = double(rule);
   settings.momentsStart = double(start);
+  settings.thetaBound = unknownBound;
   std::memcpy(state.data, &settings, sizeof settings);
   Napi::Array offsets = Napi::Array::New(info.Env());
   for (uint32_t k = 0; k < layout.moments; k++) offsets.Set(k, double(layout.offset(start, k)));

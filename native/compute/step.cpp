@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 
+#include "compute/overflow.h"
 #include "compute/threads.h"
 #include "simd/dispatch.h"
 #include "simd/flush.h"
@@ -50,6 +51,33 @@ T narrow(double x) {
   return T(std::min(x, double(std::numeric_limits<T>::max())));
 }
 
+// `rehearsed` is called only if the bound does not clear the step.
+template <class T, class IsOrdinary, class Rehearsed>
+bool admits(Rule rule, Settings& settings, const Step<T>& step, const IsOrdinary& isOrdinary,
+            const Rehearsed& rehearsed) {
+  double bound = unknownBound;
+  if (settings.checkFinite != 0) {
+    // These have overflowed already, and `narrow` would hide it.
+    if (std::max({settings.alpha, settings.l2, settings.weightDecay}) > std::numeric_limits<T>::max()) return false;
+    if (settings.ratioBound == 0) settings.ratioBound = largestRatio(step);
+    bound = boundAfter(rule, step, settings.thetaBound, settings.ratioBound);
+    if (bound == unbounded || !isOrdinary()) bound = rehearsed();
+    if (bound == unbounded) return false;
+  }
+  settings.thetaBound = bound;
+  return true;
+}
+
+template <class T>
+bool gradientWithin(T limit, const Step<T>& step, size_t count) {
+  const auto kernel = kernels<T>().allWithin;
+  std::atomic<bool> within{true};
+  split<T>(count, !step.backwards, [&](size_t begin, size_t end) {
+    if (!kernel(step.gradient + begin, end - begin, limit)) within = false;
+  });
+  return within;
+}
+
 }  // namespace
 
 template <class T>
@@ -93,14 +121,29 @@ Step<T> stepFor(Rule rule, const Settings& settings) {
 }
 
 template <class T>
-bool acceptsGradient(Rule rule, const Step<T>& step, size_t count) {
-  const auto kernel = kernels<T>().allWithin;
-  const T limit = gradientLimit<T>(rule);
-  std::atomic<bool> within{true};
-  split<T>(count, !step.backwards, [&](size_t begin, size_t end) {
-    if (!kernel(step.gradient + begin, end - begin, limit)) within = false;
+bool admitsDense(Rule rule, Settings& settings, const Step<T>& step, size_t count) {
+  const auto isOrdinary = [&] { return gradientWithin(ordinaryGradient<T>, step, count); };
+  const auto run = [&](const Step<T>& piece, size_t, size_t length) { denseStep(rule, piece, length); };
+  return admits(rule, settings, step, isOrdinary, [&] {
+    return gradientWithin(gradientLimit<T>(rule), step, count) ? rehearse(step, count, run) : unbounded;
   });
-  return within;
+}
+
+template <class T>
+bool admitsSampled(Rule rule, Settings& settings, const Step<T>& step, size_t count,
+                   const std::vector<Sample<T>>& samples) {
+  const auto isOrdinary = [&] {
+    return std::all_of(samples.begin(), samples.end(),
+                       [](Sample<T> s) { return std::abs(s.slope) <= ordinaryGradient<T>; });
+  };
+  const auto run = [&](const Step<T>& piece, size_t begin, size_t length) {
+    std::vector<Sample<T>> inside;
+    for (const auto& [index, slope] : samples) {
+      if (index >= begin && index < begin + length) inside.push_back({index - begin, slope});
+    }
+    sampledStep(rule, piece, length, inside);
+  };
+  return admits(rule, settings, step, isOrdinary, [&] { return rehearse(step, count, run); });
 }
 
 template <class T>
@@ -118,11 +161,12 @@ void sampledStep(Rule rule, const Step<T>& step, size_t count, const std::vector
   runOver(kernel.coast, step, count);
 }
 
-#define MADAM_INSTANTIATE(T)                                      \
-  template T gradientLimit<T>(Rule);                              \
-  template Step<T> stepFor<T>(Rule, const Settings&);             \
-  template bool acceptsGradient<T>(Rule, const Step<T>&, size_t); \
-  template void denseStep<T>(Rule, const Step<T>&, size_t);       \
+#define MADAM_INSTANTIATE(T)                                                                              \
+  template T gradientLimit<T>(Rule);                                                                      \
+  template Step<T> stepFor<T>(Rule, const Settings&);                                                     \
+  template bool admitsDense<T>(Rule, Settings&, const Step<T>&, size_t);                                  \
+  template bool admitsSampled<T>(Rule, Settings&, const Step<T>&, size_t, const std::vector<Sample<T>>&); \
+  template void denseStep<T>(Rule, const Step<T>&, size_t);                                               \
   template void sampledStep<T>(Rule, const Step<T>&, size_t, const std::vector<Sample<T>>&);
 MADAM_INSTANTIATE(double)
 MADAM_INSTANTIATE(float)

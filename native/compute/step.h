@@ -1,6 +1,7 @@
-// Whole steps: the scalars, the check of the gradient, and the split over threads.
+// Whole steps: the scalars, the checks, and the split over threads.
 #pragma once
 
+#include <limits>
 #include <vector>
 
 #include "kernels/table.h"
@@ -11,6 +12,8 @@ namespace madam {
 #define MADAM_SETTINGS(X) \
   X(rule)                 \
   X(momentsStart)         \
+  X(thetaBound)           \
+  X(ratioBound)           \
   X(taken) X(moves) X(checkFinite) X(alpha) X(l1) X(l2) X(weightDecay) X(beta1) X(beta2) X(beta3) X(eps) X(softClip)
 
 struct Settings {
@@ -18,6 +21,10 @@ struct Settings {
   MADAM_SETTINGS(MADAM_FIELD)
 #undef MADAM_FIELD
 };
+
+// The checks carry two settings from step to step. `ratioBound` is worked out once, and is 0 until then. `thetaBound`
+// is at least the largest |θ| that the steps have left, which saves a penalty's check a pass over θ. It starts as this.
+constexpr double unknownBound = std::numeric_limits<double>::max();
 
 // The largest gradient that a rule can take in: above it, the square overflows.
 template <class T>
@@ -27,9 +34,13 @@ T gradientLimit(Rule rule);
 template <class T>
 Step<T> stepFor(Rule rule, const Settings& settings);
 
-// Whether the whole gradient is within that limit, which NaN is not.
+// Whether a step may be taken: it does not overflow, and its gradient is within that limit, which NaN is not.
 template <class T>
-bool acceptsGradient(Rule rule, const Step<T>& step, size_t count);
+bool admitsDense(Rule rule, Settings& settings, const Step<T>& step, size_t count);
+
+template <class T>
+bool admitsSampled(Rule rule, Settings& settings, const Step<T>& step, size_t count,
+                   const std::vector<Sample<T>>& samples);
 
 template <class T>
 void denseStep(Rule rule, const Step<T>& step, size_t count);
