@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { open, realpath, rename, rm, stat } from 'node:fs/promises';
 import type { FileHandle } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 
 type Fill = (file: FileHandle) => Promise<void>;
 
@@ -10,6 +11,24 @@ async function syncFolder(folder: string): Promise<void> {
   const handle = await open(folder, 'r').catch(() => undefined);
   await handle?.sync().catch(() => undefined);
   await handle?.close();
+}
+
+/** What a rename fails with, on Windows and its shares, while a virus scanner or a reader has either file open. */
+const HELD = ['EPERM', 'EACCES', 'EBUSY'];
+
+/** In milliseconds, about ten seconds in all: a scan of a large file ends by then, and a real refusal is not hidden long. */
+const PAUSES = [10, 20, 50, 100, 200, ...Array<number>(19).fill(500)];
+
+async function onceReleased(change: () => Promise<void>): Promise<void> {
+  for (const pause of PAUSES) {
+    try {
+      return await change();
+    } catch (error) {
+      if (!HELD.includes((error as NodeJS.ErrnoException).code ?? '')) throw error;
+    }
+    await sleep(pause);
+  }
+  await change();
 }
 
 async function replace(path: string, fill: Fill): Promise<void> {
@@ -26,9 +45,10 @@ async function replace(path: string, fill: Fill): Promise<void> {
     } finally {
       await file.close();
     }
-    await rename(draft, target);
+    await onceReleased(() => rename(draft, target));
   } catch (error) {
-    await rm(draft, { force: true });
+    // A draft that is held cannot be removed either, and that must not hide the cause.
+    await rm(draft, { force: true }).catch(() => undefined);
     throw error;
   }
   await syncFolder(dirname(target));
