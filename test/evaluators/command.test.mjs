@@ -53,7 +53,7 @@ describe('input', () => {
 
   test('a placeholder that cannot be filled is an error before anything runs', async () => {
     await expect(open(['a', '{1}', '{2}']).evaluate([[1, 2]])).rejects.toThrow(
-      /has {2}, but there are only 2 parameters/,
+      'has {2}, but there are only 2 parameters',
     );
     await expect(open(['a', '{batch}']).evaluate([[1]])).rejects.toThrow(/no batch was given/);
   });

@@ -4,7 +4,7 @@ import { workerData } from 'node:worker_threads';
 import type { Vector } from '../../arguments/vectors.js';
 import { toError } from '../../evaluators/failure.js';
 import { loadLoss } from '../../evaluators/pool/load.js';
-import { nameKey } from '../csv/cells.js';
+import { nameKey } from '../../table/cells.js';
 import { listed, quoted } from '../output/words.js';
 import type { Wrapped } from './data.js';
 

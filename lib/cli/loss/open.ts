@@ -47,7 +47,8 @@ async function openPool(terminal: Terminal, module: string, flags: LossFlags): P
     return new LossPool({ ...settings, module, name });
   }
   if (/\.json$/i.test(file)) {
-    refuseFlags(flags, ['columns', 'delimiter', 'decimal'], 'is for a CSV file, not for JSON');
+    const forTables = CSV_FLAGS.filter((flag) => flag !== 'encoding');
+    refuseFlags(flags, forTables, 'is for a CSV file, not for JSON');
     return new LossPool({ ...settings, module, name, data: await readJson(file, flags.encoding) });
   }
   const data: Wrapped = {

@@ -1,1 +1,0 @@
-export { nameKey } from '../../table/cells.js';
