@@ -4,6 +4,7 @@ export type { Matrix, MatrixLike } from './arguments/matrices.js';
 export type { Vector, VectorLike } from './arguments/vectors.js';
 export * from './evaluators/index.js';
 export * from './fit/index.js';
+export * from './least-squares/index.js';
 export * from './minimize/index.js';
 export * from './optimizers/index.js';
 export { runtime, setThreads } from './kernels/runtime.js';

@@ -15,7 +15,7 @@ export interface Sample extends Value {
 }
 
 /** What is worth telling the user however the run ends. */
-export type Remark = 'wrongGradient';
+export type Remark = 'wrongGradient' | 'wrongJacobian';
 
 export type Request =
   | { kind: 'values'; points: readonly Float64Array[] | Probes }

@@ -17,7 +17,10 @@ const WIDEST = 256;
 /** The cache is emptied when it holds this many values, or numbers in all: some tens of megabytes either way. */
 const MOST_CACHED = { values: 2 ** 17, numbers: 2 ** 22 };
 
-const REMARKS: Record<Remark, string> = { wrongGradient: 'The gradient does not match the loss: check it.' };
+const REMARKS: Record<Remark, string> = {
+  wrongGradient: 'The gradient does not match the loss: check it.',
+  wrongJacobian: 'The jacobian does not match the residuals, so differences were used instead: check it.',
+};
 
 /** What a search from `start` may know of a run. */
 export function settingOf({ task, concurrency, tolerance }: Run, start: Vector): Setting & Feasibility & Lattice {

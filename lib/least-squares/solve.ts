@@ -1,0 +1,82 @@
+import type { Evaluator } from '../evaluators/evaluator.js';
+import { dot, vector } from '../linalg/dense.js';
+import { fitResiduals } from '../search/plans/least-squares.js';
+import type { Fit } from '../search/plans/least-squares.js';
+import { Driver, settingOf } from '../search/run/drive.js';
+import { Ending } from '../search/run/ending.js';
+import { perform, resultOf } from '../search/run/perform.js';
+import type { Plan } from '../search/run/perform.js';
+import type { Task } from '../search/run/run.js';
+import type { Start } from '../search/space/start.js';
+import { effectiveSquares } from '../statistics/robust.js';
+import { Uncertainty } from '../statistics/uncertainty.js';
+import { residualObjective, robustFor } from './objective.js';
+import { notFitted, withErrors } from './result.js';
+import type { AnyFit } from './result.js';
+import type { ResidualOptions } from './types.js';
+
+/** A call's checked options. */
+export type Given = ResidualOptions &
+  Omit<Task, keyof Start | 'evaluator' | 'objective'> & { jacobian?: (point: unknown) => unknown };
+
+export interface Solution {
+  result: AnyFit & { residuals: Float64Array; robustScale?: number };
+  /** In the user's values. It is missing if the run ended before it could be measured. */
+  uncertainty?: Uncertainty;
+}
+
+const MESSAGES: Record<Fit['verdict'], string> = {
+  converged: 'Converged to a local minimum.',
+  stalled:
+    'No step lowers the sum of squares, but its slope is not 0. The residuals may have a kink, a jump or an edge here.',
+  notFinite: 'The residuals are NaN or infinite at the start, and at every point tried around it.',
+};
+
+function uncertaintyOf(
+  { best, linearization, robust }: Fit,
+  start: Start,
+  absoluteSigma?: boolean,
+): Uncertainty | undefined {
+  if (!linearization) return undefined;
+  const { space } = start;
+  const { x, residuals } = best;
+  const [values, fixed] = [space.outward(x), notFitted(start)];
+  const factor = linearization.factor.map((row) => vector(x.length, (j) => row[j] / space.stretch(values, j)));
+  const squares = robust
+    ? effectiveSquares(robust.loss, robust.scale, residuals, x.length - fixed.length)
+    : dot(residuals, residuals);
+  return new Uncertainty({
+    factor,
+    accuracy: linearization.accuracy,
+    rows: residuals.length,
+    squares,
+    absoluteSigma,
+    fixed,
+  });
+}
+
+/** `leastSquares`, on checked arguments. */
+export async function solve(evaluator: Evaluator, start: Start, given: Given): Promise<Solution> {
+  const fitted = start.x0.length - notFitted(start).length;
+  let fit: Fit | undefined;
+  let uncertainty: Uncertainty | undefined;
+
+  const plan: Plan = async (run, x) => {
+    fit = uncertainty = undefined;
+    const robust = given.robust && { loss: given.robust, scale: given.robustScale };
+    fit = await new Driver(run).drive(fitResiduals({ ...settingOf(run, x), robust }, new Float64Array(x)));
+    // Under noise the lowest value is a lucky one, and with an estimated scale each was judged by its own.
+    if (fit.noisy || (fit.robust && given.robustScale === undefined)) run.best.overrule(fit.best.x, fit.best);
+    uncertainty = uncertaintyOf(fit, start, given.absoluteSigma);
+    return new Ending(fit.verdict, MESSAGES[fit.verdict], uncertainty?.undetermined);
+  };
+
+  const task = { ...given, ...start, evaluator, objective: residualObjective(given, start.space, fitted) };
+  const result = await perform(task, plan, (run, ending) => {
+    const residuals = run.best.value.residuals?.slice() ?? new Float64Array();
+    const robustScale = (fit?.robust ?? robustFor(given, residuals, fitted))?.scale;
+    const errors = withErrors(resultOf(run, ending), start, residuals.length, uncertainty);
+    return Object.assign(errors, { residuals }, given.robust && { robustScale });
+  });
+  return { result, uncertainty };
+}
