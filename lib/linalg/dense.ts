@@ -39,3 +39,25 @@ export function lowest(values: ArrayLike<number>): number {
 }
 
 export const norm = (v: Float64Array): number => Math.sqrt(dot(v, v));
+
+/** `Σ weights[j] · rows[j]` */
+export function combination(rows: Rows, weights: ArrayLike<number>): Float64Array {
+  const sum = new Float64Array(rows[0].length);
+  for (let j = 0; j < rows.length; j++) addScaled(sum, weights[j], rows[j]);
+  return sum;
+}
+
+export const scaled = (v: Float64Array, factor: number): Float64Array =>
+  addScaled(new Float64Array(v.length), factor, v);
+
+/** The vector that is `value` at `at` and 0 elsewhere. */
+export function unit(length: number, at: number, value = 1): Float64Array {
+  const result = new Float64Array(length);
+  result[at] = value;
+  return result;
+}
+
+export function median(values: ArrayLike<number>): number {
+  const sorted = Float64Array.from(values).sort();
+  return sorted[(sorted.length - 1) >> 1] / 2 + sorted[sorted.length >> 1] / 2;
+}

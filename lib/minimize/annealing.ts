@@ -1,6 +1,7 @@
 import type { Vector } from '../arguments/vectors.js';
 import type { Probes } from '../evaluators/points.js';
 import { Madam } from '../optimizers/madam.js';
+import { StepOverflow } from '../optimizers/refusal.js';
 import { defaultBudget } from '../search/run/budget.js';
 import { Ending } from '../search/run/ending.js';
 import type { Run } from '../search/run/run.js';
@@ -66,6 +67,7 @@ async function cool(run: Run, theta: Vector, settings: MethodOptions, steps: Met
     try {
       await madam.update(evaluator, { ...steps, gradSamples });
     } catch (thrown) {
+      if (thrown instanceof StepOverflow) return;
       if (!(thrown instanceof Ending && thrown.reason === 'notFinite')) throw thrown;
       if (!Number.isFinite(run.best.value.f)) return;
       theta.set(run.best.x);

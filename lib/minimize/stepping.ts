@@ -8,6 +8,7 @@ import type { Points } from '../evaluators/points.js';
 import { answer, differences } from '../optimizers/differences.js';
 import { Madam } from '../optimizers/madam.js';
 import type { Optimizer } from '../optimizers/optimizer.js';
+import { StepOverflow } from '../optimizers/refusal.js';
 import { Ending } from '../search/run/ending.js';
 import type { Run } from '../search/run/run.js';
 import type { MethodOptions } from './types.js';
@@ -17,6 +18,8 @@ const NEARBY = 1e-4;
 
 /** A schedule that has fallen below this share of its peak is enough to explain why steps have died away. */
 const FADED = 1e-3;
+
+const OVERFLOW = "The next step would overflow. Try a smaller alpha or penalty, bounds, or method 'auto'.";
 
 export const isPenalised = ({ l1Penalty, l2Penalty, weightDecay }: MethodOptions): boolean =>
   [l1Penalty, l2Penalty, weightDecay].some(Boolean);
@@ -88,6 +91,13 @@ export async function stepUntilSettled(
     const [loss] = await lossesAt(run, [theta], batch);
     if (!Number.isFinite(loss)) throw notFinite('loss', run);
   };
+  const step = async (): Promise<unknown> => {
+    if (!gradient) return optimizer.update(evaluator, steps);
+    const slopes = await run.derivative(theta);
+    if (!slopes.every((slope) => Math.abs(slope) <= optimizer.stepper.gradientLimit)) throw notFinite('gradient', run);
+    sloped ||= slopes.some((slope) => slope !== 0);
+    return optimizer.update(slopes, steps);
+  };
   // Long enough for Madam to have sampled nearly every coordinate.
   const sampled = optimizer instanceof Madam && !gradient ? Math.min(16, theta.length / (gradSamples || 1)) : 1;
   const window = Math.ceil(10 * Math.max(1, gradSamples && !gradient ? theta.length / gradSamples : sampled));
@@ -97,16 +107,9 @@ export async function stepUntilSettled(
 
   if (gradient || gradSamples === 0) await evaluateHere();
   for (;;) {
-    if (gradient) {
-      const slopes = await run.derivative(theta);
-      if (!slopes.every((slope) => Math.abs(slope) <= optimizer.stepper.gradientLimit))
-        throw notFinite('gradient', run);
-      sloped ||= slopes.some((slope) => slope !== 0);
-      optimizer.update(slopes, steps);
-    } else {
-      await optimizer.update(evaluator, steps);
-    }
-    if (!theta.every(Number.isFinite)) throw notFinite('point', run);
+    await step().catch((thrown: unknown) => {
+      throw thrown instanceof StepOverflow ? new Ending('notFinite', OVERFLOW) : thrown;
+    });
     // Otherwise the next step's probes bring the loss at this point with them.
     if (gradient || run.budget.nit + 1 === run.budget.maxIterations) await evaluateHere();
     await run.iterate();

@@ -14,6 +14,8 @@ export class Domain {
   readonly free: readonly number[];
   /** The relative precision of a parameter. */
   readonly epsilon: number;
+  /** Whether any bound is finite. */
+  readonly bounded: boolean;
 
   constructor(
     readonly lower: Float64Array,
@@ -26,6 +28,7 @@ export class Domain {
     this.n = lower.length;
     this.free = range(this.n).filter((i) => this.span(i) > 0);
     this.epsilon = single ? 2 ** -23 : Number.EPSILON;
+    this.bounded = lower.some(Number.isFinite) || upper.some(Number.isFinite);
   }
 
   /** The domain of a start, whose entries give the typical sizes. That of a 0 is 1. */

@@ -89,3 +89,6 @@ export function* together<Result>(searches: readonly Search<Result>[]): Search<R
   }
   return results;
 }
+
+/** Two searches of different kinds, side by side. */
+export const both = <A, B>(a: Search<A>, b: Search<B>): Search<[A, B]> => together<A | B>([a, b]) as Search<[A, B]>;

@@ -1,0 +1,60 @@
+import { median, range, vector } from '../../linalg/dense.js';
+import type { Domain, Setting } from '../domain.js';
+import { values } from '../protocol.js';
+import type { Sample, Search } from '../protocol.js';
+import { SILENCE } from '../tolerance.js';
+import type { Noise } from '../tolerance.js';
+
+/** Moré and Wild find that this many points give the noise to within a small factor. */
+const SAMPLES = 8;
+
+/** The median absolute deviation of a normal second difference, in standard deviations of its terms: 0.6745·√6. */
+const MAD_OF_DIFFERENCE = 1.65;
+
+/** A spacing, relative to the parameters, over which a smooth loss is straight and yet its rounding errors differ. */
+export const finestSpacing = ({ epsilon }: Domain): number => Math.max(1e-9, 10 * epsilon);
+
+/** Past this spacing the line would span the parameters' whole size. */
+const COARSEST_SPACING = 0.1;
+
+/** A random move of about each parameter's size, away from any bound that is near. */
+export function inwardDirection({ domain, random }: Setting, x: Float64Array): Float64Array {
+  return vector(domain.n, (i) => {
+    const [above, below] = [domain.upper[i] - x[i], x[i] - domain.lower[i]];
+    const size = domain.size(x, i) * (0.5 + random.uniform() / 2);
+    return size * (Math.min(above, below) < size ? Math.sign(above - below) || 1 : random.sign());
+  });
+}
+
+/** The noise near a point, and the level of the loss there, which unlike the least of many losses owes nothing to luck. */
+export interface Reading {
+  noise: Noise;
+  level: number;
+}
+
+/**
+ * Measures noise by differencing evenly spaced losses, after Moré and Wild, "Estimating Computational Noise" (2011).
+ * Medians stand in for their means, so that one kink or one outlier on the line does not count.
+ */
+export function* measureNoise(setting: Setting, { x, f }: Sample): Search<Reading> {
+  const { domain } = setting;
+  const direction = inwardDirection(setting, x);
+  const finest = finestSpacing(domain);
+  for (let spacing = finest; spacing < 2 * COARSEST_SPACING; spacing *= spacing < 1e-3 ? 100 : 10) {
+    const points = range(SAMPLES).map((k) => domain.moved(x, direction, (k + 1) * spacing));
+    const losses = (yield* values(points)).map((value) => value.f);
+    if (losses.includes(Infinity)) break;
+    const steps = losses.slice(1).map((loss, k) => loss - losses[k]);
+    const heights = steps.map(Math.abs).filter((height) => height > 0);
+    if (heights.length === 0) continue;
+    const turns = steps.slice(1).filter((step, k) => step * steps[k] < 0).length;
+    // An error spread evenly over one step has a standard deviation of about a third of it.
+    const stair = Math.min(...heights) / 3;
+    if (turns < 2 && heights.length < steps.length) return { noise: { size: stair, stepped: true }, level: f };
+    const bends = steps.slice(1).map((step, k) => step - steps[k]);
+    const usual = median(bends);
+    const size = median(bends.map((bend) => Math.abs(bend - usual))) / MAD_OF_DIFFERENCE;
+    return { noise: { size, stepped: spacing > finest }, level: spacing > finest || turns < 2 ? f : median(losses) };
+  }
+  return { noise: SILENCE, level: f };
+}

@@ -1,0 +1,60 @@
+import { median } from '../../linalg/dense.js';
+import type { Domain, Setting } from '../domain.js';
+import { both, together } from '../protocol.js';
+import type { Search } from '../protocol.js';
+import { rounding } from '../tolerance.js';
+import type { Estimate, Noise } from '../tolerance.js';
+import { adjusted, axisLine, section } from './line.js';
+import type { Section } from './line.js';
+import { finestSpacing } from './noise.js';
+
+/** A parameter is too small a guide to itself if a move of its whole size changes the loss by less than this share. */
+const VISIBLE = 1e-3;
+
+/** A probe that multiplies the loss by this much has overshot whatever shape it has. */
+const OVERSHOT = 100;
+
+/** How many standard deviations of noise a probe must stand clear of. */
+const CLEAR = 5;
+
+/** A change is noise if it is this many times what the slopes explain. */
+const UNEXPLAINED = 1000;
+
+/** What the first probes around a start have shown. */
+export interface Scaling {
+  /** With typical sizes raised where the start's were too small to move the loss. */
+  domain: Domain;
+  noise: Noise;
+  /** One for each free coordinate. */
+  sections: Section[];
+  /** A typical change in the loss over those. */
+  response: number;
+}
+
+/** Probes each parameter at this share of its size, and then nearer or further until the loss responds in proportion. */
+export function* measureScaling(setting: Setting, start: Estimate, share: number): Search<Scaling> {
+  const { domain } = setting;
+  const { f } = start;
+  const lines = domain.free.map((i) => axisLine(domain, start, i));
+  const spacing = finestSpacing(domain);
+  // A point next to the start shows random noise at the price of one evaluation.
+  const next = Math.sign(lines[0].room(1) - lines[0].room(-1)) || 1;
+  const [[{ f: twin }], first] = yield* both(
+    lines[0].probe([next * spacing * lines[0].reach]),
+    together(lines.map((line) => section(line, share * line.reach))),
+  );
+  const explained = rounding(f) + (spacing / share) * first.reduce((sum, { response }) => sum + response, 0);
+  const scatter = twin < Infinity && Math.abs(twin - f) > UNEXPLAINED * explained ? Math.abs(twin - f) : 0;
+  const noise = start.noise.size > 0 ? start.noise : { size: scatter, stepped: false };
+
+  const audible = CLEAR * Math.max(noise.size, rounding(f));
+  const least = Math.max(VISIBLE * share * Math.abs(f), audible);
+  const most = Math.max(OVERSHOT * Math.abs(f) || Infinity, OVERSHOT * least);
+  // Sizes grow no further than 1, which a start of 0 gets. Only a probe that shows nothing at all goes that whole way.
+  const farthest = ({ line, response }: Section): number => Math.max(line.reach, 1) * (response > audible ? share : 1);
+  const sections = yield* together(first.map((found) => adjusted(found, least, most, farthest(found))));
+  const typical = domain.typical.slice();
+  domain.free.forEach((i, j) => (typical[i] = Math.max(typical[i], Math.min(Math.abs(sections[j].step) / share, 1))));
+  const responses = sections.map(({ response }) => response).filter((response) => response > 0);
+  return { domain: domain.withTypical(typical), noise, sections, response: median(responses) || 0 };
+}

@@ -1,0 +1,60 @@
+import { clamp, range } from '../../../linalg/dense.js';
+import type { Line, Probe } from '../../derivatives/line.js';
+import { bestOf } from '../../protocol.js';
+import type { Search } from '../../protocol.js';
+
+/** More points than this on one line tell nothing more. */
+export const WIDEST_LINE = 16;
+
+const MOST_ROUNDS = 16;
+
+/** One round moves the next trial by no more than this factor, since a parabola is no guide further off. */
+const STRIDE = { back: 10, forth: 4 };
+
+export interface Aim {
+  /** The derivative along the line at its origin, which is negative. */
+  slope: number;
+  /** How far, as a ratio, the point taken may lie from the line's minimum. A dear gradient is worth a close one. */
+  slack: number;
+  /** A fall that is not worth finding. */
+  negligible: number;
+  width: number;
+}
+
+/** Where the parabola with this slope at the origin, and through this probe, is least. */
+function vertex({ t, f }: Probe, origin: number, slope: number): number {
+  const excess = f - origin - slope * t;
+  return excess > 0 ? (-slope * t * t) / (2 * excess) : Infinity;
+}
+
+/** `count` distances, with `centre` first, that crowd near it and thin out. */
+const fan = (centre: number, count: number): number[] =>
+  range(count).map(
+    (k) => centre * Math.exp(((k % 2 ? 1 : -1) * Math.ceil(k / 2) * (1 + k / count)) / Math.sqrt(count + 1)),
+  );
+
+/**
+ * A lower point on the line, by safeguarded quadratic interpolation from a first trial at 1 (Nocedal and Wright,
+ * "Numerical Optimization", 2006, section 3.5). Each round is as wide as the evaluator.
+ */
+export function* searchLine(line: Line, { slope, slack, negligible, width }: Aim): Search<Probe | undefined> {
+  const origin = line.origin.f;
+  const trials: Probe[] = [];
+  let best: Probe | undefined;
+  for (let round = 0, next = 1; round < MOST_ROUNDS && -slope * next > negligible; round++) {
+    trials.push(...(yield* line.probe(fan(next, Math.min(width, WIDEST_LINE)))));
+    const lowest = bestOf(trials);
+    if (lowest.f >= origin) {
+      const nearest = trials.reduce((a, b) => (b.t < a.t ? b : a));
+      next = clamp(vertex(nearest, origin, slope), nearest.t / STRIDE.back, nearest.t / 2);
+      continue;
+    }
+    if (lowest === best) break;
+    best = lowest;
+    const { t } = best;
+    next = clamp(vertex(best, origin, slope), t / STRIDE.forth, t * STRIDE.forth);
+    if (next > t / slack && next < t * slack) break;
+    if (trials.some((other) => (other.t - t) * (next - t) > 0)) break;
+  }
+  return best;
+}

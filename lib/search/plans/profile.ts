@@ -1,0 +1,66 @@
+import { lowest } from '../../linalg/dense.js';
+import type { Section } from '../derivatives/line.js';
+import { bestOf, sample, values } from '../protocol.js';
+import type { Sample, Search } from '../protocol.js';
+import { descend } from './descent.js';
+import type { Descent } from './descent.js';
+
+/** A parameter is undetermined if it can move by this share of its value at no cost. */
+const SHIFT = 0.1;
+
+/** The move is at least this many of the intervals over which the loss first rose, for a parameter whose value is 0. */
+const INTERVALS = 30;
+
+/** It is at most this share of the parameter's size, so as not to cross 0. */
+const LONGEST = 0.5;
+
+/** Another parameter has moved with it if by this share of its size, or if putting it back costs this many margins. */
+const COMPANION = { share: 1e-2, margins: 100 };
+
+export interface Profile {
+  undetermined: number[];
+  lowest: Sample;
+}
+
+/** The coordinates in which two equally good points really differ. */
+function* differing({ setting: { domain }, at }: Descent, other: Sample, margin: number): Search<number[]> {
+  const moved = domain.free.filter((i) => other.x[i] !== at.x[i]);
+  const far = moved.filter((i) => Math.abs(other.x[i] - at.x[i]) > COMPANION.share * domain.size(at.x, i));
+  const near = moved.filter((i) => !far.includes(i));
+  const restored = yield* values(near.map((i) => other.x.with(i, at.x[i])));
+  return [...far, ...near.filter((_, j) => restored[j].f > at.f + COMPANION.margins * margin)];
+}
+
+/**
+ * Tells a flat valley from a minimum that is only shallow, however the valley bends. One parameter is moved along each
+ * flat line and held there, and the others are optimized again: the profile likelihood of Raue and others (2009).
+ */
+export function* profile(descent: Descent, flat: readonly Section[]): Search<Profile> {
+  const { setting, tolerance, at } = descent;
+  const { domain } = setting;
+  const margin = at.noise.size > 0 ? 3 * at.noise.size : tolerance.measurable(at);
+  const undetermined = new Set<number>();
+  let best: Sample = at;
+  for (const { line, step, probes } of flat) {
+    const move = line.move(Math.sign(bestOf(probes).t) * Math.abs(step));
+    const pivot = lowest(move.map((entry, i) => -Math.abs(entry) / domain.size(at.x, i)));
+    const shift = Math.min(
+      Math.max(SHIFT * Math.abs(at.x[pivot]), INTERVALS * Math.abs(move[pivot])),
+      LONGEST * domain.size(at.x, pivot),
+    );
+    for (const sign of [1, -1]) {
+      let [other] = yield* sample([domain.moved(at.x, move, (sign * shift) / Math.abs(move[pivot]))]);
+      if (other.f === Infinity || Math.abs(other.x[pivot] - at.x[pivot]) < shift / 2) continue;
+      if (other.f > at.f + margin && domain.free.length <= 20) {
+        if (undetermined.has(pivot)) break;
+        const held = { ...setting, domain: domain.holding(other.x, [pivot]) };
+        other = (yield* descend(held, { ...other, noise: at.noise }, tolerance, at.f + margin)).at;
+      }
+      if (other.f > at.f + margin) continue;
+      best = bestOf([best, other]);
+      for (const i of yield* differing(descent, other, margin)) undetermined.add(i);
+      break;
+    }
+  }
+  return { undetermined: [...undetermined].sort((a, b) => a - b), lowest: best };
+}
