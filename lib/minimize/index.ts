@@ -1,6 +1,7 @@
 export type {
   MinimizeProgress,
   MinimizeResult,
+  Minimum,
   NamedOptions,
   NamedResult,
   RunOptions,

@@ -8,14 +8,12 @@ import type { Setting } from '../domain.js';
 import type { Feasibility } from '../feasibility.js';
 import type { Remark, Request, Search, Value } from '../protocol.js';
 import type { Lattice } from '../space/space.js';
+import { Cache } from './cache.js';
 import { fingerprints, select } from './fingerprints.js';
 import type { Run } from './run.js';
 
 /** More points than this in a round tell one search nothing more. */
 const WIDEST = 256;
-
-/** The cache is emptied when it holds this many values, or numbers in all: some tens of megabytes either way. */
-const MOST_CACHED = { values: 2 ** 17, numbers: 2 ** 22 };
 
 const REMARKS: Record<Remark, string> = {
   wrongGradient: 'The gradient does not match the loss: check it.',
@@ -42,8 +40,7 @@ export function settingOf({ task, concurrency, tolerance }: Run, start: Vector):
 
 /** Answers searches from a run, and pays for no point twice. */
 export class Driver {
-  readonly #cache = new Map<number, Value>();
-  #numbers = 0;
+  readonly #cache = new Cache();
 
   constructor(
     readonly run: Run,
@@ -57,10 +54,6 @@ export class Driver {
 
   async #values(asked: readonly Float64Array[] | Probes): Promise<Value[]> {
     const cache = this.#cache;
-    if (cache.size > MOST_CACHED.values || this.#numbers > MOST_CACHED.numbers) {
-      cache.clear();
-      this.#numbers = 0;
-    }
     const points: Points =
       asked instanceof Probes
         ? new Probes(this.#typed(asked.base), asked.indices, asked.values)
@@ -69,12 +62,7 @@ export class Driver {
     const round = new Map(keys.map((key) => [key, cache.get(key)]));
     const fresh = [...new Map(keys.flatMap((key, j) => (round.get(key) ? [] : [[key, j] as const]))).values()];
     const told = await this.run.evaluate(select(points, fresh), this.batch);
-    fresh.forEach((j, k) => {
-      const value = Number.isFinite(told[k].f) ? told[k] : { ...told[k], f: Infinity };
-      this.#numbers += value.residuals?.length ?? 0;
-      cache.set(keys[j], value);
-      round.set(keys[j], value);
-    });
+    fresh.forEach((j, k) => round.set(keys[j], cache.keep(keys[j], told[k])));
     return keys.map((key) => round.get(key) as Value);
   }
 

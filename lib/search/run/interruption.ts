@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Ending } from './ending.js';
 
@@ -18,10 +19,12 @@ export class Interruption {
   readonly #outer: AbortSignal | undefined;
   readonly #onAbort = (): void => this.end(new Ending('aborted', 'The run was aborted.'));
   #timer: NodeJS.Timeout | undefined;
-  #abandon: ((reason: unknown) => void) | undefined;
+  readonly #waiting = new Set<(reason: unknown) => void>();
   #turnEnds = TURN;
 
   constructor(outer: AbortSignal | undefined, maxTime = Infinity) {
+    // Each of a wide evaluator's overlapping calls may listen.
+    setMaxListeners(0, this.signal);
     this.#outer = outer;
     this.#maxTime = maxTime;
     if (maxTime < Infinity) this.#setAlarm();
@@ -44,7 +47,7 @@ export class Interruption {
   end(ending: Ending): void {
     if (this.signal.aborted) return;
     clearTimeout(this.#timer);
-    this.#timer = setTimeout(() => this.#abandon?.(ending), GRACE);
+    this.#timer = setTimeout(() => this.#waiting.forEach((abandon) => abandon(ending)), GRACE);
     this.#controller.abort(ending);
   }
 
@@ -65,15 +68,18 @@ export class Interruption {
 
   /** Waits for the user's code, but not for long once the run has been ended. */
   async wait<T>(work: T | PromiseLike<T>): Promise<T> {
+    let abandon!: (reason: unknown) => void;
     try {
       return await new Promise<T>((resolve, reject) => {
-        this.#abandon = reject;
+        this.#waiting.add((abandon = reject));
         Promise.resolve(work).then(resolve, reject);
       });
     } catch (error) {
       // Work that was told to stop may fail in words of its own.
       this.signal.throwIfAborted();
       throw error;
+    } finally {
+      this.#waiting.delete(abandon);
     }
   }
 

@@ -10,6 +10,7 @@ const limit = check.numberThat(
 /** The checks of {@link RunOptions}. */
 export const runOptions = {
   bounds: check.anything,
+  global: check.boolean,
   seed: check.seed,
   maxEvaluations: limit,
   maxIterations: limit,

@@ -58,6 +58,7 @@ export function resultOf(run: Run, ending: Ending): AnyResult {
     reason,
     message: [...sentences, ...run.remarks].join(' '),
     undetermined: undetermined.map((i) => space.key(i)),
+    ...(run.task.global && { minima: (run.minima ?? []).map((found) => run.progress.describe(found.x, found)) }),
   };
 }
 

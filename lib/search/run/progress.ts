@@ -1,8 +1,11 @@
+import { asType, vectorType } from '../../arguments/vectors.js';
 import type { Vector } from '../../arguments/vectors.js';
 import { toNamed } from '../../evaluators/naming.js';
+import type { NamedPoint } from '../../evaluators/naming.js';
 import { isConstrained, violationOf } from '../feasibility.js';
+import type { Value } from '../protocol.js';
 import type { Run } from './run.js';
-import type { MinimizeProgress } from './types.js';
+import type { MinimizeProgress, Minimum } from './types.js';
 
 /** Tells the user where a run stands, in the user's own terms. */
 export class Progress {
@@ -13,15 +16,18 @@ export class Progress {
     readonly elapsed: () => number,
   ) {}
 
+  /** A point and its loss, as a result gives them. */
+  describe(coordinates: Vector, { f }: Value): Minimum<Vector> & { params?: NamedPoint } {
+    const { space, objective, x0 } = this.run.task;
+    const x = space.outward(asType(coordinates, vectorType(x0)));
+    return { x, ...(space.naming && { params: toNamed(x, space.naming) }), fun: objective.sign * f };
+  }
+
   standing(): Omit<MinimizeProgress<Vector>, 'elapsed'> {
-    const { best, budget, task } = this.run;
+    const { best, budget } = this.run;
     const { nfev, njev, nit } = budget;
-    const { naming } = task.space;
-    const x = task.space.outward(best.x);
     return {
-      x,
-      ...(naming && { params: toNamed(x, naming) }),
-      fun: task.objective.sign * best.value.f,
+      ...this.describe(best.x, best.value),
       ...(isConstrained(best.value) && { violation: violationOf(best.value) }),
       nfev,
       njev,

@@ -6,7 +6,7 @@ import type { Outcome } from '../../evaluators/outcome.js';
 import { pointAt } from '../../evaluators/points.js';
 import type { Points } from '../../evaluators/points.js';
 import { CONSTRAINT_TOLERANCE, isFeasible } from '../feasibility.js';
-import type { Value } from '../protocol.js';
+import type { Sample, Value } from '../protocol.js';
 import type { Start } from '../space/start.js';
 import { Budget } from './budget.js';
 import { Ending } from './ending.js';
@@ -26,6 +26,15 @@ export interface Task extends Start, Omit<RunOptions<Vector>, 'bounds' | 'journa
   constraintTolerance?: number;
 }
 
+export interface Claim {
+  /** Of the points that count against the budget. */
+  ordinals: number[];
+  /** Whether the budget had no room for some. */
+  short: boolean;
+  /** `onRecorded` is called as each new outcome takes its place in the journal. */
+  settle(onRecorded?: () => void): Promise<Value[]>;
+}
+
 /**
  * What every plan evaluates through. It joins the evaluator to the budget, the best point, the journal and progress.
  * Plans and the best point are in the space's coordinates; the evaluator, the objective and the journal get its values.
@@ -38,6 +47,8 @@ export class Run {
   /** Sentences for the result's message, however the run ends. */
   readonly remarks = new Set<string>();
   best: Incumbent;
+  /** What a global search has found, best first. */
+  minima?: readonly Sample[];
   readonly #interruption: Interruption;
   #closed = false;
 
@@ -76,14 +87,20 @@ export class Run {
     this.#interruption.end(new Ending('target', `The loss reached the target of ${target}.`));
   }
 
-  async #mayGoOn(): Promise<void> {
+  /** Throws an Ending if the run is over. */
+  async mayGoOn(): Promise<void> {
     await this.#interruption.pause();
     this.budget.checkIterations();
   }
 
   /** The values at these points, from the journal where it has them. If a limit comes first, it throws an Ending. */
   async evaluate(coordinates: Points, batch?: unknown): Promise<Value[]> {
-    await this.#mayGoOn();
+    await this.mayGoOn();
+    return this.claim(coordinates, batch).settle();
+  }
+
+  /** The first half of `evaluate`: the points take their places in the budget at once, and may be evaluated later. */
+  claim(coordinates: Points, batch?: unknown): Claim {
     const { journal, budget } = this;
     const { evaluator, objective, space } = this.task;
     const points = space.outwardAll(coordinates);
@@ -107,35 +124,40 @@ export class Run {
       else if (ordinal === undefined) short = true;
       else claims.push({ j, ordinal, recalled: journal?.recallOutcome(ordinal, keys[j]) });
     }
-    for (const { j, ordinal, recalled } of claims)
-      if (recalled !== undefined && !signal.aborted) count(j, ordinal, recalled);
 
-    const missing = claims.filter(({ recalled }) => recalled === undefined);
-    const onResult = (k: number, outcome: Outcome): void => {
-      if (this.#closed) return;
-      const { j, ordinal } = missing[k];
-      count(j, ordinal, outcome);
-      journal?.recordOutcome(ordinal, keys[j], pointAt(points, j), outcome);
-      this.#interruption.checkClock();
+    const settle: Claim['settle'] = async (onRecorded) => {
+      for (const { j, ordinal, recalled } of claims)
+        if (recalled !== undefined && !signal.aborted) count(j, ordinal, recalled);
+
+      const missing = claims.filter(({ recalled }) => recalled === undefined);
+      const onResult = (k: number, outcome: Outcome): void => {
+        if (this.#closed) return;
+        const { j, ordinal } = missing[k];
+        count(j, ordinal, outcome);
+        journal?.recordOutcome(ordinal, keys[j], pointAt(points, j), outcome);
+        onRecorded?.();
+        this.#interruption.checkClock();
+      };
+      if (missing.length > 0 && !signal.aborted) {
+        const asked = select(
+          points,
+          missing.map(({ j }) => j),
+        );
+        await this.#interruption.wait(
+          askOutcomes(evaluator, asked, { expects: objective.expects, naming: space.naming, batch, signal, onResult }),
+        );
+      }
+      this.#checkTarget();
+      signal.throwIfAborted();
+      if (short) throw budget.spent();
+      return values;
     };
-    if (missing.length > 0 && !signal.aborted) {
-      const asked = select(
-        points,
-        missing.map(({ j }) => j),
-      );
-      await this.#interruption.wait(
-        askOutcomes(evaluator, asked, { expects: objective.expects, naming: space.naming, batch, signal, onResult }),
-      );
-    }
-    this.#checkTarget();
-    signal.throwIfAborted();
-    if (short) throw budget.spent();
-    return values;
+    return { ordinals: claims.map(({ ordinal }) => ordinal), short, settle };
   }
 
   /** The user's derivative, in an array of its own. It may hold NaN or infinities. */
   async derivative(x: Vector): Promise<Float64Array> {
-    await this.#mayGoOn();
+    await this.mayGoOn();
     const { journal, budget } = this;
     const { objective, space } = this.task;
     const { derivative } = objective;
@@ -153,8 +175,13 @@ export class Run {
 
   /** Ends an iteration. */
   async iterate(): Promise<void> {
-    await this.#mayGoOn();
+    await this.mayGoOn();
     await this.#interruption.wait(this.progress.report());
+  }
+
+  /** Calls off the evaluations that are under way. */
+  halt(ending: Ending): void {
+    this.#interruption.end(ending);
   }
 
   /** From here on, results that arrive late are dropped. */

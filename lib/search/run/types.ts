@@ -37,6 +37,14 @@ export interface MinimizeProgress<V extends Vector = Float64Array> extends Pick<
   violation?: number;
 }
 
+/** One of the local minima that a global search found. */
+export interface Minimum<V extends Vector = Float64Array> {
+  /** Where it is. */
+  x: V;
+  /** The loss there. */
+  fun: number;
+}
+
 /** What {@link minimize} found, and why it stopped. */
 export interface MinimizeResult<V extends Vector = Float64Array> {
   /** The best point evaluated, in an array of its own. */
@@ -59,14 +67,18 @@ export interface MinimizeResult<V extends Vector = Float64Array> {
   message: string;
   /** The parameters that the loss does not pin down at `x`. It is empty for a well-posed answer, and if a limit ended the run. */
   undetermined: number[];
+  /** Under `global`: up to ten distinct local minima, best first. The first is `x` itself, if that is feasible. */
+  minima?: Minimum<V>[];
 }
 
 /** A result from a start with names. `x` holds the values in key order, a choice as its index. */
-export type NamedResult<Params, Result = MinimizeResult> = Omit<Result, 'undetermined'> & {
+export type NamedResult<Params, Result = MinimizeResult> = Omit<Result, 'undetermined' | 'minima'> & {
   /** The best point evaluated, as the loss got it. */
   params: Params;
   /** The names of the parameters that the loss does not pin down. */
   undetermined: (keyof Params & string)[];
+  /** Under `global`: up to ten distinct local minima, best first. */
+  minima?: (Minimum & { params: Params })[];
 };
 
 /** A result from either kind of start. */
@@ -85,6 +97,8 @@ export type NamedOptions<Params, Options = RunOptions> = Omit<Options, 'onProgre
 export interface RunOptions<V extends Vector = Float64Array> {
   /** No point outside these is evaluated. The start must lie within them. */
   bounds?: Bounds;
+  /** Searches the whole of the bounds, or widely round the start where there are none, until a limit or `target` ends it. */
+  global?: boolean;
   /** Seeds every random choice. The default is fixed, so runs repeat. */
   seed?: number;
   /** The most evaluations of the loss. If none of the three limits is given, 10,000 + 1,000 for each parameter. */
