@@ -189,6 +189,11 @@ export class Journal {
     return entry && this.#read(entry, 'slopes').slopes;
   }
 
+  /** What a search without a barrier needs to go the same way again: the order of the lines, and the plans' numbers. */
+  history(): { arrivals: number[]; plans: number[] } {
+    return { arrivals: [...this.#leg.evaluations.keys()], plans: [...this.#leg.plans.values()] };
+  }
+
   /** Whether it holds evaluations that a run which has made this many has not reached. */
   outlasts(nfev: number): boolean {
     return [...this.#leg.evaluations.keys()].some((ordinal) => ordinal >= nfev);
