@@ -43,7 +43,23 @@ export class Tolerance {
   constructor(
     /** A typical loss near the start, from which the search's fall is measured. */
     readonly reference: number,
+    readonly vanishing = VANISHED,
   ) {}
+
+  /** Beside a kink the loss goes with the error in the parameters and not its square, so it need not fall as far. */
+  forKinks(): Tolerance {
+    return new Tolerance(this.reference, Math.sqrt(VANISHED) / 10);
+  }
+
+  /** A fall from `f` of less than this, for all of a method's patience, is creeping. */
+  creeping(f: number): number {
+    return Math.max(this.#share(1e-5, f), this.#vanished(f));
+  }
+
+  /** A fall from `f` of more than this leads to another answer, and not just to more digits of the same. */
+  decisive(f: number): number {
+    return Math.max(this.#share(1e-3, f), 1e4 * this.#vanished(f));
+  }
 
   #share(share: number, f: number): number {
     return Math.max(share * Math.min(Math.abs(f), Math.abs(this.reference - f)), rounding(f));
@@ -51,7 +67,7 @@ export class Tolerance {
 
   /** The level at which a loss counts as 0. A start at 1e30 must not make that a large number. */
   #vanished(f: number): number {
-    return VANISHED * Math.min(Math.abs(this.reference - f), 1);
+    return this.vanishing * Math.min(Math.abs(this.reference - f), 1);
   }
 
   /** A fall from `f` that a descent need not go on for. */
@@ -78,7 +94,7 @@ export class Tolerance {
 
   /** Whether the loss has fallen to 0, which for nearly every loss is as low as it goes. */
   exact({ f }: Sample): boolean {
-    return Math.abs(f) < 1e6 * this.#vanished(f);
+    return Math.abs(f) < Math.max(100 * this.vanishing, 1e-13) * Math.min(Math.abs(this.reference - f), 1);
   }
 }
 

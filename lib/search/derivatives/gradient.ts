@@ -23,15 +23,8 @@ export interface Accuracy {
 }
 
 /** The interval that balances truncation against the loss's error (Shi, Xie, Xuan and Nocedal, 2022). */
-export function interval(
-  domain: Domain,
-  x: Float64Array,
-  i: number,
-  { central, curvatures, level, error }: Accuracy,
-): number {
-  const margin = central
-    ? clamp(Math.cbrt(Math.abs(level) / error) || 0, MARGIN.leastCentral, MARGIN.mostCentral)
-    : MARGIN.forward;
+export function interval(domain: Domain, x: Float64Array, i: number, { central, curvatures, level, error }: Accuracy): number {
+  const margin = central ? clamp(Math.cbrt(Math.abs(level) / error) || 0, MARGIN.leastCentral, MARGIN.mostCentral) : MARGIN.forward;
   const balanced = Math.sqrt((margin * error) / curvatures[i]);
   const size = domain.size(x, i);
   return clamp(balanced, domain.epsilon ** 0.75 * size, WIDEST * size);

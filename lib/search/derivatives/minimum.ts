@@ -47,16 +47,15 @@ type Shape = 'regular' | 'rough' | 'flat';
 function* shapeOf(found: Section, rise: number, seen: Sample[]): Search<Shape> {
   const { line, step, slope, curvature, response, probes } = found;
   if (found.walled) return 'rough';
-  const open = Math.max(line.room(1), line.room(-1));
-  if (response < rise / LATITUDE) return Math.abs(step) < Math.min(open, line.reach) / 2 ? 'rough' : 'flat';
+  if (response < rise / LATITUDE) return 'flat';
   const t = FURTHER * bestOf(probes).t;
   if (found.oneSided || line.room(Math.sign(t)) < Math.abs(t)) return 'regular';
   const [far] = yield* line.probe([t]);
   if (far.f < line.origin.f) seen.push({ x: line.point(far.t), f: far.f });
   const [risen, steps] = [far.f - line.origin.f, far.t / step];
   const ratio = (risen - slope * steps) / ((curvature * steps * steps) / 2);
-  if (risen < response) return 'flat';
-  return ratio > DEGENERATE ? 'flat' : ratio > KINKED ? 'regular' : 'rough';
+  if (risen < response) return Math.abs(step) < 1e-3 * line.reach && !(risen < 0) ? 'rough' : 'flat';
+  return ratio > DEGENERATE ? 'flat' : ratio > KINKED ? 'regular' : Math.abs(step) > 1e-2 * line.reach ? 'flat' : 'rough';
 }
 
 /** The Hessian along these sections, scaled to a diagonal of 1, from one more point for each pair. */
@@ -79,10 +78,7 @@ function linesThrough(domain: Domain, at: Estimate): Line[] {
   const { x, axes } = at;
   const onBound = domain.free.filter((i) => x[i] === domain.lower[i] || x[i] === domain.upper[i]);
   if (!axes) return domain.free.map((i) => axisLine(domain, at, i));
-  return [
-    ...vanishingAt(axes, onBound).map((axis) => lineAlong(domain, at, axis)),
-    ...onBound.map((i) => axisLine(domain, at, i)),
-  ];
+  return [...vanishingAt(axes, onBound).map((axis) => lineAlong(domain, at, axis)), ...onBound.map((i) => axisLine(domain, at, i))];
 }
 
 /**
@@ -90,70 +86,52 @@ function linesThrough(domain: Domain, at: Estimate): Line[] {
  * Optimization", 1981, section 8.3). Every interval is set by the rise in the loss, so no verdict depends on units.
  * `curvature` is a guess at the second derivative along a line, which saves tries.
  */
-export function* diagnose(
-  domain: Domain,
-  tolerance: Tolerance,
-  at: Estimate,
-  guess: (line: Line, j: number) => number,
-  given?: Line[],
-): Search<Diagnosis> {
+export function* diagnose(domain: Domain, tolerance: Tolerance, at: Estimate, guess: (line: Line, j: number) => number, given?: Line[]): Search<Diagnosis> {
   const rise = tolerance.measurable(at);
   const latitude = at.noise.size > 0 ? 3 : LATITUDE;
   const seen: Sample[] = [at];
   const whole = domain.free.length <= HESSIAN_UP_TO;
   function* measured(line: Line, distance: number): Search<Section> {
     const first = yield* section(line, Math.min(distance, line.reach));
-    const found = yield* adjusted(
-      first,
-      rise / (at.noise.size > 0 ? latitude : 3),
-      rise * latitude,
-      FARTHEST * line.reach,
-    );
+    const found = yield* adjusted(first, rise / (at.noise.size > 0 ? latitude : 3), rise * latitude, FARTHEST * line.reach);
     if (whole) seen.push(...found.samples());
     else if (bestOf(found.probes).f < bestOf(seen).f) seen.push(bestOf(found.samples()));
     return found;
   }
   let sections = yield* together((given ?? linesThrough(domain, at)).map((line, j) => measured(line, guess(line, j))));
-  const verdict = (rough: boolean, flat: Section[]): Diagnosis => ({
-    lowest: bestOf(seen),
-    rough,
-    flat,
-    sections,
-    samples: seen,
-  });
+  const verdict = (rough: boolean, flat: Section[]): Diagnosis => ({ lowest: bestOf(seen), rough, flat, sections, samples: seen });
   for (let turns = 1; ; turns++) {
     const curved = sections.filter((found) => found.curvature > rise / LATITUDE ** 2 && !found.oneSided);
     const crossed = whole && at.noise.size === 0;
-    const [shapes, hessian] = yield* both(
-      together(sections.map((found) => shapeOf(found, (rise * LATITUDE) / latitude, seen))),
-      scaledHessian(domain, at, crossed ? curved : [], seen),
-    );
-    const [rough, flat] = [shapes.includes('rough'), sections.filter((_, j) => shapes[j] === 'flat')];
+    const [shapes, hessian] = yield* both(together(sections.map((found) => shapeOf(found, rise * LATITUDE / latitude, seen))), scaledHessian(domain, at, crossed ? curved : [], seen));
+    const [rough, flat] = [shapes.includes('rough'), sections.filter((_, j) => shapes[j] !== 'regular')];
     const { values, vectors } = eigen(hessian);
     const axes = crossed ? curved.map(({ line, step, curvature }) => line.move(step / Math.sqrt(curvature))) : [];
     if (rough || values.every((value) => value > WELL_CONDITIONED)) {
       if (!rough && axes.length > 0) {
         // Newton's step costs one evaluation, and often doubles the correct digits.
         const slopes = vector(axes.length, (j) => curved[j].slope / Math.sqrt(curved[j].curvature));
-        const z = combination(
-          vectors,
-          times(vectors, slopes).map((slope, j) => -slope / values[j]),
-        );
-        if (-dot(z, slopes) > Number.EPSILON * Math.abs(at.f))
-          seen.push(...(yield* sample([domain.moved(at.x, combination(axes, z))])));
+        const z = combination(vectors, times(vectors, slopes).map((slope, j) => -slope / values[j]));
+        if (-dot(z, slopes) > Number.EPSILON * Math.abs(at.f)) seen.push(...(yield* sample([domain.moved(at.x, combination(axes, z))])));
       }
       return verdict(rough, flat);
     }
-    const turned = yield* together(
-      vectors.map((v, j) =>
-        measured(lineAlong(domain, at, combination(axes, v)), Math.sqrt((2 * rise) / Math.abs(values[j]))),
-      ),
-    );
+    const turned = yield* together(vectors.map((v, j) => measured(lineAlong(domain, at, combination(axes, v)), Math.sqrt((2 * rise) / Math.abs(values[j])))));
     sections = [...turned, ...sections.filter((found) => !curved.includes(found))];
-    if (turns === MOST_TURNS)
-      return verdict(false, [
-        ...turned.filter((_, j) => values[j] <= WELL_CONDITIONED),
-        ...flat.filter((found) => !curved.includes(found)),
-      ]);
+    if (turns === MOST_TURNS) return verdict(false, [...turned.filter((_, j) => values[j] <= WELL_CONDITIONED), ...flat.filter((found) => !curved.includes(found))]);
   }
+}
+
+/** The same test under noise. */
+export function* diagnoseUnderNoise(domain: Domain, at: Estimate & { axes: Rows }, level: number): Search<Diagnosis> {
+  const sizes = domain.sizes(at.x);
+  const relative = at.axes.map((axis) => vector(domain.n, (i) => axis[i] / sizes[i]));
+  const { vectors } = eigen(square(relative.length, (a, b) => dot(relative[a], relative[b])));
+  const lines = linesThrough(domain, { ...at, axes: vectors.map((v) => combination(at.axes, v)) }).sort((a, b) => a.reach - b.reach);
+  const far = 4;
+  const sections = yield* together(lines.map((line) => section(line, far)));
+  const rises = sections.map(({ probes }) => probes.map(({ f }) => f - at.f));
+  const flat = sections.filter((_, j) => Math.min(...rises[j]) < 3 * at.noise.size || (j === 0 && Math.min(...rises[j]) > 2 * level * far * far));
+  const samples = sections.flatMap((found) => found.samples());
+  return { lowest: bestOf([at, ...samples]), rough: false, flat, sections, samples };
 }

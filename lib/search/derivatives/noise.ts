@@ -15,7 +15,7 @@ const MAD_OF_DIFFERENCE = 1.65;
 export const finestSpacing = ({ epsilon }: Domain): number => Math.max(1e-9, 10 * epsilon);
 
 /** Past this spacing the line would span the parameters' whole size. */
-const COARSEST_SPACING = 0.1;
+const COARSEST_SPACING = 1;
 
 /** A random move of about each parameter's size, away from any bound that is near. */
 export function inwardDirection({ domain, random }: Setting, x: Float64Array): Float64Array {

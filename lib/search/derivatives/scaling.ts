@@ -6,7 +6,6 @@ import { rounding } from '../tolerance.js';
 import type { Estimate, Noise } from '../tolerance.js';
 import { adjusted, axisLine, section } from './line.js';
 import type { Section } from './line.js';
-import { finestSpacing } from './noise.js';
 
 /** A parameter is too small a guide to itself if a move of its whole size changes the loss by less than this share. */
 const VISIBLE = 1e-3;
@@ -36,14 +35,14 @@ export function* measureScaling(setting: Setting, start: Estimate, share: number
   const { domain } = setting;
   const { f } = start;
   const lines = domain.free.map((i) => axisLine(domain, start, i));
-  const spacing = finestSpacing(domain);
+  const spacing = 8 * domain.epsilon;
   // A point next to the start shows random noise at the price of one evaluation.
   const next = Math.sign(lines[0].room(1) - lines[0].room(-1)) || 1;
   const [[{ f: twin }], first] = yield* both(
     lines[0].probe([next * spacing * lines[0].reach]),
     together(lines.map((line) => section(line, share * line.reach))),
   );
-  const explained = rounding(f) + (spacing / share) * first.reduce((sum, { response }) => sum + response, 0);
+  const explained = rounding(f) + Math.max(1e-9, spacing / share) * first.reduce((sum, { response }) => sum + response, 0);
   const scatter = twin < Infinity && Math.abs(twin - f) > UNEXPLAINED * explained ? Math.abs(twin - f) : 0;
   const noise = start.noise.size > 0 ? start.noise : { size: scatter, stepped: false };
 

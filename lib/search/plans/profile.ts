@@ -35,7 +35,7 @@ function* differing({ setting: { domain }, at }: Descent, other: Sample, margin:
  * Tells a flat valley from a minimum that is only shallow, however the valley bends. One parameter is moved along each
  * flat line and held there, and the others are optimized again: the profile likelihood of Raue and others (2009).
  */
-export function* profile(descent: Descent, flat: readonly Section[]): Search<Profile> {
+export function* profile(descent: Descent, flat: readonly Section[], smooth: boolean): Search<Profile> {
   const { setting, tolerance, at } = descent;
   const { domain } = setting;
   const margin = at.noise.size > 0 ? 3 * at.noise.size : tolerance.measurable(at);
@@ -44,16 +44,13 @@ export function* profile(descent: Descent, flat: readonly Section[]): Search<Pro
   for (const { line, step, probes } of flat) {
     const move = line.move(Math.sign(bestOf(probes).t) * Math.abs(step));
     const pivot = lowest(move.map((entry, i) => -Math.abs(entry) / domain.size(at.x, i)));
-    const shift = Math.min(
-      Math.max(SHIFT * Math.abs(at.x[pivot]), INTERVALS * Math.abs(move[pivot])),
-      LONGEST * domain.size(at.x, pivot),
-    );
+    const shift = at.noise.size > 0 ? Math.abs(move[pivot]) : Math.min(Math.max(SHIFT * Math.abs(at.x[pivot]), INTERVALS * Math.abs(move[pivot])), LONGEST * domain.size(at.x, pivot));
     for (const sign of [1, -1]) {
       let [other] = yield* sample([domain.moved(at.x, move, (sign * shift) / Math.abs(move[pivot]))]);
       if (other.f === Infinity || Math.abs(other.x[pivot] - at.x[pivot]) < shift / 2) continue;
-      if (other.f > at.f + margin && domain.free.length <= 20) {
+      if (other.f > at.f + margin && smooth && domain.free.length <= 20) {
         if (undetermined.has(pivot)) break;
-        const held = { ...setting, domain: domain.holding(other.x, [pivot]) };
+        const held = { ...setting, domain: domain.withTypical(other.x.map((entry) => Math.abs(entry) || 1)).holding(other.x, [pivot]) };
         other = (yield* descend(held, { ...other, noise: at.noise }, tolerance, at.f + margin)).at;
       }
       if (other.f > at.f + margin) continue;

@@ -43,42 +43,23 @@ function guessedCurvatures(domain: Domain, x: Float64Array, gradient: Float64Arr
  * (Bertsekas, 1982). It follows the user's gradient if no first differences are given. Otherwise its differences are
  * forward until they fail, and then central.
  */
-export function* bfgs(
-  setting: Setting,
-  tolerance: Tolerance,
-  start: Estimate,
-  sections?: readonly Section[],
-  goal = -Infinity,
-): Search<Estimate & { curvatures: Float64Array }> {
+export function* bfgs(setting: Setting, tolerance: Tolerance, start: Estimate, sections?: readonly Section[], goal = -Infinity): Search<Estimate & { curvatures: Float64Array }> {
   const { domain, width } = setting;
   const { noise } = start;
   const k = domain.free.length;
   let at: Sample = start;
   let gradient = sections ? gradientOf(domain, sections) : yield* derivative(at.x);
-  const hessian = new LimitedMemory(
-    sections ? firstCurvatures(domain, start, sections) : guessedCurvatures(domain, at.x, gradient),
-  );
+  const hessian = new LimitedMemory(sections ? firstCurvatures(domain, start, sections) : guessedCurvatures(domain, at.x, gradient));
   let central = noise.size > 0 || 2 * k < width;
   let [radius, restarted] = [FIRST_RADIUS * (sections ? 1 : 1), false];
   let mark = { f: at.f, since: 0 };
 
   const accuracy = (): Accuracy => {
-    const leverage = domain.free.reduce(
-      (sum, i) => (domain.blocks(at.x, gradient, i) ? sum : sum + Math.abs(at.x[i] * gradient[i])),
-      0,
-    );
-    return {
-      central,
-      curvatures: hessian.diagonal,
-      level: at.f,
-      error: Math.max(noise.size, rounding(at.f) + domain.epsilon * leverage),
-    };
+    const leverage = domain.free.reduce((sum, i) => (domain.blocks(at.x, gradient, i) ? sum : sum + Math.abs(at.x[i] * gradient[i])), 0);
+    return { central, curvatures: hessian.diagonal, level: at.f, error: Math.max(noise.size, rounding(at.f) + domain.epsilon * leverage) };
   };
   while (gradient.every(Number.isFinite) && !runaway(domain, at) && at.f > goal) {
-    const held =
-      domain.free.length < domain.n || domain.bounded
-        ? [...domain.lower.keys()].filter((i) => domain.blocks(at.x, gradient, i))
-        : [];
+    const held = domain.free.length < domain.n || domain.bounded ? [...domain.lower.keys()].filter((i) => domain.blocks(at.x, gradient, i)) : [];
     const newton = hessian.step(gradient, held);
     const move = scaled(newton, Math.min(1, radius / domain.extent(at.x, newton)));
     const line = lineAlong(domain, at, move);
@@ -86,16 +67,8 @@ export function* bfgs(
     const negligible = Math.max(tolerance.negligible(at.f), noise.size / 10);
     const planned = accuracy();
     const ahead = sections && (central ? 2 * k : k) < width && -slope > negligible ? (central ? 2 * k : k) : 0;
-    const search = searchLine(line, {
-      slope,
-      slack: sections ? SLACK.differenced : SLACK.supplied,
-      negligible,
-      width: width - ahead,
-    });
-    let [found] = (yield* together<unknown>([
-      search,
-      ...(ahead ? [differenced(domain, { x: line.point(1), f: at.f }, planned)] : []),
-    ])) as [{ t: number; f: number } | undefined];
+    const search = searchLine(line, { slope, slack: sections ? SLACK.differenced : SLACK.supplied, negligible, width: width - ahead });
+    let [found] = (yield* together<unknown>([search, ...(ahead ? [differenced(domain, { x: line.point(1), f: at.f }, planned)] : [])])) as [{ t: number; f: number } | undefined];
     if (found && ahead) {
       const [whole] = yield* line.probe([1]);
       if (at.f - whole.f > 0.6 * (at.f - found.f)) found = whole;

@@ -29,9 +29,7 @@ function vertex({ t, f }: Probe, origin: number, slope: number): number {
 
 /** `count` distances, with `centre` first, that crowd near it and thin out. */
 const fan = (centre: number, count: number): number[] =>
-  range(count).map(
-    (k) => centre * Math.exp(((k % 2 ? 1 : -1) * Math.ceil(k / 2) * (1 + k / count)) / Math.sqrt(count + 1)),
-  );
+  range(count).map((k) => centre * Math.exp(((k % 2 ? 1 : -1) * Math.ceil(k / 2) * (1 + k / count)) / Math.sqrt(count + 1)));
 
 /**
  * A lower point on the line, by safeguarded quadratic interpolation from a first trial at 1 (Nocedal and Wright,

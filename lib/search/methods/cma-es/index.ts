@@ -13,10 +13,7 @@ const FULL_UP_TO = 100;
 /** A distribution with these standard deviations and no correlation. */
 export function uncorrelated(domain: Domain, deviations: Float64Array): Covariance {
   if (domain.free.length > FULL_UP_TO) return new DiagonalCovariance(domain, deviations);
-  return new FullCovariance(
-    domain,
-    domain.free.map((i) => unit(domain.n, i, deviations[i])),
-  );
+  return new FullCovariance(domain, domain.free.map((i) => unit(domain.n, i, deviations[i])));
 }
 
 /** How many generations in a row must be level before the search ends. One or two may be so by chance. */
@@ -45,7 +42,7 @@ export function* cmaEs(strategy: Strategy, stopping: Stopping): Search<Sample> {
   const medians: number[] = [];
   const medianAt = (age: number): number => median(medians.slice(-age - patience, medians.length - age));
   let best: Sample = { x: strategy.mean, f: Infinity };
-  for (let level = 0; level < LEVEL_GENERATIONS;) {
+  for (let level = 0; level < LEVEL_GENERATIONS; ) {
     const ranked = (yield* sample(strategy.ask())).sort((a, b) => a.f - b.f || 0);
     yield* iteration();
     const [least, middle] = [ranked[0].f, ranked[ranked.length >> 1].f];
@@ -56,13 +53,7 @@ export function* cmaEs(strategy: Strategy, stopping: Stopping): Search<Sample> {
     const negligible = best.f < Infinity ? stopping.negligible(best.f) : 0;
     level = middle - least <= negligible ? level + 1 : 0;
     const stagnant = medians.length >= 3 * patience && !(medianAt(0) < medianAt(2 * patience) - negligible);
-    if (
-      stagnant ||
-      !(strategy.extent > 100 * domain.epsilon) ||
-      runaway(domain, best) ||
-      stopping.hopeless?.(best, ranked)
-    )
-      break;
+    if (stagnant || !(strategy.extent > 100 * domain.epsilon) || runaway(domain, best) || stopping.hopeless?.(best, ranked)) break;
   }
   return best;
 }

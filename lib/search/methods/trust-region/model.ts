@@ -52,6 +52,7 @@ const FASTEST_CHANGE = 100;
 /** The noise is taken to be Student's t with this many degrees of freedom, as Lange, Little and Taylor (1989) advise. */
 const TAIL_FREEDOM = 4;
 
+const ROUND = 1;
 const triangle = (size: number): number => (size * (size + 1)) / 2;
 
 /** The covariances between samples, as lower triangles, that each unit of spread causes. */
@@ -63,7 +64,7 @@ function kernels(observations: readonly Observation[]): { quadratic: Float64Arra
     for (let j = 0; j <= i; j++, at++) {
       const product = dot(observations[i].z, observations[j].z);
       // The second term favours a round Hessian, which the region's shape is adapted to give.
-      quadratic[at] = product * product + squares[i] * squares[j];
+      quadratic[at] = product * product + ROUND * squares[i] * squares[j];
       cubic[at] = product * product * product * (1 + QUARTIC * product);
     }
     cubic[at - 1] *= 1 + REMAINDER * (1 + QUARTIC * squares[i]);
@@ -73,13 +74,7 @@ function kernels(observations: readonly Observation[]): { quadratic: Float64Arra
 
 /** The factor by which restricted maximum likelihood changes a spread: what it explained over what it was expected to. */
 const revision = (explained: number, expected: number): number =>
-  Math.sqrt(
-    clamp(
-      (Math.max(0, explained) + INERTIA) / (Math.max(0, expected) + INERTIA) || 1,
-      1 / FASTEST_CHANGE,
-      FASTEST_CHANGE,
-    ),
-  );
+  Math.sqrt(clamp((Math.max(0, explained) + INERTIA) / (Math.max(0, expected) + INERTIA) || 1, 1 / FASTEST_CHANGE, FASTEST_CHANGE));
 
 /**
  * Fits a quadratic to any number of samples, the first of which is the centre, and revises the spread.
@@ -96,18 +91,14 @@ export function fit(observations: readonly Observation[], spread: Spread): { mod
   const unit = spread.quadratic;
   const cubicVariance = (spread.cubic / unit) ** 2;
   const fixedNoise = vector(m, (i) => observations[i].inflation * (spread.noise / unit) ** 2);
-  const relativeNoise = vector(
-    m,
-    (i) => observations[i].inflation * ((spread.relativeNoise * observations[i].f) / unit) ** 2,
-  );
+  const relativeNoise = vector(m, (i) => observations[i].inflation * ((spread.relativeNoise * observations[i].f) / unit) ** 2);
   const { quadratic, cubic } = kernels(observations);
 
   const system = new Float64Array(triangle(size));
   for (let at = 0; at < quadratic.length; at++) system[at] = quadratic[at] + cubicVariance * cubic[at];
   observations.forEach(({ z }, i) => {
     const diagonal = packed(i, i);
-    system[diagonal] +=
-      JITTER * (1 + system[diagonal]) + (rounding(base) / unit) ** 2 + fixedNoise[i] + relativeNoise[i];
+    system[diagonal] += JITTER * (1 + system[diagonal]) + (rounding(base) / unit) ** 2 + fixedNoise[i] + relativeNoise[i];
     system[packed(m, i)] = 1;
     for (let a = 0; a < k; a++) system[packed(m + 1 + a, i)] = z[a];
   });
@@ -123,7 +114,7 @@ export function fit(observations: readonly Observation[], spread: Spread): { mod
     const weight = 2 * unit * solution[i];
     for (let a = 0; a < k; a++) {
       for (let b = 0; b < k; b++) hessian[a][b] += weight * (z[a] * z[b]);
-      hessian[a][a] += weight * dot(z, z);
+      hessian[a][a] += ROUND * weight * dot(z, z);
     }
   });
   const model = {

@@ -50,19 +50,13 @@ export function bestStep({ slopes, curvatures }: Diagonal, walls: Walls, radius:
   const most = (Math.hypot(...slopes) + shift * radius) / radius;
   if (!(most > 0)) return new Float64Array(k);
   // On a saddle the slope downhill is 0, the "hard case". The smallest push decides the side.
-  const pushed = vector(k, (j) => slopes[j] / most || (curvatures[j] < 0 ? Math.sqrt(LEAST_DAMPING) : 0));
+  const pushed = vector(k, (j) => (slopes[j] / most || (curvatures[j] < 0 ? Math.sqrt(LEAST_DAMPING) : 0)));
   const damped = (damping: number): Float64Array => {
     const roots = vector(k, (j) => Math.sqrt((curvatures[j] + shift) / most + damping));
     const free = vector(k, (j) => -pushed[j] / roots[j] ** 2);
     if (walls.normals.every((normal, c) => dot(normal, free) <= walls.limits[c])) return free;
     const divided = (v: Float64Array): Float64Array => vector(k, (j) => v[j] / roots[j]);
-    return divided(
-      leastDistance(
-        vector(k, (j) => free[j] * roots[j]),
-        walls.normals.map(divided),
-        walls.limits,
-      ),
-    );
+    return divided(leastDistance(vector(k, (j) => free[j] * roots[j]), walls.normals.map(divided), walls.limits));
   };
   let [low, high, step] = [LEAST_DAMPING, 1, damped(LEAST_DAMPING)];
   if (norm(step) <= radius) return step;

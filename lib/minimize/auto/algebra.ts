@@ -1,3 +1,0 @@
-export * from '../../linalg/cholesky.js';
-export * from '../../linalg/dense.js';
-export * from '../../linalg/eigen.js';
