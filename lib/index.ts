@@ -2,6 +2,7 @@
 export type { Bounds } from './arguments/bounds.js';
 export type { Matrix, MatrixLike } from './arguments/matrices.js';
 export type { Vector, VectorLike } from './arguments/vectors.js';
+export * from './curve/index.js';
 export * from './evaluators/index.js';
 export * from './fit/index.js';
 export * from './least-squares/index.js';

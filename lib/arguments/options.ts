@@ -6,7 +6,7 @@ export type OptionTable = Record<string, Check<unknown>>;
 
 export type Parsed<Table extends OptionTable> = { [Key in keyof Table]?: ReturnType<Table[Key]> };
 
-function editDistance(a: string, b: string): number {
+export function editDistance(a: string, b: string): number {
   let row = Array.from({ length: b.length + 1 }, (_, j) => j);
   for (let i = 0; i < a.length; i++) {
     const next = [i + 1];

@@ -1,0 +1,69 @@
+import { wrongType } from '../arguments/errors.js';
+import { parseOptions } from '../arguments/options.js';
+import { checkRobustScale } from '../least-squares/options.js';
+import type { NamedStart, Params } from '../search/space/types.js';
+import { fitAsBlackBox, fitFunction } from './black-box.js';
+import type { ModelFunction } from './black-box.js';
+import { tableOf } from './data.js';
+import { fitFormula } from './formula-fit.js';
+import { curveOptions } from './options.js';
+import { formulaTask } from './task.js';
+import type { Columns, CurveOptions, CurveResult } from './types.js';
+
+/**
+ * Fits a formula to columns of data, and gives the parameters with their errors. It needs no guess. The fit is native,
+ * with exact derivatives, and a long one runs off the event loop. Limits, aborts and errors end it as they do `minimize`.
+ *
+ * The columns are copied. Long ones are copied over several turns of the loop, so leave them as they are meanwhile.
+ *
+ * @param formula A name in it is a column if the data have it, and otherwise a parameter.
+ * @param parameters Starts, ranges and the like, for any of the parameters or none.
+ * @example
+ * ```js
+ * const { params, stderr } = await curveFit('y = a * exp(-k * t) + c', { t, y });
+ * ```
+ */
+export function curveFit<Data extends Columns<Data>>(
+  formula: string,
+  data: Data,
+  parameters?: NamedStart,
+  options?: CurveOptions,
+): Promise<CurveResult>;
+/**
+ * Fits a function by {@link leastSquares}, on this thread. It is called for each entry of `x`, which may be of any type.
+ *
+ * @param parameters A start or a range for every parameter.
+ * @example
+ * ```js
+ * const { params } = await curveFit((x, { a, k }) => a * Math.exp(-k * x), { x, y }, { a: 1, k: 0.1 });
+ * ```
+ */
+export function curveFit<X, const Start extends NamedStart>(
+  model: (x: X, params: Params<Start>) => number,
+  data: { readonly x: ArrayLike<X>; readonly y: ArrayLike<number> },
+  parameters: Start,
+  options?: CurveOptions<Params<Start>>,
+): Promise<CurveResult<Params<Start>>>;
+/** With no column `x`, the function gets the entry of the one column beside `y`, or an object if there are several. */
+export function curveFit<const Start extends NamedStart, X = number>(
+  model: (x: X, params: Params<Start>) => number,
+  data: Columns,
+  parameters: Start,
+  options?: CurveOptions<Params<Start>>,
+): Promise<CurveResult<Params<Start>>>;
+export async function curveFit(
+  model: unknown,
+  data: unknown,
+  parameters?: unknown,
+  options?: unknown,
+): Promise<unknown> {
+  if (typeof model !== 'string' && typeof model !== 'function')
+    throw wrongType('model', 'a formula or a function', model);
+  const table = tableOf(data, 'data');
+  const given = parseOptions(curveOptions, options);
+  checkRobustScale({ ...given, sigma: undefined });
+  if (typeof model === 'function') return fitFunction(model as ModelFunction, table, parameters, given);
+  const task = formulaTask(model, table, parameters ?? {}, given);
+  const discrete = task.parameters.some(({ choices, integer, min, max }) => choices ?? (integer && min < max));
+  return discrete || given.journal !== undefined ? fitAsBlackBox(task, table) : fitFormula(task);
+}

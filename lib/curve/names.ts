@@ -1,0 +1,106 @@
+// A name that is no column is a parameter, so a misspelt column would be fitted without a murmur. These checks catch it.
+import { describe } from '../arguments/errors.js';
+import { editDistance, nearest } from '../arguments/options.js';
+import { namesOf } from './formula/expression.js';
+import type { Formula } from './formula/formula.js';
+import { mistake } from './formula/syntax.js';
+
+/** Shorter names are too easily alike: a, A, x and x0 may well stand side by side. */
+const LEAST_LETTERS = 4;
+
+const MOST_LISTED = 12;
+
+const plain = (name: string): string => name.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
+
+/** Whether a name looks like a slip for a column's, rather than one made from it, as time0 is from time. */
+function isSlip(name: string, column: string, used: boolean): boolean {
+  const [typed, meant] = [plain(name), plain(column)];
+  if (typed === meant) return !used && typed.length >= LEAST_LETTERS - 1;
+  if (Math.min(typed.length + 1, meant.length) < LEAST_LETTERS || Math.abs(typed.length - meant.length) > 2)
+    return false;
+  if (
+    typed.replace(/\d/g, '') === meant.replace(/\d/g, '') ||
+    (used && (typed.includes(meant) || meant.startsWith(typed)))
+  )
+    return false;
+  const distance = editDistance(typed, meant);
+  const swapped = Array.from(typed).sort().join() === Array.from(meant).sort().join();
+  return distance <= 1 || (distance === 2 && (swapped || meant.length >= 2 * LEAST_LETTERS));
+}
+
+const written = (column: string): string =>
+  /^[\p{L}_][\p{L}\p{N}_]*$/u.test(column) ? describe(column) : describe(`\`${column}\``);
+
+function listing(columns: readonly string[]): string {
+  if (columns.length === 0) return 'The data have no columns';
+  const rest = columns.length > MOST_LISTED ? ` and ${columns.length - MOST_LISTED} more` : '';
+  return `The columns are ${columns.slice(0, MOST_LISTED).map(describe).join(', ')}${rest}`;
+}
+
+/** The name that was likeliest meant for a column, and that column: by spelling, or else by the custom of x and t. */
+function likeliest(names: string[], columns: readonly string[]): [name: string, column: string] {
+  const unlikeness = ([name, column]: [string, string]): number => {
+    const [typed, meant] = [plain(name), plain(column).slice(0, 100)];
+    const share = meant.startsWith(typed) ? 0.5 : 1;
+    return (
+      (share * editDistance(typed, meant)) / Math.max(typed.length, meant.length) - (/^[xt]$/.test(typed) ? 0.5 : 0)
+    );
+  };
+  const pairs = names.flatMap((name) =>
+    columns.slice(0, MOST_LISTED).map((column): [string, string] => [name, column]),
+  );
+  return pairs.reduce((best, pair) => (unlikeness(pair) < unlikeness(best) ? pair : best));
+}
+
+/**
+ * @param columns - All that the data have.
+ * @param declared - The names that the user calls parameters.
+ */
+export function checkNames(formula: Formula, columns: readonly string[], declared: readonly string[]): void {
+  const { text, left, right, positions } = formula;
+  const refuse = (name: string, column: string | undefined, rest: string): never => {
+    const hint = column === undefined ? '.' : `: did you mean ${written(column)}?`;
+    throw mistake(text, positions.get(name) ?? 0, `${describe(name)} is not a column${hint} ${rest}`, TypeError);
+  };
+  const used = namesOf('column', left, right);
+  const unused = columns.filter((column) => !used.includes(column));
+  const parameters = namesOf('parameter', right);
+  const undeclared = parameters.filter((name) => !declared.includes(name));
+
+  for (const name of namesOf('parameter', left)) {
+    refuse(
+      name,
+      nearest(name, unused.length > 0 ? unused : columns),
+      `The left side may have only columns. ${listing(columns)}`,
+    );
+  }
+  if (!left.varies) throw mistake(text, 0, 'the left side needs a column', TypeError);
+  for (const name of undeclared) {
+    const meant = columns.find((column) => isSlip(name, column, used.includes(column)));
+    if (meant !== undefined) refuse(name, meant, 'If it is a parameter, name it among the parameters');
+  }
+  // A lone parameter is the fit of a mean.
+  if (!right.varies && undeclared.length > 0 && parameters.length > 1) {
+    const [name, meant] = unused.length > 0 ? likeliest(undeclared, unused) : [undeclared[undeclared.length - 1]];
+    refuse(name, meant, `The right side has no column at all. ${listing(columns)}`);
+  }
+  for (const name of declared) {
+    if (parameters.includes(name)) continue;
+    const hint = parameters.length > 0 ? `: did you mean ${describe(nearest(name, parameters))}?` : '';
+    throw new TypeError(
+      used.includes(name)
+        ? `${describe(name)} is a column of the data, so it cannot be a parameter`
+        : `the formula has no parameter ${describe(name)}${hint}`,
+    );
+  }
+  if (parameters.length === 0) throw new TypeError('the formula has no parameter to fit: every name in it is a column');
+}
+
+/** For parameters that turned out undetermined: a short name may have been a slip after all. */
+export function hintsFor(undetermined: readonly string[], unused: readonly string[]): string[] {
+  return undetermined.flatMap((name) => {
+    if (name === 'e') return ["'e' is a parameter here: did you mean exp(...)?"];
+    const meant = unused.find((column) => plain(column) === plain(name));
+    return meant === undefined ? [] : [`${describe(name)} is not a column: did you mean ${written(meant)}?`];
+  });
+}

@@ -1,0 +1,150 @@
+// Many starts on a sample of the rows. Rounds of fresh starts alternate with rounds in which part of a good fit is drawn
+// again (iterated local search), which is how a sum of several peaks or waves is found one term at a time.
+import type { Fitting } from '../fitting.js';
+import type { Expression } from '../formula/expression.js';
+import { anglesIn, termsOf } from '../formula/structure.js';
+import type { Objective } from '../model.js';
+import type { Descent, Point } from '../native/descents.js';
+import { paced } from '../native/pace.js';
+import type { Chance } from './chance.js';
+import { Drawer } from './draw.js';
+import { Minima } from './minima.js';
+import type { Sketch } from './sketch.js';
+
+/** The starts in a batch. Each costs one evaluation. */
+const BATCH = 128;
+
+/** The descents in a round: from the best starts, and from others, since the best often share one basin. */
+const [PROMISING, ARBITRARY] = [10, 6];
+
+/** A descent's evaluations, and its tolerance in standard errors. They need only tell one minimum from another. */
+const [DESCENT, ROUGH] = [40, 0.01];
+
+/** The search ends after this many rounds with no gain, and one more for each parameter that it has to draw. */
+const PATIENCE = 4;
+
+/** It also ends after this much work, in vector instructions times rows: about a second's. */
+const MOST_WORK = 1.5e10;
+
+export interface Exploration {
+  objective: Objective;
+  /** The values that every fresh start keeps. The others are NaN. */
+  kept: Float64Array;
+  /** Points to descend from first. */
+  seeds: Float64Array[];
+  /** Multiplies the patience and the work. */
+  effort: number;
+}
+
+const ranked = (points: Descent[]): Descent[] => points.filter(({ fun }) => fun >= 0).sort((a, b) => a.fun - b.fun);
+
+/** The radians that a wave can turn through before the rows alias it, judged by their median spacing. */
+function nyquist({ sample }: Sketch, allRows: number): number {
+  const [x] = sample.columns;
+  const gaps = x
+    .subarray(1)
+    .map((value, i) => value - x[i])
+    .filter((gap) => gap > 0)
+    .sort();
+  const steps = ((x[x.length - 1] - x[0]) / gaps[gaps.length >> 1]) * (allRows / x.length);
+  // Spacing by ratios, or in tight clusters, would allow more frequencies than can be tried.
+  return Math.PI * Math.min(steps || 1, 20 * allRows);
+}
+
+export class Explorer {
+  readonly #drawer: Drawer;
+  readonly #angles: Expression[];
+  /** The parameters that have to be drawn, and the same by the formula's terms. */
+  readonly #drawn: number[];
+  readonly #terms: number[][];
+
+  constructor(
+    readonly fitting: Fitting,
+    readonly sketch: Sketch,
+    readonly chance: Chance,
+  ) {
+    const { parameters, model } = fitting.task;
+    const drawnIn = (node: Expression): number[] =>
+      sketch.parametersOf(node).filter((j) => !model.linear.includes(j) && parameters[j].min < parameters[j].max);
+    const { right } = model.formula;
+    this.#drawn = drawnIn(right);
+    this.#terms = termsOf(right)
+      .map(({ node }) => drawnIn(node))
+      .filter((term) => term.length > 0);
+    this.#angles = anglesIn(right).filter((angle) => angle.varies && drawnIn(angle).length > 0);
+    this.#drawer = new Drawer(sketch, parameters, chance, nyquist(sketch, fitting.rows.count));
+  }
+
+  /** The distinct minima on the sample, best first. */
+  async explore({ objective, kept, seeds, effort }: Exploration): Promise<Minima> {
+    const { fitting, sketch } = this;
+    const { rows } = sketch.sample;
+    const share = rows.count / fitting.rows.count;
+    const minima = new Minima(rows.count, fitting.magnitude, (x) => this.#turns(x));
+    const descend = async (starts: Float64Array[]): Promise<boolean> => {
+      const projection = objective.separable ? 'always' : 'never';
+      const ends = await fitting.survey(rows, objective, starts, DESCENT, { projection, tolerance: ROUGH });
+      return ranked(ends).filter((end) => minima.offer(end)).length > 0;
+    };
+
+    await descend(seeds);
+    const open = this.#drawn.filter((j) => Number.isNaN(kept[j]));
+    const { full, partial } = objective;
+    const cost = (rows.count + BATCH) * (full.length + partial.length + full.outputs ** 2);
+    const lastEvaluation = fitting.budget.nfev + (effort * MOST_WORK) / cost;
+    for (
+      let round = 0, idle = 0;
+      idle < effort * (PATIENCE + open.length) && fitting.spare > DESCENT;
+      round++, idle++
+    ) {
+      const varies = round % 3 > 0 && minima.list.length > 0 && open.length > 1;
+      if (varies) this.#drawer.favour(rows.evaluate(sketch.model.residuals, minima.list[0].x)[0]);
+      const starts = await this.#screen(objective, open.length, () => (varies ? this.#part(minima.list, open) : kept));
+      const others = this.chance.shuffled(starts.slice(PROMISING)).slice(0, ARBITRARY);
+      if (await descend([...starts.slice(0, PROMISING), ...others].map(({ x }) => x))) idle = -1;
+
+      const best = minima.list.at(0);
+      if (best) fitting.offer({ x: best.x, fun: best.fun / share });
+      await fitting.iterate();
+      const reached = best && best.fun / share <= (fitting.task.options.target ?? -1);
+      if (open.length === 0 || reached || fitting.budget.nfev > lastEvaluation) break;
+    }
+    return minima;
+  }
+
+  /** New starts, with their linear parameters solved for, best first. */
+  async #screen(objective: Objective, open: number, template: () => Float64Array): Promise<Descent[]> {
+    const { fitting, sketch } = this;
+    // A wave's minima lie about π apart in its whole turn, so it needs a start for every few radians.
+    const forWaves = this.#angles.length > 0 ? Math.min(this.#drawer.mostTurns / 2, 16 * BATCH) : 0;
+    const starts: Descent[] = [];
+    for (let left = Math.min(open > 0 ? BATCH + forWaves : 1, fitting.spare / 2); left > 0; left -= BATCH) {
+      const length = Math.ceil(Math.min(left, BATCH));
+      const drawn = await paced(() => Array.from({ length }, () => this.#drawer.complete(template())));
+      starts.push(...(await fitting.survey(sketch.sample.rows, objective, drawn, 1, { projection: 'atStart' })));
+    }
+    return ranked(starts);
+  }
+
+  /** A good fit, usually the best, less one or two of its terms, or some of the parameters of one. */
+  #part(minima: readonly Point[], open: number[]): Float64Array {
+    const { chance } = this;
+    const x = (chance.happens(0.7) ? minima[0] : chance.pick(minima.slice(0, 4))).x.slice();
+    let dropped = chance.pick(this.#terms);
+    if (this.#terms.length === 1 || chance.happens(0.15))
+      dropped = [chance.pick(dropped), ...dropped.filter(() => chance.happens(0.3))];
+    else if (chance.happens(0.2)) dropped = [...dropped, ...chance.pick(this.#terms)];
+    for (const j of dropped) if (open.includes(j)) x[j] = NaN;
+    return x;
+  }
+
+  /** How far the angles turn over the rows. Of fits that alias each other, the slowest is meant. */
+  #turns(x: Float64Array): number {
+    const { sketch } = this;
+    const last = sketch.sample.rows.count - 1;
+    return this.#angles.reduce(
+      (sum, angle) => sum + Math.abs(sketch.valueAt(angle, x, last) - sketch.valueAt(angle, x, 0)),
+      0,
+    );
+  }
+}
