@@ -45,7 +45,7 @@ export function jsonLine(value: object): string {
 
 /** Prints the results, and only then writes the page, so that a full disk loses none of them. */
 export function publish(terminal: Terminal, flags: OutputFlags, report: Report, json: object): void {
-  const tables = report.sections.flatMap(({ table }) => (table ? [aligned(table, true)] : []));
+  const tables = report.sections.flatMap(({ table, pageOnly }) => (table && !pageOnly ? [aligned(table, true)] : []));
   terminal.result(flags.json ? jsonLine(json) : [...tables, aligned(report.facts, false)].join('\n'));
   if (flags.report === undefined) return;
   const page = pageOf(report);

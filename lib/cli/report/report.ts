@@ -2,7 +2,11 @@
 export interface Series {
   label: string;
   y: number[];
-  style: 'line' | 'steps' | 'points' | 'bars' | 'guide';
+  style: 'line' | 'steps' | 'points' | 'bars' | 'guide' | 'band';
+  /** The lower edge of a band, whose upper edge is `y`. */
+  lower?: number[];
+  /** How far a bar reaches above and below each point. */
+  error?: number[];
   /** Series with the same number share a colour. */
   colour?: number;
 }
@@ -16,6 +20,8 @@ export interface Chart {
   series: Series[];
   /** `y` holds logarithms to base 10, and is labelled with the values themselves. */
   logarithmic?: boolean;
+  /** What `x` holds, if not the values themselves: their logarithms to base 10, or dates as days since 1970. */
+  xHolds?: 'logarithms' | 'days';
   /** Names that stand for x = 0, 1, 2 and so on. */
   categories?: string[];
   size?: 'small' | 'wide';
@@ -29,6 +35,8 @@ export interface Section {
   charts?: () => Chart[];
   /** The first row is the header, and the first column names the rows. */
   table?: string[][];
+  /** Leaves the table out of the terminal. */
+  pageOnly?: boolean;
 }
 
 /** What a command found, for the terminal and for the page alike. Every string in it is plain text. */
