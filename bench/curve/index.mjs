@@ -1,0 +1,109 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { curveFit } from 'madam-opt';
+import { levenbergMarquardt } from 'ml-levenberg-marquardt';
+import { openCurve } from '../../dist/curve/saved.js';
+import { python, shared } from '../peers.mjs';
+import { median } from '../statistics.mjs';
+import { instanceOf, SHAPES } from './shapes.mjs';
+import { speedTables } from './speed.mjs';
+
+/** @typedef {import('../table.mjs').Table} Table */
+/** @typedef {{ model: string, starts: number[][], certified: number[], stderr: number[], rss: number, x: number[], x2?: number[], y: number[] }} Regression */
+
+/** The search was developed on seeds below these. */
+const SEEDS = [501, 502, 503, 504, 505];
+
+/** @type {(values: ArrayLike<number>, wanted: number[], digits: number) => number} */
+const agree = (values, wanted, digits) =>
+  Number(wanted.every((value, j) => Math.abs(values[j] / value - 1) <= 10 ** -digits));
+
+const named = (/** @type {number[]} */ values) => Object.fromEntries(values.map((value, j) => [`b${j + 1}`, value]));
+
+/** Its x is the row's number, since it takes only one column. @param {Regression} regression @param {number[]} initialValues */
+function byJavascript({ model, x, x2 = x, y }, initialValues) {
+  const curveOf = (/** @type {number[]} */ values) => {
+    const columns = { x: Float64Array.from(x), x2: Float64Array.from(x2) };
+    const fitted = values.every(Number.isFinite)
+      ? openCurve({ formula: model, params: named(values) }).predict(columns)
+      : [];
+    return (/** @type {number} */ row) => fitted[row] ?? NaN;
+  };
+  return levenbergMarquardt({ x: [...x.keys()], y }, curveOf, { initialValues }).parameterValues;
+}
+
+/** @param {Regression[]} regressions @returns {Promise<Table>} */
+async function digits(regressions) {
+  let [parameters, errors, theirs] = [0, 0, 0];
+  for (const regression of regressions) {
+    const { model, starts, certified, stderr, x, x2 = x, y } = regression;
+    for (const start of starts) {
+      const fit = await curveFit(model, { x, x2, y }, named(start));
+      parameters += agree(fit.x, certified, 6);
+      errors += agree(Object.values(fit.stderr), stderr, 4);
+      theirs += agree(byJavascript(regression, start), certified, 6);
+    }
+  }
+  const scipy = python([shared('peers/curves.py'), 'digits'])
+    ?.match(/\d+(?=\/54)/g)
+    ?.map(Number);
+  const row = (/** @type {string} */ solver, /** @type {(number | undefined)[]} */ [a, b]) => ({
+    solver,
+    'parameters to 6 digits': a,
+    'errors to 4': b,
+  });
+  return {
+    title: "NIST's 27 regressions from both starts, at the defaults",
+    note: "Lanczos1's residuals are rounding, so its errors cannot be had.",
+    rows: [
+      { ...row('curveFit', [parameters, errors]), target: '54, 52', met: parameters >= 54 && errors >= 52 },
+      row("SciPy's curve_fit", scipy ?? []),
+      row('ml-levenberg-marquardt', [theirs]),
+    ],
+  };
+}
+
+/** @param {{ formula: string, data: import('madam-opt').Columns, goal: number }[]} cases */
+async function unguided(cases) {
+  const times = [];
+  let found = 0;
+  for (const { formula, data, goal } of cases) {
+    const began = performance.now();
+    found += Number((await curveFit(formula, data)).fun <= goal);
+    times.push(performance.now() - began);
+  }
+  return { cases: cases.length, found, 'median, ms': median(times), 'slowest, ms': Math.max(...times) };
+}
+
+/** @param {Regression[]} regressions @returns {Promise<Table>} */
+async function noStart(regressions) {
+  const shapes = [];
+  for (const { formula, data, truth } of Object.keys(SHAPES).flatMap((name) =>
+    SEEDS.map((seed) => instanceOf(name, seed)),
+  )) {
+    shapes.push({ formula, data, goal: (await curveFit(formula, data, truth)).fun * (1 + 1e-6) });
+  }
+  const nist = await unguided(
+    regressions.map(({ model, rss, x, x2 = x, y }) => ({
+      formula: model,
+      data: { x, x2, y },
+      goal: rss * (1 + 1e-6) + 1e-24,
+    })),
+  );
+  const met = nist.found >= 25 && nist['slowest, ms'] < 2000;
+  return {
+    title: 'curveFit with no start',
+    note: 'Found means a sum of squares as low as the certified one, or as that of a fit from the true parameters.',
+    rows: [
+      ...(regressions.length > 0 ? [{ problems: 'NIST', ...nist, target: '25, each under 2 s', met }] : []),
+      { problems: `${Object.keys(SHAPES).length} common shapes, in random units`, ...(await unguided(shapes)) },
+    ],
+  };
+}
+
+/** @returns {Promise<Table[]>} */
+export default async function () {
+  const file = shared('data/nist-nonlinear.json');
+  const regressions = existsSync(file) ? JSON.parse(readFileSync(file, 'utf8')) : [];
+  const speed = await speedTables();
+  return [...(regressions.length > 0 ? [await digits(regressions)] : []), await noStart(regressions), ...speed];
+}
