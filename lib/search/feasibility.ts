@@ -23,6 +23,9 @@ export function violationOf({ atMostZero, zero }: Constraints): number {
   return Number.isNaN(most) ? Infinity : most;
 }
 
+/** Whether inequalities hold exactly. */
+export const holds = (atMostZero: Float64Array | undefined): boolean => violationOf({ atMostZero }) === 0;
+
 export const isFeasible = (value: Value, tolerance: number): boolean =>
   Number.isFinite(value.f) && violationOf(value) <= tolerance;
 

@@ -1,3 +1,4 @@
+import { violationOf } from '../feasibility.js';
 import type { Value } from '../protocol.js';
 
 /** The cache is emptied when it holds this many values, or numbers in all: some tens of megabytes either way. */
@@ -18,7 +19,7 @@ export class Cache {
       this.#values.clear();
       this.#numbers = 0;
     }
-    const value = Number.isFinite(told.f) ? told : { ...told, f: Infinity };
+    const value = Number.isFinite(told.f) && violationOf(told) < Infinity ? told : { ...told, f: Infinity };
     this.#numbers += value.residuals?.length ?? 0;
     this.#values.set(key, value);
     return value;

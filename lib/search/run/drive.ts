@@ -1,10 +1,11 @@
 import { asType, vectorType } from '../../arguments/vectors.js';
 import type { Vector } from '../../arguments/vectors.js';
-import { Probes } from '../../evaluators/points.js';
+import { pointAt, Probes } from '../../evaluators/points.js';
 import type { Points } from '../../evaluators/points.js';
 import { Random } from '../../support/random.js';
 import { Domain } from '../domain.js';
 import type { Setting } from '../domain.js';
+import { holds } from '../feasibility.js';
 import type { Feasibility } from '../feasibility.js';
 import type { Remark, Request, Search, Value } from '../protocol.js';
 import type { Lattice } from '../space/space.js';
@@ -38,15 +39,26 @@ export function settingOf({ task, concurrency, tolerance }: Run, start: Vector):
   };
 }
 
-/** Answers searches from a run, and pays for no point twice. */
+/**
+ * Answers searches from a run, and pays for no point twice. Nor does it pay for one that breaks a cheap inequality, if
+ * the start meets them all: to a search, the loss there is infinite.
+ */
 export class Driver {
   readonly #cache = new Cache();
+  readonly #guarded: boolean;
 
   constructor(
     readonly run: Run,
     /** Reaches every evaluation. */
     readonly batch?: unknown,
-  ) {}
+  ) {
+    this.#guarded = run.task.objective.cheap !== undefined && this.#allows(run.task.x0);
+  }
+
+  #allows(x: Vector): boolean {
+    const { objective, space } = this.run.task;
+    return holds(objective.cheap?.(space.outward(x)).atMostZero);
+  }
 
   #typed(x: Vector): Vector {
     return asType(x, vectorType(this.run.task.x0));
@@ -60,6 +72,7 @@ export class Driver {
         : asked.map((x) => this.#typed(x));
     const keys = fingerprints(this.run.task.space.outwardAll(points));
     const round = new Map(keys.map((key) => [key, cache.get(key)]));
+    if (this.#guarded) keys.forEach((key, j) => this.#allows(pointAt(points, j)) || round.set(key, { f: Infinity }));
     const fresh = [...new Map(keys.flatMap((key, j) => (round.get(key) ? [] : [[key, j] as const]))).values()];
     const told = await this.run.evaluate(select(points, fresh), this.batch);
     fresh.forEach((j, k) => round.set(keys[j], cache.keep(keys[j], told[k])));

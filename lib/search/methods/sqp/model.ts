@@ -1,0 +1,116 @@
+import { cholesky } from '../../../linalg/cholesky.js';
+import { addScaled, difference, dot, norm, times } from '../../../linalg/dense.js';
+import type { Rows } from '../../../linalg/dense.js';
+import type { Sample } from '../../protocol.js';
+import type { Operator } from './curvature.js';
+import type { Derivatives } from './derivatives.js';
+import type { Frame } from './frame.js';
+import { cheapPositions, inequalitiesOf } from './problem.js';
+import type { Problem } from './problem.js';
+import { predictedViolation, solveSubproblem } from './subproblem.js';
+import type { Linearized } from './subproblem.js';
+
+/** A scaled constraint is about the distance to its boundary, in parameter sizes, but never more than this. */
+const FARTHEST = 10;
+
+/** Curvature below this share of the largest is lost in the differences' errors, and would spoil the subproblem. */
+const LEAST_CURVATURE = 1e-12;
+
+/** Newton's steps on the constraints' quadratics. More would only sharpen a guess. */
+const BENDS = 2;
+
+export interface Step {
+  d: Float64Array;
+  /** For the constraints in the user's units. */
+  multipliers: Float64Array;
+  /** The sum of those for the scaled constraints. No lower penalty is exact. */
+  price: number;
+  /** By how much the model's loss and its violation fall. */
+  lossGain: number;
+  violationGain: number;
+}
+
+/** A quadratic for the loss and a plane for each constraint, which is scaled by the length of its gradient. */
+export class Model {
+  readonly frame: Frame;
+  readonly gradient: Float64Array;
+  readonly #L: Rows;
+  readonly #scales: Float64Array;
+  readonly #margins: Float64Array;
+  readonly #planes: Linearized[];
+
+  constructor(
+    { guarded, cheap, tolerance, unscaled }: Problem,
+    readonly at: Sample,
+    { frame, gradient, jacobian }: Derivatives,
+    readonly hessian: Rows,
+  ) {
+    [this.frame, this.gradient] = [frame, gradient];
+    const floor = LEAST_CURVATURE * Math.max(norm(gradient), ...hessian.map((row, k) => row[k]));
+    this.#L = cholesky(frame.n, (i, j) => hessian[i][j] + (i === j ? floor : 0));
+
+    const values = inequalitiesOf(at);
+    const firm = new Set(guarded ? cheapPositions(at, { atMostZero: cheap?.(at.x).atMostZero }) : []);
+    const own = values.map((value, j) => Math.max(norm(jacobian[j]), value / FARTHEST) || 1);
+    const common = unscaled && own.reduce((most, scale, j) => (values[j] > 0 ? Math.max(most, scale) : most), 0);
+    this.#scales = own.map((scale) => common || scale);
+    // Rounding alone may break a large inequality by more than the tolerance, so those are met with room to spare.
+    this.#margins = this.#scales.map((scale, j) =>
+      j < (at.atMostZero?.length ?? 0) && !firm.has(j) ? Math.max(0, frame.margin - tolerance / scale) : 0,
+    );
+    this.#planes = Array.from(this.#scaled(at), (value, j) => ({
+      value,
+      slopes: jacobian[j].map((slope) => slope / this.#scales[j]),
+      firm: firm.has(j),
+    }));
+  }
+
+  #scaled(sample: Sample): Float64Array {
+    return inequalitiesOf(sample).map((value, j) => value / this.#scales[j] + this.#margins[j]);
+  }
+
+  /** The largest of the scaled constraints at a sample. */
+  violation(sample: Sample): number {
+    return this.#scaled(sample).reduce((most, value) => Math.max(most, value), 0);
+  }
+
+  step(radius: number): Step {
+    const { frame, gradient, hessian } = this;
+    const { d, multipliers } = solveSubproblem(frame, { gradient, L: this.#L }, this.#planes, radius);
+    return {
+      d,
+      multipliers: this.#scales.map((scale, j) => multipliers[j] / scale),
+      price: this.#scales.reduce((sum, _, j) => sum + multipliers[j], 0),
+      lossGain: -dot(gradient, d) - dot(d, times(hessian, d)) / 2,
+      violationGain: this.violation(this.at) - predictedViolation(this.#planes, d),
+    };
+  }
+
+  /** The subproblem again, with other planes. An answer that differs from `d` by more than its length is no correction. */
+  #revised(d: Float64Array, gradient: Float64Array, planes: Linearized[], radius: number): Float64Array {
+    const revised = solveSubproblem(this.frame, { gradient, L: this.#L }, planes, radius).d;
+    return norm(difference(revised, d)) < norm(d) ? revised : d;
+  }
+
+  /** A step, bent to follow the constraints as their own Hessians predict them. It costs no evaluation. */
+  bent({ d, multipliers }: Step, hessians: readonly Operator[], radius: number): Float64Array {
+    for (let bend = 0; bend < BENDS; bend++) {
+      // The constraints' curvature passes from the Lagrangian to their planes, and must not count twice.
+      const gradient = this.gradient.slice();
+      const planes = this.#planes.map(({ value, slopes, firm }, j) => {
+        const [turn, scale] = [hessians[j](d), this.#scales[j]];
+        addScaled(gradient, -multipliers[j], turn);
+        return { value: value - dot(turn, d) / scale / 2, slopes: addScaled(slopes.slice(), 1 / scale, turn), firm };
+      });
+      d = this.#revised(d, gradient, planes, radius);
+    }
+    return d;
+  }
+
+  /** Fletcher's (1982) second-order correction: the step again, with each plane moved to pass through a trial. */
+  corrected(trial: Sample, radius: number): Float64Array {
+    const [d, values] = [this.frame.stepTo(trial.x), this.#scaled(trial)];
+    const planes = this.#planes.map((plane, j) => ({ ...plane, value: values[j] - dot(plane.slopes, d) }));
+    return this.#revised(d, this.gradient, planes, radius);
+  }
+}

@@ -1,0 +1,177 @@
+import { difference, vector } from '../../linalg/dense.js';
+import { measureNoise } from '../derivatives/noise.js';
+import type { Setting } from '../domain.js';
+import { isFeasible, violationOf } from '../feasibility.js';
+import type { Feasibility } from '../feasibility.js';
+import { admit } from '../methods/sqp/cheap.js';
+import { sqp } from '../methods/sqp/index.js';
+import type { Descent } from '../methods/sqp/index.js';
+import type { SqpSetting } from '../methods/sqp/problem.js';
+import { sample } from '../protocol.js';
+import type { Sample, Search } from '../protocol.js';
+import { Resumable } from '../resumable.js';
+
+export interface ConstrainedFinding {
+  best: Sample;
+  /** `'drowned'`: noise hides any gain on the start. */
+  verdict: 'minimum' | 'rough' | 'drowned' | 'infeasible' | 'unbounded';
+  undetermined: number[];
+}
+
+/** How far from an answer the descent that checks it begins, relative to the parameters' sizes. */
+const DISPLACEMENT = 0.1;
+
+/** The violation may have local minima. Before the constraints are called infeasible, descents begin this far off. */
+const FAR_DISPLACEMENTS = [1, 1, 3];
+
+/** Two descents agree if their losses differ by this share of what the displacement changed. */
+const AGREEMENT = 1e-6;
+
+/** Points that differ by less than this share of the parameters' sizes are one minimum. */
+const SAME_PLACE = 1e-4;
+
+/** A parameter that ends below this share of its start was differenced too coarsely. */
+const SHRUNK = 1e-3;
+
+/** A parameter takes part in a flat direction if it has this share of the largest move along it. */
+const PART_OF_FLAT = 0.01;
+
+/** The reaches of implicit filtering (Kelley, 2011), which sees through noise, rounding and small kinks. */
+const STENCILS = [0.1, 0.01, 1e-3, 1e-4, 1e-5];
+
+/** A gain of this many standard deviations of the noise is no luck. */
+const CLEAR_GAIN = 6;
+
+class Plan {
+  constructor(readonly setting: Setting & Feasibility) {}
+
+  feasible(at: Sample): boolean {
+    return isFeasible(at, this.setting.tolerance);
+  }
+
+  distance(from: Sample, to: Sample): number {
+    return this.setting.domain.extent(from.x, difference(to.x, from.x));
+  }
+
+  /** Whether `a` is better than `b` by more than `margin` in the loss, or a like share of the violation. */
+  beats(a: Sample, b: Sample, margin = 0): boolean {
+    if (this.feasible(b)) return this.feasible(a) && a.f < b.f - margin;
+    return this.feasible(a) || violationOf(a) < (1 - AGREEMENT) * violationOf(b);
+  }
+
+  /** One more descent, whose end replaces `found` unless that is better. */
+  *#retry(found: Descent, changes: Partial<SqpSetting>, from = found.best): Search<Descent> {
+    const again = yield* sqp({ ...this.setting, ...changes }, from);
+    return this.beats(found.best, again.best) ? found : again;
+  }
+
+  /** A descent, followed up wherever its end gives cause. */
+  *descend(start: Sample): Search<Descent> {
+    const { domain, tolerance } = this.setting;
+    const first = new Resumable(sqp(this.setting, start), start, tolerance);
+    let found = yield* first.finish();
+    const seen = first.best;
+    if (found.unbounded) return found;
+    const passedBetter = this.beats(seen, found.best) && this.distance(found.best, seen) > DISPLACEMENT;
+    if (passedBetter) found = yield* this.#retry(found, {}, seen);
+    if (!this.feasible(found.best)) found = yield* this.#retry(found, { unscaled: true });
+
+    const { x } = found.best;
+    const shrunk = domain.free.filter((i) => x[i] !== 0 && Math.abs(x[i]) < SHRUNK * domain.size(x, i));
+    const typical = domain.typical.map((size, i) => (shrunk.includes(i) ? Math.abs(x[i]) : size));
+    return shrunk.length > 0 ? yield* this.#retry(found, { domain: domain.withTypical(typical) }) : found;
+  }
+
+  /** Implicit filtering: descents on central differences, from coarse to fine. */
+  *filter(found: Descent): Search<Descent> {
+    for (const stencil of STENCILS) found = yield* this.#retry(found, { stencil });
+    return found;
+  }
+
+  /** A random move of about this share of each parameter's size, which turns back from a bound. */
+  scatter({ x }: Sample, share: number): Float64Array {
+    const { domain, random } = this.setting;
+    return vector(domain.n, (i) => {
+      const step = share * domain.size(x, i) * random.sign() * (0.5 + random.uniform() / 2);
+      return x[i] + step < domain.lower[i] || x[i] + step > domain.upper[i] ? -step : step;
+    });
+  }
+
+  /** A descent from a displaced point, and the least difference in the loss that means anything on that scale. */
+  *restart(from: Sample, move: Float64Array): Search<(Descent & { margin: number }) | undefined> {
+    const aim = this.setting.domain.moved(from.x, move);
+    const [start] = yield* sample([admit(this.setting, aim) ?? aim]);
+    if (start.f === Infinity) return undefined;
+    const margin = AGREEMENT * Math.abs(start.f - from.f) + 100 * this.setting.domain.epsilon * Math.abs(from.f);
+    return { ...(yield* this.descend(start)), margin };
+  }
+
+  /** Two descents ended equally low in different places. If a third, from further along, stays there, the way is flat. */
+  *undetermined(best: Sample, other: Sample): Search<number[]> {
+    const { domain } = this.setting;
+    const apart = this.distance(best, other);
+    if (apart < SAME_PLACE) return [];
+    const third = yield* this.restart(
+      best,
+      difference(other.x, best.x).map((entry) => (entry * DISPLACEMENT) / apart),
+    );
+    if (!third || this.beats(best, third.best, third.margin)) return [];
+    const reach = this.distance(best, third.best);
+    if (reach < DISPLACEMENT / 2) return [];
+    return domain.free.filter(
+      (i) => Math.abs(third.best.x[i] - best.x[i]) > PART_OF_FLAT * reach * domain.size(best.x, i),
+    );
+  }
+
+  /** The least of many noisy losses is low by luck, so the gain is judged on fresh ones. */
+  *drowned(start: Sample, best: Sample): Search<boolean> {
+    if (!this.feasible(start)) return false;
+    const { noise, level } = yield* measureNoise(this.setting, best);
+    return !noise.stepped && noise.size > AGREEMENT * Math.abs(level) && start.f - level < CLEAR_GAIN * noise.size;
+  }
+
+  /** Looks further afield for a feasible point. */
+  *escape(found: Descent): Search<Descent> {
+    for (const share of FAR_DISPLACEMENTS) {
+      const again = yield* this.restart(found.best, this.scatter(found.best, share));
+      if (again && this.beats(again.best, found.best)) found = again;
+      if (this.feasible(found.best)) break;
+    }
+    return found;
+  }
+}
+
+/**
+ * The nearest minimum under constraints. An answer stands only if a second descent, from a point nearby, comes back to
+ * it: one that ends lower has left a saddle, and one that ends higher shows that fine differences cannot be trusted.
+ */
+export function* constrainedSearch(setting: Setting & Feasibility, start: Sample): Search<ConstrainedFinding> {
+  const plan = new Plan(setting);
+  if (setting.domain.free.length === 0) {
+    return { best: start, verdict: plan.feasible(start) ? 'minimum' : 'infeasible', undetermined: [] };
+  }
+  let found = yield* plan.descend(start);
+  while (!found.unbounded) {
+    const { best } = found;
+    const again = yield* plan.restart(best, plan.scatter(best, DISPLACEMENT));
+    const margin = again?.margin;
+    if (again && plan.beats(again.best, best, margin)) {
+      found = again;
+      continue;
+    }
+    const agreed = again !== undefined && !plan.beats(best, again.best, margin);
+    if (agreed && plan.feasible(best)) {
+      return { best, verdict: 'minimum', undetermined: yield* plan.undetermined(best, again.best) };
+    }
+    if (!agreed) found = yield* plan.filter(found);
+    if (!plan.feasible(found.best)) found = yield* plan.escape(found);
+    if (!plan.feasible(found.best)) return { best: found.best, verdict: 'infeasible', undetermined: [] };
+    if (!plan.beats(found.best, best, margin))
+      return {
+        best: found.best,
+        verdict: (yield* plan.drowned(start, found.best)) ? 'drowned' : 'rough',
+        undetermined: [],
+      };
+  }
+  return { best: found.best, verdict: 'unbounded', undetermined: [] };
+}
