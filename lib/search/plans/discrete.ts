@@ -1,0 +1,172 @@
+// Mixed-variable pattern search (Audet and Dennis, 2001): poll the discrete neighbours, and extend the poll by a
+// continuous search from each of them (Lucidi, Piccialli and Sciandrone, 2005).
+import { CoordinateSearch } from '../methods/discrete/coordinate-search.js';
+import { Grid, inGroups } from '../methods/discrete/grid.js';
+import type { MixedSetting } from '../methods/discrete/grid.js';
+import { lookWider, SMALL_GRID } from '../methods/discrete/neighbourhoods.js';
+import { iteration, together } from '../protocol.js';
+import type { Sample, Search } from '../protocol.js';
+import { Resumable } from '../resumable.js';
+import { finiteStart } from './start.js';
+
+/** A search of the continuous coordinates, from a start whose loss is finite. The domain holds the discrete ones. */
+export type Tune<Result> = (setting: MixedSetting, start: Sample) => Search<Result>;
+
+export interface MixedFinding<Result> {
+  best: Sample;
+  verdict: 'minimum' | 'exhausted' | 'unbounded';
+  /** What `tune` made of the best point, unless no continuous coordinate is free. */
+  tuned?: Result;
+  /** The discrete coordinates whose neighbours are all as good. */
+  undetermined: number[];
+}
+
+/** A turn lasts this many gradients' worth of evaluations: enough for a model and a few steps on it. */
+const TURN = 3;
+
+/** Tuning gives way to the other neighbourhoods once a turn adds less than this share to its gain. */
+const DWINDLED = 0.2;
+
+/** The integers' first strides, as shares of their ranges: from the start, and after a change of choice. */
+const STRIDE = { first: 0.25, later: 0.1 };
+
+type Tuning<Result> = Resumable<Result | undefined>;
+
+class Plan<Result> {
+  readonly grid: Grid;
+  readonly turn: number;
+
+  constructor(
+    readonly setting: MixedSetting,
+    readonly tune: Tune<Result>,
+  ) {
+    this.grid = new Grid(setting);
+    this.turn = TURN * (this.grid.continuous.length + 1);
+  }
+
+  *#tuned(from: Sample): Search<Result | undefined> {
+    if (this.grid.continuous.length === 0) return undefined;
+    const setting = { ...this.setting, domain: this.grid.held(from.x), discrete: [] };
+    const start = from.f < Infinity ? from : yield* finiteStart(setting, from.x);
+    return start && (yield* this.tune(setting, start));
+  }
+
+  tuning(from: Sample): Tuning<Result> {
+    return new Resumable(this.#tuned(from), from, this.setting.tolerance);
+  }
+
+  /** Hooke and Jeeves's (1961) pattern move: what led from `from` to `to` is doubled for as long as that gains. */
+  *extrapolate(from: Sample, to: Tuning<Result>, allowance: number): Search<Tuning<Result>> {
+    const { grid } = this;
+    for (;;) {
+      const x = grid.beyond(from.x, to.best.x);
+      if (grid.differing(x, to.best.x) === undefined) return to;
+      const further = this.tuning((yield* grid.sample([x]))[0]);
+      yield* further.advance(allowance);
+      if (!grid.beats(further.best, to.best)) return to;
+      to = further;
+    }
+  }
+
+  *#whileGaining(tuning: Tuning<Result>): Search<void> {
+    const first = tuning.best.f;
+    let before;
+    do {
+      before = tuning.best.f;
+      yield* tuning.advance(tuning.spent + this.turn);
+    } while (before - tuning.best.f > DWINDLED * (first - tuning.best.f));
+  }
+
+  /** Sweeps of the discrete coordinates take turns with tuning, until no neighbour is better as it stands. */
+  *alternate(centre: Tuning<Result>, coordinates: CoordinateSearch): Search<Tuning<Result>> {
+    while (!this.grid.runaway(centre.best)) {
+      const before = centre.best;
+      const swept = yield* coordinates.sweep(before);
+      if (swept !== before) centre = this.tuning(swept);
+      yield* swept === before ? this.#whileGaining(centre) : centre.advance(centre.spent + this.turn);
+      yield* iteration();
+      if (swept !== before) centre = yield* this.extrapolate(before, centre, 0);
+      else if (coordinates.fine) break;
+    }
+    return centre;
+  }
+
+  /** Another choice may want other integers too, so they are searched with it. */
+  prospect(from: Sample): Resumable<unknown> {
+    const coordinates = new CoordinateSearch(this.grid, this.grid.integers, STRIDE.later);
+    return new Resumable(this.alternate(this.tuning(from), coordinates), from, this.setting.tolerance);
+  }
+
+  /** Brings each rival up to an allowance, the best first, until one beats the centre. */
+  *race(centre: Sample, rivals: Resumable<unknown>[], allowance: number): Search<Sample | undefined> {
+    const { grid } = this;
+    for (const group of inGroups(
+      rivals.toSorted((a, b) => grid.order(a.best, b.best)),
+      this.setting.width,
+    )) {
+      yield* together(group.map((rival) => rival.advance(allowance)));
+      const best = grid.best(group.map((rival) => rival.best));
+      if (grid.beats(best, centre)) return best;
+    }
+    return undefined;
+  }
+
+  /**
+   * The extended poll. Allowances double, so that a better neighbour is found long before the worse ones are tuned in
+   * full. It gives the next centre or, if there is none, the neighbours as tuned.
+   */
+  *poll(centre: Tuning<Result>): Search<Tuning<Result> | Sample[]> {
+    const { grid, setting } = this;
+    const neighbours = yield* grid.sample(grid.neighbours(centre.best.x));
+    const narrow = new Plan({ ...setting, width: Math.ceil(setting.width / neighbours.length) }, this.tune);
+    const rivals = neighbours.map((from) => narrow.tuning(from));
+    const otherChoices = yield* grid.sample(
+      grid.integers.length > 0 ? grid.neighbours(centre.best.x, grid.choices) : [],
+    );
+    const prospects = otherChoices.map((from) => narrow.prospect(from));
+
+    for (let turns = 1; ; turns *= 2) {
+      const allowance = turns * this.turn;
+      const withIntegers = allowance + turns * TURN * grid.integers.length;
+      yield* centre.advance(withIntegers);
+      if (grid.runaway(centre.best)) return centre;
+      const { best } = centre;
+      const better =
+        (yield* this.race(best, prospects, withIntegers)) ??
+        (yield* this.race(best, rivals, allowance)) ??
+        (turns === 1 ? yield* lookWider(grid, best) : undefined);
+      if (better) return yield* this.extrapolate(best, this.tuning(better), allowance);
+      if ([centre, ...rivals, ...prospects].every(({ done }) => done)) break;
+    }
+    // The centre has moved since its neighbours were drawn.
+    const last = grid.best(yield* grid.sample(grid.neighbours(centre.best.x)));
+    return grid.beats(last, centre.best) ? this.tuning(last) : rivals.map(({ best }) => best);
+  }
+}
+
+/**
+ * A point none of whose neighbours is better, even once `tune` has set the continuous coordinates for it. A neighbour
+ * has one integer changed by 1, or one choice changed. The start's loss need not be finite.
+ */
+export function* discreteSearch<Result>(
+  setting: MixedSetting,
+  start: Sample,
+  tune: Tune<Result>,
+): Search<MixedFinding<Result>> {
+  const plan = new Plan(setting, tune);
+  const { grid } = plan;
+  const coordinates = new CoordinateSearch(grid, [...grid.choices, ...grid.integers], STRIDE.first);
+  let next: Tuning<Result> | Sample[] = plan.tuning(start);
+  let centre;
+  do {
+    centre = yield* plan.alternate(next, coordinates);
+    if (grid.runaway(centre.best)) return { best: centre.best, verdict: 'unbounded', undetermined: [] };
+    next = yield* plan.poll(centre);
+  } while (next instanceof Resumable);
+
+  const { best, result: tuned } = centre;
+  const telling = new Set(next.filter((other) => grid.beats(best, other)).map(({ x }) => grid.differing(best.x, x)));
+  const undetermined = setting.discrete.map(({ index }) => index).filter((i) => !telling.has(i));
+  const exhausted = grid.continuous.length === 0 && grid.size <= SMALL_GRID;
+  return { best, verdict: exhausted ? 'exhausted' : 'minimum', tuned, undetermined };
+}
