@@ -27,19 +27,15 @@ const bars = series.flatMap(({ title, rows }, k) => [
     return `<rect x="${from}" y="${TOP + ROW * i + (BAR + 1) * k}" width="${to - from}" height="${BAR}" fill="${COLOURS[k]}"/>`;
   }),
 ]);
-const targets = series[0].rows.map(
-  ({ target }, i) => `<path d="M${x(Number(target))} ${TOP + ROW * i - 2}v23" stroke="#000" stroke-width="2"/>`,
-);
 
 console.log(
   [
     `<svg xmlns="http://www.w3.org/2000/svg" width="750" height="${bottom + 28}" font-family="sans-serif" font-size="12">`,
     '<rect width="100%" height="100%" fill="#fff"/>',
-    text(LEFT, 20, "Our speed over the best peer's. Black marks are the targets.", 'font-size="14"'),
+    text(LEFT, 20, "Our speed over the best peer's", 'font-size="14"'),
     ...axis,
     ...labels,
     ...bars,
-    ...targets,
     '</svg>',
   ].join('\n'),
 );

@@ -4,6 +4,16 @@
  * @typedef {{ title: string, note?: string, rows: Record<string, Cell>[] }} Table
  */
 
+/**
+ * The table as docs/ shows it: the figures alone.
+ * @param {Table} table
+ * @returns {Table}
+ */
+export function withoutTargets(table) {
+  const isFigure = (/** @type {[string, Cell]} */ [column]) => column !== 'target' && column !== 'met';
+  return { ...table, rows: table.rows.map((row) => Object.fromEntries(Object.entries(row).filter(isFigure))) };
+}
+
 /** @param {Cell} cell */
 function formatCell(cell) {
   if (typeof cell === 'boolean') return cell ? 'yes' : 'NO';

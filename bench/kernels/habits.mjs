@@ -75,6 +75,11 @@ export async function habitsTable() {
     ['share of a core used when idle', await idleCpuShare(), 0.01],
     ['saving 10,000,000 parameters, over writing as many bytes', await saveOverWrite(), 2],
   ];
-  const rows = measures.map(([measure, figure, most]) => ({ measure, figure, 'at most': most, met: figure <= most }));
+  const rows = measures.map(([measure, figure, most]) => ({
+    measure,
+    figure,
+    target: `≤ ${most}`,
+    met: figure <= most,
+  }));
   return { title: 'Overheads', rows };
 }

@@ -1,15 +1,7 @@
 // Times the rivals that run in other processes. Each gives seconds a call by case name, or nothing if it cannot run.
 import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
-import { python, shared } from '../peers.mjs';
-
-// JAX has no thread setting, so the process is held to that many cores.
-const pinned = `
-import os, runpy, sys
-sys.argv = sys.argv[1:]
-if hasattr(os, "sched_setaffinity"):
-    os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:int(sys.argv[2])])
-runpy.run_path(sys.argv[0], run_name="__main__")`;
+import { python } from '../peers.mjs';
 
 /**
  * @param {string[]} names
@@ -17,7 +9,7 @@ runpy.run_path(sys.argv[0], run_name="__main__")`;
  * @returns {Record<string, number>}
  */
 export function timePeers(names, threads) {
-  return JSON.parse(python(['-c', pinned, shared('peers/kernels.py'), '--threads', String(threads), ...names]) ?? '{}');
+  return JSON.parse(python(['kernels.py', '--threads', String(threads), ...names]) ?? '{}');
 }
 
 const here = (/** @type {string} */ path) => fileURLToPath(new URL(path, import.meta.url));

@@ -8,7 +8,7 @@ import { secondsPerCall } from './timing.mjs';
 
 /** @typedef {import('./cases.mjs').Case} Case */
 
-const ROUNDS = 5;
+const ROUNDS = 3;
 const PEER_ORDER = ['PyTorch', 'Optax', 'OpenBLAS'];
 
 /** Microseconds a call, one sample a round, by case, contender and thread count. */

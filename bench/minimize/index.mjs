@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url';
 import { parse } from 'csv-parse/sync';
 import { Random } from '../../dist/support/random.js';
 import lynxHareLoss, { start } from '../../examples/lynx-hare/model.mjs';
-import { python, shared } from '../peers.mjs';
+import { NIST_MISSING, python } from '../peers.mjs';
 import { median } from '../statistics.mjs';
 import { nistProblems } from './nist.mjs';
 import { families, list, shiftedAckley } from './problems.mjs';
@@ -27,7 +27,7 @@ async function tally(problems, options = () => ({}), width = 1) {
 
 /** @param {string} suite */
 function peers(suite) {
-  const output = python([shared('peers/minimize.py'), suite]) ?? '';
+  const output = python(['minimize.py', suite]) ?? '';
   return [...output.matchAll(/^(.+): (\d+\/\d+) solved, median (.+)$/gm)].map(([, method, solved, middle]) => ({
     method,
     solved,
@@ -39,7 +39,7 @@ function peers(suite) {
 async function nist() {
   const title = 'NIST nonlinear regressions, as black boxes';
   const problems = nistProblems();
-  if (problems.length === 0) return { title, note: 'Skipped: ../shared/data is missing.', rows: [] };
+  if (problems.length === 0) return { title, note: NIST_MISSING, rows: [] };
   const random = new Random(1);
   const jostle = (/** @type {Problem} */ problem) => ({
     ...problem,

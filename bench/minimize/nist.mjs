@@ -1,10 +1,7 @@
-import { existsSync, readFileSync } from 'node:fs';
-import { shared } from '../peers.mjs';
-
-/** @typedef {{ name: string, model: string, starts: number[][], rss: number, x: number[], x2?: number[], y: number[] }} Regression */
+import { nistRegressions } from '../peers.mjs';
 
 /**
- * @param {Regression} regression
+ * @param {import('../peers.mjs').Regression} regression
  * @returns {import('./solve.mjs').Problem[]}
  */
 function fromBothStarts({ name, model, starts, rss, x, x2, y }) {
@@ -15,9 +12,5 @@ function fromBothStarts({ name, model, starts, rss, x, x2, y }) {
   return starts.map((x0, k) => ({ name: `${name} ${k + 1}`, loss, x0, goal: rss * (1 + 1e-4) + 1e-12 }));
 }
 
-/** NIST's nonlinear regressions as plain sums of squares; none if the reference material is absent. */
-export function nistProblems() {
-  const file = shared('data/nist-nonlinear.json');
-  if (!existsSync(file)) return [];
-  return /** @type {Regression[]} */ (JSON.parse(readFileSync(file, 'utf8'))).flatMap(fromBothStarts);
-}
+/** NIST's nonlinear regressions as plain sums of squares; none if they are missing. */
+export const nistProblems = () => nistRegressions().flatMap(fromBothStarts);
