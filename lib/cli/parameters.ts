@@ -25,6 +25,7 @@ function choicesOf(words: string[]): Choice[] {
 }
 
 function numberEntries(part: string): [string, unknown][] {
+  if (part.includes('=')) throw new InvalidArgumentError('Each parameter takes a --param of its own.');
   if (part.includes(':')) {
     const [min, max] = bounds(part)[0] ?? [];
     return Object.entries({ min, max }).filter(([, side]) => side !== null);

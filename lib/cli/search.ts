@@ -1,16 +1,25 @@
-import { ask, evaluatePoints } from '../evaluators/ask.js';
-import type { PointsEvaluator } from '../evaluators/ask.js';
+import { observed } from '../evaluators/ask.js';
 import type { Evaluator } from '../evaluators/evaluator.js';
+import type { Expects, Outcome } from '../evaluators/outcome.js';
 import { pointAt } from '../evaluators/points.js';
+import type { Points } from '../evaluators/points.js';
+import { leastSquares } from '../least-squares/index.js';
+import type { LeastSquaresOptions } from '../least-squares/index.js';
+import { dot } from '../linalg/dense.js';
 import { minimize } from '../minimize/index.js';
-import type { MinimizeOptions, MinimizeResult } from '../minimize/index.js';
+import type { MinimizeOptions, MinimizeProgress, MinimizeResult } from '../minimize/index.js';
+import { compare, CONSTRAINT_TOLERANCE, isConstrained, violationOf } from '../search/feasibility.js';
+import type { Value } from '../search/protocol.js';
 import { evaluationLimit } from '../search/run/budget.js';
+import type { NamedStart } from '../search/space/types.js';
 import type { Terminal } from './output/terminal.js';
 import { counted, duration, rounded, whole } from './output/words.js';
 import { Trace } from './report/trace.js';
 
-export interface Search {
-  result: MinimizeResult;
+export type SearchOptions = MinimizeOptions & LeastSquaresOptions;
+
+export interface Search<Result = MinimizeResult> {
+  result: Result;
   trace: Trace;
   milliseconds: number;
   /** What ended the run, if something threw. */
@@ -21,57 +30,69 @@ export interface Search {
 class Watch {
   readonly trace = new Trace();
   readonly #began = performance.now();
-  #best = Infinity;
+  readonly #sign: number;
+  readonly #tolerance: number;
+  #best: Value = { f: NaN };
   #evaluations = 0;
   #iterations = 0;
   /** Evaluations that were not replayed from a journal, which alone tell the rate. */
   #fresh = 0;
 
-  constructor(readonly limits: MinimizeOptions & { maxEvaluations: number }) {}
+  constructor(readonly options: SearchOptions & { maxEvaluations: number }) {
+    this.#sign = options.maximize ? -1 : 1;
+    this.#tolerance = options.constraintTolerance ?? CONSTRAINT_TOLERANCE;
+  }
 
   get elapsed(): number {
     return performance.now() - this.#began;
   }
 
-  /** The evaluator, reporting each loss here on its way. */
-  follow(evaluator: Evaluator): PointsEvaluator {
-    return {
-      concurrency: evaluator.concurrency,
-      evaluate: (points, options) => evaluator.evaluate(points, options),
-      [evaluatePoints]: (points, options) => {
-        const onResult = (j: number, fun: number): void => {
-          this.#fresh++;
-          this.#evaluations++;
-          if (fun < this.#best && Number.isFinite(fun)) {
-            this.#best = fun;
-            this.trace.add({ nfev: this.#evaluations, fun, x: pointAt(points, j) });
-          }
-          options.onResult?.(j, fun);
-        };
-        return ask(evaluator, points, { ...options, onResult });
-      },
-    };
+  /** Only the run knows how it weighs residuals, so a weighed sum waits for its next iteration. */
+  #valueOf(outcome: Outcome): Value {
+    if (typeof outcome === 'number') return { f: this.#sign * outcome };
+    if ('fun' in outcome) return { ...outcome, f: this.#sign * outcome.fun };
+    return { f: (this.options.robust ?? this.options.sigma) ? NaN : dot(outcome, outcome) };
   }
 
-  readonly onProgress = (progress: Pick<MinimizeResult, 'x' | 'fun' | 'nfev' | 'nit'>): void => {
-    if (Number.isFinite(progress.fun)) this.#best = progress.fun;
+  readonly onOutcome = (outcome: Outcome, points: Points, j: number): void => {
+    this.#fresh++;
+    this.#evaluations++;
+    const value = this.#valueOf(outcome);
+    this.trace.constrained ||= isConstrained(value);
+    if (compare(value, this.#best, this.#tolerance) >= 0) return;
+    this.#best = value;
+    const [fun, violation] = [this.#sign * value.f, violationOf(value)];
+    this.trace.add({ nfev: this.#evaluations, fun, violation, x: pointAt(points, j) });
+  };
+
+  readonly onProgress = (progress: Omit<MinimizeProgress, 'elapsed'>): void => {
+    const { fun, violation = 0 } = progress;
+    this.trace.constrained ||= progress.violation !== undefined;
+    if (Number.isFinite(fun)) this.#best = { f: this.#sign * fun, atMostZero: Float64Array.of(violation) };
     this.#evaluations = progress.nfev;
     this.#iterations = progress.nit;
     this.trace.add(progress);
   };
 
+  get #standing(): string {
+    if (!Number.isFinite(this.#best.f)) return 'best none';
+    const violation = violationOf(this.#best);
+    const broken = violation > this.#tolerance ? `, infeasible by ${rounded(violation, 2)}` : '';
+    return `best ${rounded(this.#sign * this.#best.f)}${broken}`;
+  }
+
   /** A run may converge at any moment, so the time left is that to its nearest limit. */
   readonly status = (): string => {
     const { elapsed } = this;
     if (this.#fresh === 0) return `waiting for the first evaluation, ${duration(elapsed)}`;
-    const { maxEvaluations, maxIterations = Infinity, maxTime = Infinity } = this.limits;
+    const { maxEvaluations, maxIterations = Infinity, maxTime = Infinity } = this.options;
     const each = elapsed / this.#fresh;
     const byIterations = this.#iterations > 0 ? this.#evaluations * (maxIterations / this.#iterations) : Infinity;
     const left = Math.min(maxTime - elapsed, each * (Math.min(maxEvaluations, byIterations) - this.#evaluations));
     const rate =
       each < 10 ? `${whole(1000 / each)}/s` : each < 1000 ? `${rounded(1000 / each, 2)}/s` : `${duration(each)} each`;
     return [
-      `best ${this.#best < Infinity ? rounded(this.#best) : 'none'}`,
+      this.#standing,
       counted(this.#evaluations, 'evaluation'),
       rate,
       ...(left < Infinity ? [`at most ${duration(Math.max(0, left))} left`] : []),
@@ -79,16 +100,21 @@ class Watch {
   };
 }
 
-/** Runs `minimize` with progress on the terminal. It rejects only if the run could not begin. */
-export async function search(
+/** Either call, from either kind of start. */
+type Call = (evaluator: Evaluator, x0: unknown, options: SearchOptions) => Promise<MinimizeResult>;
+
+/** Runs `minimize`, or `leastSquares` for residuals, with progress on the terminal. It rejects only if the run could not begin. */
+export async function search<Result = MinimizeResult>(
   terminal: Terminal,
   evaluator: Evaluator,
-  x0: number[],
-  options: MinimizeOptions,
-): Promise<Search> {
-  const watch = new Watch({ ...options, maxEvaluations: evaluationLimit(options, x0.length) });
+  x0: number[] | NamedStart,
+  options: SearchOptions,
+  expects: Expects = 'loss',
+): Promise<Search<Result>> {
+  const call = (expects === 'loss' ? minimize : leastSquares) as Call;
+  const watch = new Watch({ ...options, maxEvaluations: evaluationLimit(options, Object.keys(x0).length) });
   const run = (): Promise<MinimizeResult> =>
-    minimize(watch.follow(evaluator), x0, { ...options, onProgress: watch.onProgress });
+    call(observed(evaluator, watch.onOutcome), x0, { ...options, onProgress: watch.onProgress });
   let outcome: Pick<Search, 'result' | 'error'>;
   try {
     outcome = { result: await terminal.showing(watch.status, run) };
@@ -97,6 +123,6 @@ export async function search(
     if (!result) throw error;
     outcome = { result, error };
   }
-  watch.onProgress(outcome.result);
-  return { ...outcome, trace: watch.trace, milliseconds: watch.elapsed };
+  watch.onProgress({ ...outcome.result, violation: outcome.result.violation || undefined });
+  return { ...outcome, result: outcome.result as Result, trace: watch.trace, milliseconds: watch.elapsed };
 }

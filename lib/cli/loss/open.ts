@@ -34,7 +34,7 @@ export const TLS_FLAGS = ['redisCa', 'redisCert', 'redisKey', 'redisServername']
 const BY_NAME = join(__dirname, 'by-name.mjs');
 
 /** A flag that would do nothing is a mistake that the user should hear of. */
-export function refuseFlags(flags: LossFlags, names: readonly (keyof LossFlags)[], why: string): void {
+export function refuseFlags<Flags>(flags: Flags, names: readonly (keyof Flags & string)[], why: string): void {
   const given = names.find((name) => flags[name] !== undefined);
   if (given) throw new UsageError(`--${given.replace(/[A-Z]/g, '-$&').toLowerCase()} ${why}`);
 }
