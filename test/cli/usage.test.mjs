@@ -17,7 +17,7 @@ test.each(['demo', 'minimize', 'worker', 'fit', 'info'])('the help of %s has an 
 test.each([
   [[], 'Usage: madam'],
   [['minimise'], 'Did you mean minimize?'],
-  [['minimize', losses], "'--x0 <numbers>' not specified"],
+  [['minimize', losses], 'give --x0, or a --param for each parameter'],
   [['minimize', '--x0', '1'], 'there is no loss'],
   [['minimize', losses, '--x0', '1,,2'], '"" is not a finite number'],
   [['minimize', 'absent.mjs', '--x0', '1', '--data', stackLoss], 'madam: cannot find the module'],

@@ -1,9 +1,10 @@
 // Mixed-variable pattern search (Audet and Dennis, 2001): poll the discrete neighbours, and extend the poll by a
 // continuous search from each of them (Lucidi, Piccialli and Sciandrone, 2005).
+import { range } from '../../linalg/dense.js';
 import { CoordinateSearch } from '../methods/discrete/coordinate-search.js';
 import { Grid, inGroups } from '../methods/discrete/grid.js';
 import type { MixedSetting } from '../methods/discrete/grid.js';
-import { lookWider, SMALL_GRID } from '../methods/discrete/neighbourhoods.js';
+import { lookWider, shaken, SMALL_GRID } from '../methods/discrete/neighbourhoods.js';
 import { iteration, together } from '../protocol.js';
 import type { Sample, Search } from '../protocol.js';
 import { Resumable } from '../resumable.js';
@@ -14,7 +15,7 @@ export type Tune<Result> = (setting: MixedSetting, start: Sample) => Search<Resu
 
 export interface MixedFinding<Result> {
   best: Sample;
-  verdict: 'minimum' | 'exhausted' | 'unbounded';
+  verdict: 'unbeaten' | 'exhausted' | 'unbounded';
   /** What `tune` made of the best point, unless no continuous coordinate is free. */
   tuned?: Result;
   /** The discrete coordinates whose neighbours are all as good. */
@@ -29,6 +30,12 @@ const DWINDLED = 0.2;
 
 /** The integers' first strides, as shares of their ranges: from the start, and after a change of choice. */
 const STRIDE = { first: 0.25, later: 0.1 };
+
+/** Where the start's loss is not finite, this many random points are tried at each of these shares of the ranges. */
+const SCATTER = { points: 8, shares: [0.1, 0.5, 1, 1] };
+
+const everyCoordinate = (grid: Grid): CoordinateSearch =>
+  new CoordinateSearch(grid, [...grid.choices, ...grid.integers], STRIDE.first);
 
 type Tuning<Result> = Resumable<Result | undefined>;
 
@@ -144,9 +151,32 @@ class Plan<Result> {
   }
 }
 
+/** The start or, if its loss is not finite, another point of the grid whose loss is. */
+export function* finiteGridStart(grid: Grid, x: Float64Array): Search<Sample | undefined> {
+  const rounds = [
+    () => [x],
+    () => grid.neighbours(x),
+    ...SCATTER.shares.map((share) => () => range(SCATTER.points).map(() => shaken(grid, x, share))),
+    () => (grid.size <= SMALL_GRID ? grid.everywhere(x) : []),
+  ];
+  for (const points of rounds) {
+    const finite = (yield* grid.sample(points())).filter(({ f }) => f < Infinity);
+    if (finite.length > 0) return grid.best(finite);
+  }
+  return undefined;
+}
+
+/** A point none of whose neighbours is better as it stands. */
+export function* discreteDescent(setting: MixedSetting, start: Sample, tune: Tune<unknown>): Search<Sample> {
+  const plan = new Plan(setting, tune);
+  const centre = yield* plan.alternate(plan.tuning(start), everyCoordinate(plan.grid));
+  yield* centre.finish();
+  return centre.best;
+}
+
 /**
  * A point none of whose neighbours is better, even once `tune` has set the continuous coordinates for it. A neighbour
- * has one integer changed by 1, or one choice changed. The start's loss need not be finite.
+ * has one integer changed by 1, or one choice changed.
  */
 export function* discreteSearch<Result>(
   setting: MixedSetting,
@@ -155,7 +185,7 @@ export function* discreteSearch<Result>(
 ): Search<MixedFinding<Result>> {
   const plan = new Plan(setting, tune);
   const { grid } = plan;
-  const coordinates = new CoordinateSearch(grid, [...grid.choices, ...grid.integers], STRIDE.first);
+  const coordinates = everyCoordinate(grid);
   let next: Tuning<Result> | Sample[] = plan.tuning(start);
   let centre;
   do {
@@ -168,5 +198,5 @@ export function* discreteSearch<Result>(
   const telling = new Set(next.filter((other) => grid.beats(best, other)).map(({ x }) => grid.differing(best.x, x)));
   const undetermined = setting.discrete.map(({ index }) => index).filter((i) => !telling.has(i));
   const exhausted = grid.continuous.length === 0 && grid.size <= SMALL_GRID;
-  return { best, verdict: exhausted ? 'exhausted' : 'minimum', tuned, undetermined };
+  return { best, verdict: exhausted ? 'exhausted' : 'unbeaten', tuned, undetermined };
 }

@@ -2,6 +2,7 @@
 import type { Sample, Search } from '../../protocol.js';
 import { inGroups } from './grid.js';
 import type { Grid } from './grid.js';
+import { Ruler } from './ruler.js';
 
 /** A grid of up to this many points costs little more to try in full than to search. */
 export const SMALL_GRID = 64;
@@ -33,6 +34,24 @@ function* pairs(grid: Grid, at: Sample): Search<Float64Array[]> {
     .sort(grid.order)
     .slice(0, PAIRS_PER_NEIGHBOUR * moves.length)
     .map(({ x }) => x);
+}
+
+/** A random point within this share of each range from `x`. A choice is drawn afresh with that probability. */
+export function shaken(grid: Grid, x: Float64Array, share: number): Float64Array {
+  const { domain, random } = grid.setting;
+  const within = (length: number): number => share * length * (random.uniform() - 0.5);
+  let point: Float64Array = x.slice();
+  for (const i of grid.continuous) {
+    point[i] = domain.shifted(i, x[i], within(domain.span(i) < Infinity ? domain.span(i) : 4 * domain.size(x, i)));
+  }
+  for (const integer of grid.integers) {
+    const ruler = new Ruler(grid, integer);
+    point = ruler.moved(point, within(ruler.range(x)));
+  }
+  for (const { index: i } of grid.choices) {
+    if (random.uniform() < share) point[i] = Math.floor(random.uniform() * (domain.upper[i] + 1));
+  }
+  return point;
 }
 
 /** The first point beyond the neighbours that is better, if there is one. */
