@@ -1,24 +1,15 @@
-import * as check from '../arguments/checks.js';
 import { outOfRange } from '../arguments/errors.js';
 import type { MatrixLike } from '../arguments/matrices.js';
-import { parseOptions } from '../arguments/options.js';
 import type { VectorLike } from '../arguments/vectors.js';
 import { addon } from '../kernels/addon.js';
 import type { NativeFit } from '../kernels/data-types.js';
-import { sourceOfA, sourceOfB } from './input.js';
+import { sourceOfA, sourceOfList, sourceOfWeights } from './input.js';
 import type { Source } from './input.js';
 import { linearModel } from './model.js';
+import { checkFolds, fitOptions } from './options.js';
 import { nextTurn, whenFree } from './turns.js';
-import type { FitOptions, FitProgress, LinearModel } from './types.js';
+import type { FitOptions, LinearModel } from './types.js';
 import { Watch } from './watch.js';
-
-const OPTIONS = {
-  l1: check.nonNegative,
-  l2: check.nonNegative,
-  intercept: check.boolean,
-  signal: check.signal,
-  onProgress: check.callable<(progress: FitProgress) => void>(),
-};
 
 /** Up to this many numbers are copied before `fit` returns, however slow the machine. */
 const COPIED_AT_ONCE = 100_000;
@@ -47,7 +38,8 @@ function noMemory({ rows, cols }: Source): RangeError {
 
 /**
  * Fits a linear model by least squares, ridge, lasso or elastic net: it minimises
- * `‖Ax + c − b‖²/(2·rows) + l1·‖x‖₁ + l2·‖x‖²/2` over the coefficients x and the intercept c.
+ * `‖Ax + c − b‖²/(2·rows) + l1·‖x‖₁ + l2·‖x‖²/2` over the coefficients x and the intercept c. With `weights`,
+ * the mean of the squares is a weighted one.
  *
  * Columns need no scaling or centring. The work is done off the event loop, on a copy of the data. A large input is
  * copied over several turns of the loop, so leave it as it is until the stage is `'solving'` or the fit has ended.
@@ -61,31 +53,30 @@ function noMemory({ rows, cols }: Source): RangeError {
  * ```
  */
 export async function fit(A: MatrixLike, b: VectorLike, options?: FitOptions): Promise<LinearModel> {
-  const { l1 = 0, l2 = 0, intercept = true, signal, onProgress } = parseOptions(OPTIONS, options);
+  const { l1, l2, intercept, weights, validation, signal, onProgress } = fitOptions(options);
   const matrix = sourceOfA(A);
-  const target = sourceOfB(b, matrix.rows);
+  const { rows, cols } = matrix;
+  const sources = [matrix, sourceOfList(b, 'b', rows)];
+  if (weights) sources.push(sourceOfWeights(weights, rows));
+  if (validation?.labels) sources.push(sourceOfList(validation.labels, 'folds', rows));
+  const folds = validation && checkFolds(validation, rows);
   signal?.throwIfAborted();
-  const job = addon().createFit(matrix.rows, matrix.cols);
+  const job = addon().createFit(rows, cols, weights !== undefined, validation?.labels !== undefined);
   if (!job) throw noMemory(matrix);
 
   const watch = new Watch(() => job.iterations(), signal, onProgress);
   let solver: ReturnType<typeof whenFree> | undefined;
   try {
     watch.enter('reading');
-    await read([matrix, target], job, watch);
+    await read(sources, job, watch);
+    if (folds) job.crossValidate(folds, validation.penalties);
     watch.enter('solving');
     solver = whenFree(() => new Promise((resolve) => job.start(l1, l2, intercept, resolve)));
     await watch.until(solver.ended);
 
-    const coefficients = new Float64Array(matrix.cols);
-    const result = job.result(coefficients);
+    const result = job.result();
     if (!result) throw noMemory(matrix);
-    const model = linearModel({
-      coefficients,
-      intercept: result.intercept,
-      iterations: job.iterations(),
-      converged: result.converged,
-    });
+    const model = linearModel(result, job.iterations());
     watch.enter('done');
     return model;
   } finally {

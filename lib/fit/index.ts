@@ -1,2 +1,2 @@
 export { fit } from './fit.js';
-export type { FitOptions, FitProgress, LinearModel } from './types.js';
+export type { FitOptions, FitProgress, LinearModel, PathPoint } from './types.js';

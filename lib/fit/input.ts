@@ -81,8 +81,29 @@ export function sourceOfA(A: unknown): Source {
   return { rows, cols, pieces, nameOf };
 }
 
-export function sourceOfB(b: unknown, rows: number): Source {
-  const values = list(b, 'b');
-  if (values.length !== rows) throw outOfRange('the length of b', `${rows}, one for each row of A`, values.length);
-  return { rows, cols: 1, pieces: () => piecesOfList(values, 'b', rows), nameOf: (row) => `b[${row}] (row ${row})` };
+/** A list with an entry for each row of A, such as b. */
+export function sourceOfList(given: unknown, name: string, rows: number): Source {
+  const values = list(given, name);
+  if (values.length !== rows)
+    throw outOfRange(`the length of ${name}`, `${rows}, one for each row of A`, values.length);
+  return {
+    rows,
+    cols: 1,
+    pieces: () => piecesOfList(values, name, rows),
+    nameOf: (row) => `${name}[${row}] (row ${row})`,
+  };
+}
+
+export function sourceOfWeights(weights: unknown, rows: number): Source {
+  const source = sourceOfList(weights, 'weights', rows);
+  function* pieces(): Iterable<Vector> {
+    let position = 0;
+    for (const piece of source.pieces()) {
+      const at = piece.findIndex((weight) => weight < 0);
+      if (at >= 0) throw outOfRange(source.nameOf(position + at), '0 or more', piece[at]);
+      position += piece.length;
+      yield piece;
+    }
+  }
+  return { ...source, pieces };
 }

@@ -1,28 +1,66 @@
-import { checkFiniteMatrix, entriesFor } from '../arguments/matrices.js';
+import { entriesFor } from '../arguments/matrices.js';
 import type { MatrixLike } from '../arguments/matrices.js';
-import { addon } from '../kernels/addon.js';
+import type { NativeModel } from '../kernels/data-types.js';
+import { predictRows } from '../kernels/predict.js';
+import { criticalValue } from '../statistics/student.js';
 import type { LinearModel } from './types.js';
 
-function predict(A: MatrixLike, coefficients: Float64Array, intercept: number): Float64Array {
+export function predict(A: MatrixLike, coefficients: Float64Array, intercept: number): Float64Array {
   const data = entriesFor(A, coefficients);
   const out = new Float64Array(data.length / coefficients.length);
-  addon().predict(data, coefficients, out);
-  let finite = true;
-  for (let i = 0; i < out.length; i++) {
-    out[i] += intercept;
-    finite &&= Number.isFinite(out[i]);
-  }
-  // An entry that is not finite always shows in its row's result, so A is searched only then.
-  if (!finite) checkFiniteMatrix(data, coefficients.length);
+  predictRows(data, coefficients, out, intercept);
   return out;
 }
 
-export function linearModel(fields: Omit<LinearModel, 'predict'>): LinearModel {
-  const { coefficients, intercept } = fields;
+function checkSize({ coefficients, intercept }: NativeModel): void {
   const column = coefficients.findIndex((value) => !Number.isFinite(value));
-  if (column >= 0 || !Number.isFinite(intercept)) {
-    const which = column >= 0 ? `the coefficient of column ${column}` : 'the intercept';
-    throw new RangeError(`${which} is too large for a 64-bit number: rescale A or b`);
+  if (column < 0 && Number.isFinite(intercept)) return;
+  const which = column >= 0 ? `the coefficient of column ${column}` : 'the intercept';
+  throw new RangeError(`${which} is too large for a 64-bit number: rescale A or b`);
+}
+
+type Intervals = Pick<LinearModel, 'intervals' | 'interceptInterval'>;
+
+function intervalsOf({ coefficients, intercept, errors }: NativeModel): Intervals {
+  function given(): NonNullable<typeof errors> {
+    if (errors) return errors;
+    throw new TypeError('a fit with a penalty has no intervals, since the penalty biases its coefficients');
   }
-  return { ...fields, predict: (A) => predict(A, coefficients, intercept) };
+  function around(value: number, error: number, t: number): [number, number] {
+    const reach = error === 0 ? 0 : t * error;
+    return [value - reach, value + reach];
+  }
+  return {
+    intervals(level = 0.95) {
+      const t = criticalValue(level, given().dof);
+      return Array.from(coefficients, (value, j) => around(value, given().stderr[j], t));
+    },
+    interceptInterval: (level = 0.95) => around(intercept, given().interceptStderr, criticalValue(level, given().dof)),
+  };
+}
+
+export function linearModel(found: NativeModel, iterations: number): LinearModel {
+  checkSize(found);
+  const { intercept, converged, r2, l1, errors, path } = found;
+  // The addon's arrays are of the main realm, which a test runner's sandbox is not.
+  const coefficients = new Float64Array(found.coefficients);
+  const model: LinearModel = {
+    coefficients,
+    intercept,
+    iterations,
+    converged,
+    r2,
+    l1,
+    ...(path && { path: Array.from(path.penalties, (penalty, k) => ({ l1: penalty, error: path.errors[k] })) }),
+    ...(errors && {
+      stderr: new Float64Array(errors.stderr),
+      interceptStderr: errors.interceptStderr,
+      dof: errors.dof,
+    }),
+    undetermined: Array.from(errors?.undetermined ?? []),
+    ...intervalsOf(found),
+    predict: (A) => predict(A, coefficients, intercept),
+  };
+  // A program that takes `predict` off and posts the rest to a thread must find no other function there.
+  return Object.defineProperties(model, { intervals: { enumerable: false }, interceptInterval: { enumerable: false } });
 }

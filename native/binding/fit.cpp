@@ -3,7 +3,9 @@
 #include "fit/fit.h"
 
 #include <limits>
+#include <stdexcept>
 #include <thread>
+#include <utility>
 
 #include "binding/arguments.h"
 #include "binding/exports.h"
@@ -11,26 +13,72 @@
 namespace madam {
 namespace {
 
-struct Input {
-  fit::Columns A, b;
+using fit::Input;
 
-  Input(size_t rows, size_t cols) : A(rows, cols), b(rows, 1) {}
-};
+constexpr size_t mostRows = std::numeric_limits<uint32_t>::max();
+
+template <class Entry>
+Napi::Value arrayOf(Napi::Env env, const std::vector<Entry>& entries) {
+  Napi::Float64Array array = Napi::Float64Array::New(env, entries.size());
+  std::transform(entries.begin(), entries.end(), array.Data(), [](Entry entry) { return double(entry); });
+  return array;
+}
+
+Napi::Value toObject(Napi::Env env, const fit::Model& model) {
+  Napi::Object object = Napi::Object::New(env);
+  object.Set("coefficients", arrayOf(env, model.coefficients));
+  object.Set("intercept", model.intercept);
+  object.Set("converged", model.converged);
+  object.Set("r2", model.r2);
+  object.Set("l1", model.l1);
+  if (model.errors) {
+    Napi::Object errors = Napi::Object::New(env);
+    errors.Set("stderr", arrayOf(env, model.errors->coefficients));
+    errors.Set("interceptStderr", model.errors->intercept);
+    errors.Set("dof", double(model.errors->freedom));
+    errors.Set("undetermined", arrayOf(env, model.errors->undetermined));
+    object.Set("errors", errors);
+  }
+  if (model.path) {
+    Napi::Object path = Napi::Object::New(env);
+    path.Set("penalties", arrayOf(env, model.path->penalties));
+    path.Set("errors", arrayOf(env, model.path->errors));
+    object.Set("path", path);
+  }
+  return object;
+}
 
 class Job : public std::enable_shared_from_this<Job> {
  public:
-  Job(size_t rows, size_t cols) : input_(std::make_unique<Input>(rows, cols)) {}
+  explicit Job(Input input) : input_(std::make_unique<Input>(std::move(input))) {}
 
-  // (values): the next entries of A, and after those, of b
+  // (values): the next entries of A, and after those, of b, the weights and the labels
   Napi::Value append(const Napi::CallbackInfo& info) {
     const Arguments args(info);
     const Array values = args.vector(0, "values");
     if (!input_) args.outOfRange("the fit", "neither started nor cancelled");
-    fit::Columns& to = input_->A.missing() > 0 ? input_->A : input_->b;
+    fit::Columns& to = unfilled();
     if (values.length > to.missing()) args.outOfRange("values", "no more than are missing");
     const size_t taken = values.isFloat64() ? to.append(values.as<double>(), values.length)
                                             : to.append(values.as<float>(), values.length);
     return Napi::Number::New(info.Env(), double(taken));
+  }
+
+  // (folds, penalties)
+  Napi::Value crossValidate(const Napi::CallbackInfo& info) {
+    const Arguments args(info);
+    if (!input_) args.outOfRange("the fit", "neither started nor cancelled");
+    const size_t folds = args.integer(0, "folds", 2, mostRows);
+    const Array given = args.typed(1, "penalties", napi_float64_array);
+    fit::Numbers penalties(given.as<double>(), given.as<double>() + given.length);
+    if (!std::all_of(penalties.begin(), penalties.end(), [](double l1) { return l1 > 0 && std::isfinite(l1); })) {
+      args.outOfRange("penalties", "finite and above 0");
+    }
+    std::sort(penalties.rbegin(), penalties.rend());
+    input_->validated = true;
+    input_->folds = folds;
+    input_->penalties = std::move(penalties);
+    return info.Env().Undefined();
   }
 
   // (l1, l2, intercept, onEnd)
@@ -38,7 +86,7 @@ class Job : public std::enable_shared_from_this<Job> {
     const Arguments args(info);
     const fit::Options options{args.nonNegative(0, "l1"), args.nonNegative(1, "l2"), args.flag(2, "intercept")};
     if (!info[3].IsFunction()) args.wrongType("onEnd", "a function");
-    if (!input_ || input_->b.missing() > 0) args.outOfRange("the fit", "full, and neither started nor cancelled");
+    if (!input_ || unfilled().missing() > 0) args.outOfRange("the fit", "full, and neither started nor cancelled");
 
     // Taken first: making the thread-safe function runs async hooks, which could call this job again.
     std::unique_ptr<Input> input = std::move(input_);
@@ -70,29 +118,35 @@ class Job : public std::enable_shared_from_this<Job> {
     return Napi::Number::New(info.Env(), double(control_.iterations.load()));
   }
 
-  // (coefficients): fills them in. Undefined if the fit has not ended, was cancelled or ran out of memory.
+  // Undefined if the fit has not ended, was cancelled or ran out of memory.
   Napi::Value result(const Napi::CallbackInfo& info) {
-    if (!solved_) return info.Env().Undefined();
-    const Array out = Arguments(info).sized(0, "coefficients", napi_float64_array, model_.coefficients.size());
-    std::copy(model_.coefficients.begin(), model_.coefficients.end(), out.as<double>());
-    model_.coefficients = fit::Numbers();
-    Napi::Object rest = Napi::Object::New(info.Env());
-    rest.Set("intercept", model_.intercept);
-    rest.Set("converged", model_.converged);
-    return rest;
+    if (!ended_) return info.Env().Undefined();
+    if (!refusal_.empty()) throw Napi::RangeError::New(info.Env(), refusal_);
+    const std::optional<fit::Model> model = std::exchange(model_, std::nullopt);
+    return model ? toObject(info.Env(), *model) : info.Env().Undefined();
   }
 
  private:
+  // The first part of the input that is not full, or else b.
+  fit::Columns& unfilled() {
+    if (input_->A.missing() > 0) return input_->A;
+    for (std::optional<fit::Columns>* extra : {&input_->weights, &input_->labels}) {
+      if (input_->b.missing() == 0 && *extra && (*extra)->missing() > 0) return **extra;
+    }
+    return input_->b;
+  }
+
   void run(std::unique_ptr<Input> input, fit::Options options, napi_threadsafe_function onEnd) {
     try {
-      model_ = fit::solve(input->A, input->b, options, control_);
-      solved_ = true;
+      model_ = fit::solve(std::move(*input), options, control_);
     } catch (const fit::Cancelled&) {
       // No result is wanted.
+    } catch (const std::domain_error& error) {
+      refusal_ = error.what();
     } catch (const std::exception&) {
       // Only allocation throws these; JavaScript reports the missing result as that.
     }
-    input.reset();
+    ended_ = true;
     if (napi_call_threadsafe_function(onEnd, nullptr, napi_tsfn_nonblocking) != napi_closing) {
       napi_release_threadsafe_function(onEnd, napi_tsfn_release);
     }
@@ -109,19 +163,23 @@ class Job : public std::enable_shared_from_this<Job> {
 
   std::unique_ptr<Input> input_;
   fit::Control control_;
-  fit::Model model_;
-  std::atomic<bool> solved_{false};
+  std::optional<fit::Model> model_;
+  std::string refusal_;
+  std::atomic<bool> ended_{false};
   std::thread thread_;
 };
 
-// (rows, cols). Undefined if there is no memory for them.
+// (rows, cols, weighted, labelled). Undefined if there is no memory for them.
 Napi::Value createFit(const Napi::CallbackInfo& info) {
   const Arguments args(info);
-  constexpr size_t most = std::numeric_limits<uint32_t>::max();
-  const size_t rows = args.integer(0, "rows", 1, most), cols = args.integer(1, "cols", 1, most);
+  const size_t rows = args.integer(0, "rows", 1, mostRows), cols = args.integer(1, "cols", 1, mostRows);
+  const bool weighted = args.flag(2, "weighted"), labelled = args.flag(3, "labelled");
   std::shared_ptr<Job> job;
   try {
-    job = std::make_shared<Job>(rows, cols);
+    Input input(rows, cols);
+    if (weighted) input.weights.emplace(rows, 1);
+    if (labelled) input.labels.emplace(rows, 1);
+    job = std::make_shared<Job>(std::move(input));
   } catch (const std::bad_alloc&) {
     return info.Env().Undefined();
   }
@@ -132,6 +190,7 @@ Napi::Value createFit(const Napi::CallbackInfo& info) {
                 }));
   };
   bind("append", &Job::append);
+  bind("crossValidate", &Job::crossValidate);
   bind("start", &Job::start);
   bind("cancel", &Job::cancel);
   bind("iterations", &Job::iterations);

@@ -22,6 +22,10 @@ class ActiveSet {
   // `downhill` is minus the quadratic's gradient at x, and `magnitude` is Problem's. False if it gives up.
   bool minimise(PreciseVector downhill, double magnitude);
 
+  // The quadratic's gradient stays as it is, so the next minimise() can go on from downhill().
+  void setPenalties(Numbers l1) { l1_ = std::move(l1); }
+  const PreciseVector& downhill() const { return downhill_; }
+
  private:
   Numbers descend();
   void warmUp();
@@ -34,7 +38,7 @@ class ActiveSet {
   bool exchange(const Dependent& entering);
 
   const Gram hessian_;
-  const Numbers l1_;
+  Numbers l1_;
   Control& control_;
   Factor factor_;
   PreciseVector downhill_;

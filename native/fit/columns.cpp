@@ -18,6 +18,8 @@ struct Moments {
   Numbers squares;
 };
 
+struct Nothing {};
+
 }  // namespace
 
 Columns::Columns(size_t rowCount, size_t colCount) : rows(rowCount), cols(colCount) {
@@ -25,6 +27,26 @@ Columns::Columns(size_t rowCount, size_t colCount) : rows(rowCount), cols(colCou
   // Left unfilled, so that pages are first touched in append()'s short slices.
   data_.reset(new double[rows * cols]);
   preferHugePages(data_.get(), rows * cols * sizeof(double));
+}
+
+Columns::Columns(const Columns& all, const Indices& chosen, const Control& control) : Columns(chosen.size(), all.cols) {
+  shift = all.shift;
+  exponent = all.exponent;
+  varying = all.varying;
+  for (const size_t i : chosen) {
+    control.check();
+    std::copy_n(all.row(i), cols, data_.get() + filled_);
+    filled_ += cols;
+  }
+}
+
+void Columns::keepRows(const Indices& chosen, const Control& control) {
+  for (size_t k = 0; k < chosen.size(); k++) {
+    control.check();
+    if (chosen[k] != k) std::copy_n(row(chosen[k]), cols, data_.get() + k * cols);
+  }
+  rows = chosen.size();
+  filled_ = rows * cols;
 }
 
 template <class T>
@@ -75,26 +97,46 @@ Numbers Columns::chooseScales(bool centred, double leastScale, double flatness, 
   return scale;
 }
 
+// Sets the sums and the norms, from visit(i, moments) for each row.
+template <class Visit>
+void Columns::sumRows(const Control& control, const Visit& visit) {
+  const Moments empty{PreciseVector(cols), Numbers(cols)};
+  Moments all = empty;
+  reduceRows(control, empty, visit, [&](const Moments& part) {
+    all.sums.addScaled(1, part.sums);
+    for (size_t j = 0; j < cols; j++) all.squares[j] += part.squares[j];
+  });
+  sum = std::move(all.sums);
+  mean = PreciseVector(cols);
+  norm.assign(cols, 0);
+  for (const size_t j : varying) norm[j] = std::sqrt(all.squares[j]);
+}
+
 void Columns::normalise(bool centred, double leastScale, double flatness, const Control& control) {
   const Numbers scale = chooseScales(centred, leastScale, flatness, control);
   const auto rescale = fitKernels().rescale;
-  const Moments empty{PreciseVector(cols), Numbers(cols)};
-  Moments all = empty;
-  reduceRows(
-      control, empty,
-      [&](size_t i, Moments& part) {
-        rescale(data_.get() + i * cols, shift.data(), scale.data(), part.sums.write(), part.squares.data(), cols);
-      },
-      [&](const Moments& part) {
-        all.sums.addScaled(1, part.sums);
-        for (size_t j = 0; j < cols; j++) all.squares[j] += part.squares[j];
-      });
-  mean = PreciseVector(cols);
-  norm.assign(cols, 0);
-  for (const size_t j : varying) {
-    if (centred) mean.set(j, all.sums[j] / double(rows));
-    norm[j] = std::sqrt(all.squares[j]);
-  }
+  sumRows(control, [&](size_t i, Moments& part) {
+    rescale(data_.get() + i * cols, shift.data(), scale.data(), part.sums.write(), part.squares.data(), cols);
+  });
+  if (!centred) return;
+  for (const size_t j : varying) mean.set(j, sum[j] / double(rows));
+}
+
+void Columns::scaleRows(const Numbers& factors, const Control& control) {
+  const auto scale = [&](size_t i, Nothing&) {
+    for (size_t j = 0; j < cols; j++) data_[i * cols + j] *= factors[i];
+  };
+  reduceRows(control, Nothing{}, scale, [](Nothing) {});
+}
+
+void Columns::measure(const Numbers& roots, Precise toMean, const Control& control) {
+  const auto addScaled = fitKernels().addScaled;
+  sumRows(control, [&](size_t i, Moments& part) {
+    addScaled(part.sums.write(), roots[i], {row(i), nullptr}, cols);
+    for (size_t j = 0; j < cols; j++) part.squares[j] += row(i)[j] * row(i)[j];
+  });
+  varying.erase(std::remove_if(varying.begin(), varying.end(), [&](size_t j) { return norm[j] == 0; }), varying.end());
+  for (const size_t j : varying) mean.set(j, sum[j] * toMean);
 }
 
 }  // namespace madam::fit

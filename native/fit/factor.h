@@ -22,6 +22,9 @@ class Factor {
 
   const Indices& members() const { return members_; }
 
+  // A column of L from a row down, rounded to doubles. The row is not above the diagonal.
+  const double* from(size_t row, size_t column) const { return &columns_[column].hi[row - column]; }
+
   // Adds the vectors, roughly in the order given, and returns those that cannot join.
   std::vector<Dependent> extend(Indices indices);
 

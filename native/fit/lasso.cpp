@@ -50,7 +50,8 @@ void clearTies(const Problem& problem, PreciseVector& x) {
 
 }  // namespace
 
-Outcome solveLasso(const Problem& problem, Products products, PreciseVector& x) {
+Outcome solveLasso(const Problem& problem, Products products, Solution& solution) {
+  PreciseVector& x = solution.x;
   Indices columns;
   std::optional<ActiveSet> solver;
   for (size_t round = 0, refinements = 0; round < mostRounds; round++, refinements++) {

@@ -77,12 +77,6 @@ struct PreciseVector {
   }
   Precise dot(const PreciseVector& other) const { return fitKernels().dot(read(), other.read(), other.size()); }
 
-  Precise mean() const {
-    Precise sum;
-    for (size_t i = 0; i < size(); i++) sum = sum + (*this)[i];
-    return sum / double(size());
-  }
-
   PreciseVector pick(const Indices& indices) const {
     PreciseVector picked(indices.size());
     for (size_t k = 0; k < indices.size(); k++) picked.set(k, (*this)[indices[k]]);

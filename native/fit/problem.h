@@ -2,14 +2,15 @@
 // intercept. Centring would round the data, so it is applied to the results of each pass instead.
 #pragma once
 
-#include "fit/columns.h"
 #include "fit/fit.h"
 #include "fit/gram.h"
+#include "fit/sample.h"
 
 namespace madam::fit {
 
 class Problem {
  public:
+  const Sample& sample;
   const Columns &A, &b;
   const Options options;
   Control& control;
@@ -17,8 +18,7 @@ class Problem {
   // The square root of the objective's curvature along each coordinate, or a little more. It makes them comparable.
   Numbers length;
 
-  // Normalises the two in place.
-  Problem(Columns& matrix, Columns& target, const Options& given, Control& shared);
+  Problem(const Sample& rows, const Options& given, Control& shared);
 
   // The most columns that are solved for by their own Gram matrix. With more, that of the rows is used.
   size_t mostColumns() const { return std::max<size_t>(400, A.rows + A.rows / 4); }
@@ -34,6 +34,9 @@ class Problem {
   // Minus the gradient of the objective's smooth part, from the data itself.
   PreciseVector downhill(const PreciseVector& x) const;
 
+  // ‖b − Ax‖². It takes no pass over the data if downhill() was last called close enough to x.
+  double squares(const PreciseVector& x) const;
+
   // That part's Hessian, for some columns in rising order.
   Gram hessian(const Indices& columns, Products products) const;
 
@@ -41,10 +44,18 @@ class Problem {
   double magnitude(const PreciseVector& x) const;
 
  private:
-  Precise residual(size_t i, const PreciseVector& x, Precise constant) const;
+  // Aᵀr and ‖r‖²
+  struct Sums {
+    PreciseVector correlations;
+    Precise squares;
+  };
 
   template <class Weight>
-  PreciseVector sumOfRows(const Weight& weight) const;
+  Sums sumOfRows(const Weight& weight) const;
+
+  // Where downhill() was last called, and what it summed.
+  mutable PreciseVector lastX_;
+  mutable std::optional<Sums> last_;
 };
 
 // How far a solver's step moved the coefficients. A step is computed from the data's own gradient, so a negligible

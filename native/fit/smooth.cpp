@@ -15,10 +15,10 @@ void shorten(const Problem& problem, const NullSpace& nullSpace, PreciseVector& 
 
 }  // namespace
 
-Outcome solveSmooth(const Problem& problem, Products products, PreciseVector& x) {
+Outcome solveSmooth(const Problem& problem, Products products, Solution& solution) {
   const Indices& columns = problem.A.varying;
   if (columns.size() > problem.mostColumns()) return Outcome::tooManyColumns;
-  x = PreciseVector(problem.A.cols);
+  PreciseVector& x = solution.x = PreciseVector(problem.A.cols);
   std::vector<int> exponents;
   for (const size_t j : columns) exponents.push_back(problem.A.exponent[j]);
 
@@ -27,6 +27,7 @@ Outcome solveSmooth(const Problem& problem, Products products, PreciseVector& x)
   // With the large columns first, dependent ones have small weights in the original units.
   std::vector<Dependent> dependents = factor.extend(descending(Numbers(exponents.begin(), exponents.end())));
   if (products == Products::rounded && !dependents.empty()) return Outcome::failed;
+  if (!problem.options.penalised()) solution.variances = variancesOf(problem, factor, dependents);
   const NullSpace nullSpace(factor.members(), std::move(dependents), std::move(exponents), problem.control);
 
   for (size_t round = 0;; round++) {

@@ -18,7 +18,7 @@ class Dual {
         A_(problem.A),
         products_(products),
         unit_(unit),
-        ridge_(std::ldexp(problem.options.l2, -2 * unit) * double(A_.rows)),
+        ridge_(std::ldexp(problem.options.l2, -2 * unit) * problem.sample.weight.hi),
         weight_(A_.cols),
         threshold_(A_.cols),
         alpha_(A_.rows),
@@ -28,6 +28,9 @@ class Dual {
       threshold_[j] = problem.l1[j] == 0 ? 0 : std::min(1e200, problem.l1[j] / ridge_);
     }
   }
+
+  // That of the rows' Gram matrix, which counts the intercept, as last factored.
+  size_t rank = 0;
 
   // False if the steps do not settle.
   bool solve(PreciseVector& x) {
@@ -63,6 +66,7 @@ class Dual {
       const Gram gram = hessian(columns);
       Factor factor(gram, problem_.control);
       std::vector<Dependent> dependents = factor.extend(firstIndices(A_.rows));
+      rank = factor.members().size();
       if (products_ == Products::rounded && !dependents.empty()) return false;
       const NullSpace unreachable(factor.members(), std::move(dependents), std::vector<int>(A_.rows), problem_.control);
 
@@ -107,22 +111,25 @@ class Dual {
     return gram;
   }
 
-  // Centring makes the matrix singular along (1, …, 1). No step has a part that way, so any curvature will do there.
+  // Centring makes the matrix singular along the roots of the weights. No step has a part that way, so any curvature
+  // will do there.
   void centre(Gram& gram) const {
+    const Sample& sample = problem_.sample;
     const double rows = double(A_.rows);
     PreciseVector means;
     double diagonal = 0;
     for (size_t i = 0; i < A_.rows; i++) {
       problem_.control.check();
-      means.push(gram.entries[i].mean());
+      means.push(sample.mean(gram.entries[i]));
       diagonal += gram.entries[i].hi[i] / rows;
     }
-    const Precise constant = means.mean() + diagonal / rows;
+    const Precise constant = sample.mean(means) + diagonal / sample.weight.hi;
     for (size_t i = 0; i < A_.rows; i++) {
       problem_.control.check();
       gram.addToDiagonal(i, ridge_);
       gram.length[i] += std::sqrt(diagonal);
-      for (size_t k = 0; k < A_.rows; k++) gram.entries[i].add(k, constant - means[i] - means[k]);
+      const Precise own = constant * sample.root(i) - means[i];
+      for (size_t k = 0; k < A_.rows; k++) gram.entries[i].add(k, own * sample.root(k) - means[k] * sample.root(i));
     }
   }
 
@@ -133,8 +140,8 @@ class Dual {
     unreachable.removeFrom(gap);
     direction.place(factor.members(), factor.solve(gap.pick(factor.members())));
     if (problem_.options.intercept) {
-      const Precise mean = direction.mean();
-      for (size_t i = 0; i < A_.rows; i++) direction.add(i, -mean);
+      const Precise mean = problem_.sample.mean(direction);
+      for (size_t i = 0; i < A_.rows; i++) direction.add(i, -mean * problem_.sample.root(i));
     }
     const PreciseVector change = problem_.correlations(direction);
     const double distance = problem_.options.l1 > 0 ? search(gap, direction, change, x) : 1;
@@ -196,11 +203,16 @@ bool isOptimal(const Problem& problem, const PreciseVector& x) {
 
 }  // namespace
 
-Outcome solveWide(const Problem& problem, Products products, PreciseVector& x) {
+Outcome solveWide(const Problem& problem, Products products, Solution& solution) {
   std::vector<int> exponents;
   for (const size_t j : problem.A.varying) exponents.push_back(problem.A.exponent[j]);
   std::sort(exponents.rbegin(), exponents.rend());
-  const auto solves = [&](int unit) { return Dual(problem, products, unit).solve(x) && isOptimal(problem, x); };
+  const auto solves = [&](int unit) {
+    Dual dual(problem, products, unit);
+    const bool settled = dual.solve(solution.x);
+    if (!problem.options.penalised()) solution.variances = unbounded(problem, dual.rank);
+    return settled && isOptimal(problem, solution.x);
+  };
   // As many of the largest columns as there are rows usually span them. If not, the smallest must be seen too.
   const int usual = exponents[problem.A.rows - 1], smallest = exponents.back();
   const bool solved = solves(usual) || (products == Products::exact && smallest != usual && solves(smallest));

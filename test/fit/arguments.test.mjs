@@ -10,7 +10,19 @@ const b = [1, 6, 17];
 test('the model has its fields, and predicts', async () => {
   const { predict, ...fields } = await fit(A, b);
   const coefficients = Float64Array.of(2, 3);
-  expect(fields).toEqual({ coefficients, intercept: 1, iterations: expect.any(Number), converged: true });
+  expect(fields).toEqual({
+    coefficients,
+    intercept: 1,
+    iterations: expect.any(Number),
+    converged: true,
+    r2: 1,
+    l1: 0,
+    stderr: Float64Array.of(Infinity, Infinity),
+    interceptStderr: Infinity,
+    dof: 0,
+    undetermined: [],
+  });
+  expect(structuredClone(fields).intercept).toBe(1);
   expect(predict(A)).toEqual(Float64Array.from(b));
   expect(predict({ data: Float32Array.of(3, 9), rows: 1, cols: 2 })).toEqual(Float64Array.of(34));
   expect(() => predict([[1]])).toThrow('the number of columns of A must be 2, one for each parameter, got 1');
@@ -61,6 +73,22 @@ test.each([
   [[A, [1, 2]], RangeError, 'the length of b must be 3, one for each row of A, got 2'],
   [[A, [1, null, 3]], TypeError, 'b[1] must be a number, got null'],
   [[A, b, { l1: -1 }], RangeError, 'l1 must be a finite number, 0 or more'],
+  [[A, b, { l1: 'cv' }], TypeError, "l1 must be a finite number, 0 or more, or 'auto', got 'cv'"],
+  [[A, b, { l1: [] }], RangeError, 'l1 must be at least one penalty long'],
+  [[A, b, { l1: [1, 0] }], RangeError, 'l1[1] must be a finite number above 0'],
+  [[A, b, { folds: 3 }], TypeError, "it needs l1: 'auto'"],
+  [[A, b, { l1: 'auto', folds: 1 }], RangeError, 'folds must be an integer, 2 or more'],
+  [[A, b, { l1: 'auto', folds: 4 }], RangeError, 'folds must be at most 3, the number of rows'],
+  [[A, b, { l1: 'auto', folds: [0, 1] }], RangeError, 'the length of folds must be 3'],
+  [[A, b, { l1: 'auto', folds: [0, NaN, 1] }], RangeError, 'folds[1] (row 1) must be finite'],
+  [[A, b, { l1: 'auto', folds: [7, 7, 7] }], RangeError, 'at least 2 folds'],
+  [[A, b, { l1: 'auto', weights: [0, 1, 0] }], RangeError, 'at least 2 folds'],
+  [[[[1]], [1], { l1: 'auto' }], RangeError, 'the number of rows must be 2 or more for cross-validation'],
+  [[A, b, { weights: 2 }], TypeError, 'weights must be a Float64Array'],
+  [[A, b, { weights: [1, 2] }], RangeError, 'the length of weights must be 3, one for each row of A, got 2'],
+  [[A, b, { weights: [1, -2, 1] }], RangeError, 'weights[1] (row 1) must be 0 or more, got -2'],
+  [[A, b, { weights: [1, 1, Infinity] }], RangeError, 'weights[2] (row 2) must be finite'],
+  [[A, b, { weights: [0, 0, 0] }], RangeError, 'weights must have an entry above 0'],
   [[A, b, { l2: NaN }], RangeError, 'l2 must be'],
   [[A, b, { intercept: 1 }], TypeError, 'intercept must be true or false'],
   [[A, b, { L1: 1 }], TypeError, "did you mean 'l1'"],
@@ -72,17 +100,19 @@ test.each([
 });
 
 test('the native job refuses calls out of turn', async () => {
-  const job = addon().createFit(2, 1);
+  const job = addon().createFit(2, 1, false, false);
   const start = (onEnd = () => {}) => job.start(0, 0, true, onEnd);
   expect(start).toThrow('the fit must be full');
+  expect(() => job.crossValidate(2, Float64Array.of(NaN))).toThrow('penalties must be finite and above 0');
   expect(() => job.append(new Float64Array(3))).toThrow('no more than are missing');
   job.append(Float64Array.of(0, 1));
   job.append(Float32Array.of(1, 3));
-  expect(job.result(new Float64Array(1))).toBeUndefined();
+  expect(job.result()).toBeUndefined();
   const ended = new Promise(start);
   expect(start).toThrow('neither started nor cancelled');
   expect(() => job.append(new Float64Array(1))).toThrow('neither started nor cancelled');
   await ended;
-  expect(() => job.result(new Float64Array(0))).toThrow('the length of coefficients must be 1');
-  expect(job.result(new Float64Array(1))).toEqual({ intercept: 1, converged: true });
+  expect(() => job.crossValidate(2, new Float64Array(0))).toThrow('neither started nor cancelled');
+  expect(job.result()).toMatchObject({ coefficients: Float64Array.of(2), intercept: 1, converged: true });
+  expect(job.result()).toBeUndefined();
 });

@@ -1,27 +1,20 @@
-import { readFileSync } from 'node:fs';
 import { fit } from 'madam-opt';
 import { describe, expect, test } from 'vitest';
-import { lacksSharedData, sharedData } from '../helpers/needs.mjs';
+import { lacksSharedData } from '../helpers/needs.mjs';
 import { expectClose } from './fixtures/expect.mjs';
 import { powers } from './fixtures/problems.mjs';
-
-function read(file, target) {
-  const lines = readFileSync(sharedData(file), 'utf8').trim().split(/\r?\n/);
-  const [header, ...rows] = lines.map((line) => line.split(','));
-  const at = header.indexOf(target);
-  return { A: rows.map((row) => row.toSpliced(at, 1).map(Number)), b: rows.map((row) => Number(row[at])) };
-}
+import { readProblem, readReference } from './fixtures/shared.mjs';
 
 describe.skipIf(lacksSharedData())('linear-reference.json', () => {
   test.each([
     ["Longley's certified coefficients", 'longley.csv', 1e-13],
     ["scikit-learn's lasso and elastic net, with the same zeros", 'diabetes.csv', 1e-8],
   ])('%s', async (_, file, tolerance) => {
-    const references = JSON.parse(readFileSync(sharedData('linear-reference.json'), 'utf8'));
+    const references = readReference('linear');
     const cases = references.filter((reference) => reference.file === file);
     expect(cases.length).toBeGreaterThan(0);
     for (const { target, l1, l2, ...wanted } of cases) {
-      const { A, b } = read(file, target);
+      const { A, b } = readProblem(file, target);
       expectClose(await fit(A, b, { l1, l2 }), wanted, tolerance);
     }
   });
