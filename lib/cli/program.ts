@@ -3,6 +3,7 @@ import { addOutputOptions, examples, subcommand } from './flags/common.js';
 import { addFit } from './flags/fit.js';
 import { threadsOption } from './flags/loss.js';
 import { addMinimize } from './flags/minimize.js';
+import { addPredict } from './flags/predict.js';
 import { addWorker } from './flags/worker.js';
 import type { OutputFlags } from './output/publish.js';
 import type { Terminal } from './output/terminal.js';
@@ -21,7 +22,7 @@ function refuseFlagAsValue(command: Command): void {
  */
 export function buildProgram(terminal: Terminal, tail: string[] | undefined): Command {
   const program = new Command('madam')
-    .description('Minimize a function or a program, or fit a linear model to a CSV file.')
+    .description('Minimize a function or a program, or fit a line or a curve to a table.')
     .version(manifest().version)
     .addHelpText('after', examples('demo', 'help minimize'))
     .exitOverride()
@@ -50,6 +51,7 @@ export function buildProgram(terminal: Terminal, tail: string[] | undefined): Co
   addMinimize(program, terminal, tail);
   addWorker(program, terminal, tail);
   addFit(program, terminal);
+  addPredict(program, terminal);
 
   subcommand(program, 'info', 'show the version, the instruction set and the threads')
     .option('--json', 'print them as one JSON object')

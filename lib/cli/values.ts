@@ -2,6 +2,7 @@
 import { InvalidArgumentError } from 'commander';
 import { parse } from 'csv-parse/sync';
 import type { Bounds } from '../arguments/bounds.js';
+import { nonNegative } from '../arguments/checks.js';
 import type { Check } from '../arguments/checks.js';
 import { messageOf } from '../arguments/errors.js';
 import { decimalNamed, DELIMITER_CHOICES, delimiterNamed, encodingNamed } from '../table/settings.js';
@@ -27,6 +28,9 @@ export function numberFor(check: Check<number>): (text: string) => number {
     }
   };
 }
+
+/** A penalty that may be left to cross-validation. */
+export const penalty = (text: string): number | 'auto' => (text === 'auto' ? text : numberFor(nonNegative)(text));
 
 const MILLISECONDS = new Map(Object.entries({ ms: 1, s: 1000, m: 60_000, min: 60_000, h: 3_600_000, d: 86_400_000 }));
 

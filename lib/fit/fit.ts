@@ -7,6 +7,7 @@ import { sourceOfA, sourceOfList, sourceOfWeights } from './input.js';
 import type { Source } from './input.js';
 import { linearModel } from './model.js';
 import { checkFolds, fitOptions } from './options.js';
+import type { Settings } from './options.js';
 import { nextTurn, whenFree } from './turns.js';
 import type { FitOptions, LinearModel } from './types.js';
 import { Watch } from './watch.js';
@@ -53,8 +54,13 @@ function noMemory({ rows, cols }: Source): RangeError {
  * ```
  */
 export async function fit(A: MatrixLike, b: VectorLike, options?: FitOptions): Promise<LinearModel> {
-  const { l1, l2, intercept, weights, validation, signal, onProgress } = fitOptions(options);
-  const matrix = sourceOfA(A);
+  const settings = fitOptions(options);
+  return await fitSource(sourceOfA(A), b, settings);
+}
+
+/** {@link fit} for an A that comes in pieces, and so need never be whole in memory but for the fit's own copy. */
+export async function fitSource(matrix: Source, b: VectorLike, settings: Settings): Promise<LinearModel> {
+  const { l1, l2, intercept, weights, validation, signal, onProgress } = settings;
   const { rows, cols } = matrix;
   const sources = [matrix, sourceOfList(b, 'b', rows)];
   if (weights) sources.push(sourceOfWeights(weights, rows));

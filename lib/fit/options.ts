@@ -37,7 +37,7 @@ export interface Validation {
   labels?: List;
 }
 
-interface Settings extends Pick<Parsed<typeof OPTIONS>, 'weights' | 'signal' | 'onProgress'> {
+export interface Settings extends Pick<Parsed<typeof OPTIONS>, 'weights' | 'signal' | 'onProgress'> {
   l1: number;
   l2: number;
   intercept: boolean;

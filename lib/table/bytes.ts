@@ -10,6 +10,9 @@ import type { TextOptions } from './types.js';
 /** Enough of a file's start to tell its format and its encoding. */
 export const OPENING_BYTES = 512;
 
+/** Larger chunks would make strings that V8 keeps outside its young generation, and frees late. */
+const CHUNK = 120 * 1024;
+
 type Chunks = AsyncGenerator<Buffer, void>;
 
 /** Holds back the first chunks until they make an opening, which those of a pipe may not. */
@@ -38,7 +41,7 @@ async function* unpacked(chunks: Chunks, limit: number): Chunks {
     return;
   }
   // A failure anywhere in the pipeline is thrown by its last stream.
-  const stream = pipeline(Readable.from(whole), createGunzip({ chunkSize: 2 ** 16 }), () => undefined);
+  const stream = pipeline(Readable.from(whole), createGunzip({ chunkSize: CHUNK }), () => undefined);
   yield* measured(stream, (read) => {
     if (read > limit) throw pastLimit('its unpacked size', mebibytes(limit));
   });
@@ -59,7 +62,7 @@ export async function* readBytes(file: string, limit: number, { signal, onProgre
   try {
     handle = file === '-' ? undefined : await open(file);
     const size = (await handle?.stat())?.size ?? 0;
-    chunks = measured(handle?.createReadStream() ?? process.stdin, (read) => {
+    chunks = measured(handle?.createReadStream({ highWaterMark: CHUNK }) ?? process.stdin, (read) => {
       signal?.throwIfAborted();
       if (Math.max(size, read) > limit) throw pastLimit('its size', mebibytes(limit));
       if (size > 0) onProgress?.(read / size);

@@ -9,7 +9,7 @@ import type { PlainRun } from './plain.js';
 import type { Row } from './rows.js';
 import { selectColumns, twins } from './select.js';
 import { isComment, shapeOf } from './shapes.js';
-import { interleave } from './store.js';
+import { moveInto, tilesOf } from './store.js';
 import type { Selection, Table } from './types.js';
 
 /** The numbers are counted once in so many cells. */
@@ -156,12 +156,12 @@ export class Collector {
       rows,
       notes,
       // Threads use shared memory as it is, where they would need a copy of any other.
-      take(start, end, Memory = SharedArrayBuffer) {
-        const taken = outputs.slice(start, end);
-        const numbers = new Float64Array(new Memory(8 * rows * taken.length));
-        interleave(taken, gaps, numbers);
+      take(j, Memory = SharedArrayBuffer) {
+        const numbers = new Float64Array(new Memory(8 * rows));
+        moveInto(numbers, outputs[j], gaps);
         return numbers;
       },
+      tiles: (start) => tilesOf(outputs.slice(start), gaps),
     };
   }
 }

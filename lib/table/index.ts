@@ -99,6 +99,6 @@ export async function readTable(file: string | URL, options?: TableOptions): Pro
   dialect.signal?.throwIfAborted();
   const table = await loadTable(path, { ...dialect, spell: asOption }, { columns, categorical });
   const { names, rows, notes } = table;
-  const entries = names.map((name, j) => [name, table.take(j, j + 1, ArrayBuffer)] as const);
+  const entries = names.map((name, j) => [name, table.take(j, ArrayBuffer)] as const);
   return { columns: Object.fromEntries(entries), names, rows, notes };
 }

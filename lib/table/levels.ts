@@ -5,11 +5,16 @@ import type { Column, Context, Outcome } from './column.js';
 import { TableError } from './errors.js';
 import { LIMITS, pastLimit } from './limits.js';
 import { Store } from './store.js';
+import type { Source } from './types.js';
 
 /** With levels for more than this share of its rows, a column names them, and a fit would only learn them by heart. */
 const MOST_LEVELS_A_ROW = 0.8;
 
 export const levelName = (column: string, level: string): string => `${column}=${level}`;
+
+/** The columns of numbers that a source gives. */
+export const namesOf = (source: Source): string[] =>
+  source.type === 'category' ? source.levels.slice(1).map((level) => levelName(source.name, level)) : [source.name];
 
 /** A cell's level, unless it is missing. Numbers have one spelling, so that "4.0" in one file is "4" in another. */
 export function levelOf(cell: string, line: number, index: number, { numbers, marks }: Context): string | undefined {

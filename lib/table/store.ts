@@ -1,14 +1,14 @@
 /// <reference lib="es2024.arraybuffer" />
 
 /** Rows in a block. A long column grows by blocks, so it is never copied. */
-export const BLOCK = 2 ** 16;
+const BLOCK = 2 ** 16;
 
 type Block = Float64Array<ArrayBuffer>;
 
 const NONE: Block = new Float64Array(0);
 
 function blockOf(length: number): Block {
-  // Shrinking a resizable buffer frees it at once. The garbage collector would come after the fit has made its copy.
+  // Shrinking a resizable buffer frees it at once. The garbage collector would come after every column has been copied.
   const buffer = new ArrayBuffer(8 * length, length === BLOCK ? { maxByteLength: 8 * length } : undefined);
   return new Float64Array(buffer, 0, length).fill(NaN);
 }
@@ -48,10 +48,8 @@ export class Store {
     return this.block(Math.floor(row / BLOCK)).at(row % BLOCK) ?? NaN;
   }
 
-  release(index: number): void {
-    const { buffer } = this.block(index);
-    if (buffer.resizable) buffer.resize(0);
-    this.#blocks[index] = undefined;
+  release(): void {
+    for (const block of this.#blocks.splice(0)) if (block?.buffer.resizable) block.buffer.resize(0);
   }
 
   /** Flags the rows that have no number here, and says whether there were any. */
@@ -69,37 +67,47 @@ export interface Output {
   level?: number;
 }
 
-/** So many rows of the result stay in cache while each column is written across them. */
-const TILE = 256;
+/** So many numbers stay in cache while each column is written across them. */
+const TILE = 2 ** 14;
 
-function copyTile(
-  from: Block,
+function copyColumn(
+  { store, level }: Output,
+  block: number,
   rows: Int32Array,
-  level: number | undefined,
   to: Float64Array,
   at: number,
   stride: number,
 ): void {
+  const from = store.block(block);
   for (let k = 0; k < rows.length; k++, at += stride) {
     to[at] = level === undefined ? from[rows[k]] : Number(from[rows[k]] === level);
   }
 }
 
-/** Writes the rows that are not flagged to `target` in row-major order, and lets the stores go as it does. */
-export function interleave(outputs: Output[], gaps: Uint8Array, target: Float64Array): void {
-  const kept = new Int32Array(Math.min(BLOCK, gaps.length));
-  for (let index = 0, at = 0; index * BLOCK < gaps.length; index++) {
-    const flags = gaps.subarray(index * BLOCK, (index + 1) * BLOCK);
-    let count = 0;
-    for (let row = 0; row < flags.length; row++) if (!flags[row]) kept[count++] = row;
-    for (let first = 0; first < count; first += TILE) {
-      const rows = kept.subarray(first, Math.min(first + TILE, count));
-      outputs.forEach(({ store, level }, j) =>
-        copyTile(store.block(index), rows, level, target, at + j, outputs.length),
-      );
-      at += rows.length * outputs.length;
+/** The rows that are not flagged, in row-major order, a few at a time. Each tile is overwritten by the next. */
+export function* tilesOf(outputs: Output[], gaps: Uint8Array): Generator<Float64Array, void> {
+  const width = outputs.length;
+  const rows = new Int32Array(Math.min(Math.ceil(TILE / width), gaps.length));
+  const tile = new Float64Array(rows.length * width);
+  for (let block = 0; block * BLOCK < gaps.length; block++) {
+    const flags = gaps.subarray(block * BLOCK, (block + 1) * BLOCK);
+    for (let row = 0; row < flags.length;) {
+      let count = 0;
+      for (; row < flags.length && count < rows.length; row++) if (!flags[row]) rows[count++] = row;
+      if (count === 0) continue;
+      const kept = rows.subarray(0, count);
+      outputs.forEach((output, j) => copyColumn(output, block, kept, tile, j, width));
+      yield tile.subarray(0, count * width);
     }
-    // The other levels of a category may be taken later.
-    for (const { store, level } of outputs) if (level === undefined) store.release(index);
   }
+}
+
+/** Copies a column into `target`, and lets its store go, unless that serves the other levels of a category too. */
+export function moveInto(target: Float64Array, output: Output, gaps: Uint8Array): void {
+  let at = 0;
+  for (const tile of tilesOf([output], gaps)) {
+    target.set(tile, at);
+    at += tile.length;
+  }
+  if (output.level === undefined) output.store.release();
 }

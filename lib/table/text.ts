@@ -74,7 +74,8 @@ export async function* readLines(
   const tidy = (text: string): string => {
     const unmarked = started ? text : text.replace(/^\ufeff+/, '');
     started = true;
-    return unmarked.replace(/\r\n?/g, '\n');
+    // A search is much faster than a replacement that finds nothing.
+    return unmarked.includes('\r') ? unmarked.replace(/\r\n?/g, '\n') : unmarked;
   };
   for await (const bytes of readBytes(file, limits.file, options)) {
     if (!decode) {

@@ -53,6 +53,8 @@ export interface Table {
   rows: number;
   /** What was left out or assumed, a sentence each. */
   notes: string[];
-  /** The numbers of columns `start` to `end`, row by row. Each column can be taken once. */
-  take(start: number, end?: number, Memory?: ArrayBufferConstructor | SharedArrayBufferConstructor): Float64Array;
+  /** The numbers of column `j`. The table may let its own go, so each column can be taken once. */
+  take(j: number, Memory?: ArrayBufferConstructor | SharedArrayBufferConstructor): Float64Array;
+  /** The columns from `start` on, in row-major order, a few rows at a time. Each tile is overwritten by the next. */
+  tiles(start: number): Iterable<Float64Array>;
 }

@@ -1,13 +1,12 @@
-// A fit runs on a thread of its own, so that it holds up none of libuv's, and reads only memory of its own, since
-// JavaScript may detach or shrink an array at any time.
+// A fit reads only memory of its own, since JavaScript may detach or shrink an array at any time.
 #include "fit/fit.h"
 
 #include <limits>
 #include <stdexcept>
-#include <thread>
 #include <utility>
 
 #include "binding/arguments.h"
+#include "binding/background.h"
 #include "binding/exports.h"
 
 namespace madam {
@@ -88,23 +87,12 @@ class Job : public std::enable_shared_from_this<Job> {
     if (!info[3].IsFunction()) args.wrongType("onEnd", "a function");
     if (!input_ || unfilled().missing() > 0) args.outOfRange("the fit", "full, and neither started nor cancelled");
 
-    // Taken first: making the thread-safe function runs async hooks, which could call this job again.
-    std::unique_ptr<Input> input = std::move(input_);
-    auto keeper = std::make_unique<std::shared_ptr<Job>>(shared_from_this());
-    napi_threadsafe_function onEnd;
-    if (napi_create_threadsafe_function(info.Env(), info[3], nullptr, Napi::String::New(info.Env(), "madam.fit"), 0, 1,
-                                        keeper.get(), finalize, nullptr, nullptr, &onEnd) != napi_ok) {
-      throw Napi::Error::New(info.Env());
-    }
-    static_cast<void>(keeper.release());
-    // Held until the thread is joined, or the addon could be unloaded under kernel threads that this fit started.
-    holdThreads();
-    try {
-      thread_ = std::thread(&Job::run, this, std::move(input), options, onEnd);
-    } catch (const std::exception& error) {
-      napi_release_threadsafe_function(onEnd, napi_tsfn_release);
-      throw Napi::Error::New(info.Env(), std::string("the fit could not start a thread: ") + error.what());
-    }
+    // Taken first: starting the thread runs async hooks, which could call this job again.
+    const std::shared_ptr<Input> input = std::move(input_);
+    const std::shared_ptr<Job> job = shared_from_this();
+    runInBackground(
+        info[3].As<Napi::Function>(), "madam.fit", [job, input, options] { job->run(std::move(*input), options); },
+        [job] { job->control_.cancelled = true; });
     return info.Env().Undefined();
   }
 
@@ -136,9 +124,9 @@ class Job : public std::enable_shared_from_this<Job> {
     return input_->b;
   }
 
-  void run(std::unique_ptr<Input> input, fit::Options options, napi_threadsafe_function onEnd) {
+  void run(Input input, fit::Options options) {
     try {
-      model_ = fit::solve(std::move(*input), options, control_);
+      model_ = fit::solve(std::move(input), options, control_);
     } catch (const fit::Cancelled&) {
       // No result is wanted.
     } catch (const std::domain_error& error) {
@@ -147,18 +135,6 @@ class Job : public std::enable_shared_from_this<Job> {
       // Only allocation throws these; JavaScript reports the missing result as that.
     }
     ended_ = true;
-    if (napi_call_threadsafe_function(onEnd, nullptr, napi_tsfn_nonblocking) != napi_closing) {
-      napi_release_threadsafe_function(onEnd, napi_tsfn_release);
-    }
-  }
-
-  // Runs after onEnd, or while the fit is still going if its JavaScript thread is being shut down.
-  static void finalize(napi_env, void* data, void*) {
-    const std::unique_ptr<std::shared_ptr<Job>> keeper(static_cast<std::shared_ptr<Job>*>(data));
-    Job& job = **keeper;
-    job.control_.cancelled = true;
-    if (job.thread_.joinable()) job.thread_.join();
-    releaseThreads();
   }
 
   std::unique_ptr<Input> input_;
@@ -166,7 +142,6 @@ class Job : public std::enable_shared_from_this<Job> {
   std::optional<fit::Model> model_;
   std::string refusal_;
   std::atomic<bool> ended_{false};
-  std::thread thread_;
 };
 
 // (rows, cols, weighted, labelled). Undefined if there is no memory for them.
@@ -183,19 +158,13 @@ Napi::Value createFit(const Napi::CallbackInfo& info) {
   } catch (const std::bad_alloc&) {
     return info.Env().Undefined();
   }
-  Napi::Object methods = Napi::Object::New(info.Env());
-  const auto bind = [&](const char* name, Napi::Value (Job::*method)(const Napi::CallbackInfo&)) {
-    methods.Set(name, Napi::Function::New(info.Env(), [job, method](const Napi::CallbackInfo& call) {
-                  return ((*job).*method)(call);
-                }));
-  };
-  bind("append", &Job::append);
-  bind("crossValidate", &Job::crossValidate);
-  bind("start", &Job::start);
-  bind("cancel", &Job::cancel);
-  bind("iterations", &Job::iterations);
-  bind("result", &Job::result);
-  return methods;
+  return objectFor<Job>(info.Env(), job,
+                        {{"append", &Job::append},
+                         {"crossValidate", &Job::crossValidate},
+                         {"start", &Job::start},
+                         {"cancel", &Job::cancel},
+                         {"iterations", &Job::iterations},
+                         {"result", &Job::result}});
 }
 
 }  // namespace

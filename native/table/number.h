@@ -5,6 +5,7 @@
 #include <array>
 #include <cstdint>
 #include <limits>
+#include <utility>
 
 #include "fit/precise.h"
 
@@ -39,15 +40,21 @@ inline double nearestDouble(uint64_t digits, int exponent) {
   return value.hi + (value.lo - doubt) == value.hi + (value.lo + doubt) ? value.hi : notPlain;
 }
 
+// Half of a table's numbers may be negative, so a branch on the sign would often be mispredicted.
 inline bool takeSign(const char*& at, const char* end) {
-  return at < end && (*at == '-' || *at == '+') && *at++ == '-';
+  const char next = at < end ? *at : 0;
+  at += int(next == '-') | int(next == '+');
+  return next == '-';
 }
 
 // Appends digits to `value`, which may wrap round, and returns how many.
 inline ptrdiff_t takeDigits(const char*& at, const char* end, uint64_t& value) {
-  const char* const first = at;
-  for (; at < end && unsigned(*at - '0') < 10; at++) value = 10 * value + unsigned(*at - '0');
-  return at - first;
+  // Copies stay in registers. The originals could not, since a char may alias anything.
+  const char* next = at;
+  uint64_t sum = value;
+  for (; next < end && unsigned(*next - '0') < 10; next++) sum = 10 * sum + unsigned(*next - '0');
+  value = sum;
+  return next - std::exchange(at, next);
 }
 
 // Reads a number such as -1.5e3 and moves past it. If there is none, `at` passes only what could have been part of one.
@@ -70,7 +77,6 @@ inline double takeNumber(const char*& at, const char* end, char mark) {
     if (length == 0 || length > 4) return notPlain;
     exponent += below ? -int(power) : int(power);
   }
-  // A product, since a branch on the sign would often be mispredicted.
   return nearestDouble(digits, exponent) * (1 - 2 * int(negative));
 }
 

@@ -9,13 +9,21 @@ const fit = (...args) => madamJson('fit', stackLoss, '--target', 'stack_loss', a
 test("Brownlee's stack loss has its textbook fit", async () => {
   const { status, json } = await fit();
   expect(status).toBe(0);
-  expect(json).toEqual({
+  expect(json).toMatchObject({
     coefficients: {
       air_flow: expect.closeTo(0.7156, 4),
       water_temperature: expect.closeTo(1.2953, 4),
       acid_concentration: expect.closeTo(-0.1521, 4),
     },
     intercept: expect.closeTo(-39.9197, 4),
+    stderr: {
+      air_flow: expect.closeTo(0.1349, 4),
+      water_temperature: expect.closeTo(0.368, 4),
+      acid_concentration: expect.closeTo(0.1563, 4),
+    },
+    interceptStderr: expect.closeTo(11.896, 3),
+    dof: 17,
+    undetermined: [],
     rows: 21,
     r2: expect.closeTo(0.9136, 4),
   });
@@ -32,7 +40,7 @@ test('the penalties and --columns reach the fit', async () => {
 test('standard input, with no intercept', async () => {
   const { child, ended } = startMadam('fit', '-', '--target', 'y', '--no-intercept', '--delimiter', ':');
   child.stdin.end('x:y\n1:3\n2:4\n');
-  expect((await ended).stdout).toMatch(/^\(intercept\) +0\nx +2\.2$/m);
+  expect((await ended).stdout).toMatch(/^\(intercept\) +0 +0\nx +2\.2 +0\.4 +-2\.882 to 7\.282$/m);
 });
 
 test('a constant target has no R²', async () => {

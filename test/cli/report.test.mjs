@@ -82,6 +82,8 @@ describe.skipIf(lacks('chromium', executablePath))('in a browser', () => {
     expect(await page.locator('section > table tbody tr').last().locator('*').allTextContents()).toEqual([
       markup,
       '2.1',
+      '0.5196',
+      '-0.1357 to 4.336',
     ]);
     expect(await page.locator('img').count()).toBe(0);
   });

@@ -6,7 +6,7 @@ import { saved } from '../cli/helpers.mjs';
 export async function readFile(file, { target, native, ...flags } = {}) {
   const selection = { ...flags, numbers: target === undefined ? [] : [target] };
   const { names, rows, notes, take } = await loadTable(file, dialectOf(flags), selection, native);
-  return { rows, notes, columns: Object.fromEntries(names.map((name, j) => [name, [...take(j, j + 1)]])) };
+  return { rows, notes, columns: Object.fromEntries(names.map((name, j) => [name, [...take(j)]])) };
 }
 
 export const read = (content, options) => readFile(saved(content), options);

@@ -15,7 +15,7 @@ export interface Wrapped {
 }
 
 export function columnsOf(table: Table): Columns {
-  return Object.fromEntries(table.names.map((name, j) => [name, table.take(j, j + 1)]));
+  return Object.fromEntries(table.names.map((name, j) => [name, table.take(j)]));
 }
 
 export function readJson(file: string, encoding?: string): Promise<unknown> {

@@ -1,4 +1,4 @@
-import type { Matrix } from '../../arguments/matrices.js';
+import type { LinearModel, PathPoint } from '../../fit/index.js';
 import { rounded, whole } from '../output/words.js';
 import type { Chart, Section } from './report.js';
 
@@ -9,11 +9,11 @@ const MOST_BARS = 30;
 export interface LinearFit {
   target: string;
   names: string[];
-  A: Matrix<Float64Array>;
+  /** Called at most once for each name. */
+  column: (j: number) => Float64Array;
   observed: Float64Array;
   predicted: ArrayLike<number>;
-  coefficients: ArrayLike<number>;
-  intercept: number;
+  model: LinearModel;
 }
 
 /** Evenly spaced rows, and the worst fitted from each of a few stretches, so that thinning hides no lone outlier. */
@@ -79,11 +79,14 @@ export function standardDeviation(count: number, term: (i: number) => number): n
 }
 
 /** Raw coefficients are in different units, so the bars show what each column does over its own spread. */
-function effectChart({ target, names, A: { data, rows, cols }, coefficients }: LinearFit): Chart {
-  const effects = names.map((_, j) => coefficients[j] * standardDeviation(rows, (i) => data[i * cols + j]));
+function effectChart({ target, names, column, model: { coefficients } }: LinearFit): Chart {
+  const effects = names.map((_, j) => {
+    const values = column(j);
+    return coefficients[j] * standardDeviation(values.length, (i) => values[i]);
+  });
   const shown = [...names.keys()].sort((j, k) => Math.abs(effects[k]) - Math.abs(effects[j])).slice(0, MOST_BARS);
   return {
-    title: `Coefficient times the column's standard deviation${cols > MOST_BARS ? `: the largest ${MOST_BARS}` : ''}`,
+    title: `Coefficient times the column's standard deviation${names.length > MOST_BARS ? `: the largest ${MOST_BARS}` : ''}`,
     xLabel: '',
     yLabel: `change in ${target}`,
     x: [...shown.keys()],
@@ -93,19 +96,63 @@ function effectChart({ target, names, A: { data, rows, cols }, coefficients }: L
   };
 }
 
+function pathSection(path: PathPoint[], chosen: number): Section {
+  const chart = (): Chart => {
+    const rising = path.toReversed();
+    return {
+      title: 'Error on the rows that were held out',
+      xLabel: 'log₁₀ of l1',
+      yLabel: 'mean squared error',
+      x: rising.map(({ l1 }) => Math.log10(l1)),
+      series: [
+        { label: 'error', y: rising.map(({ error }) => error), style: 'line' },
+        {
+          label: 'chosen',
+          y: rising.map(({ l1, error }) => (l1 === chosen ? error : NaN)),
+          style: 'points',
+          colour: 1,
+        },
+      ],
+      size: 'wide',
+    };
+  };
+  return { heading: 'Cross-validation', charts: () => [chart()] };
+}
+
+/** The cells that follow a coefficient. */
+function errorCells(value: number, error: number, interval: number[], undetermined: boolean): string[] {
+  if (error === 0) return ['0', ''];
+  if (!Number.isFinite(error)) return [undetermined ? 'not determined' : 'unknown', ''];
+  // The ends show three digits of the error.
+  const digits = 3 + Math.max(0, Math.floor(Math.log10(Math.abs(value))) - Math.floor(Math.log10(error)));
+  return [rounded(error, 4), interval.map((end) => rounded(end, Math.min(digits, 15))).join(' to ')];
+}
+
+function coefficientTable({ names, model }: LinearFit): string[][] {
+  const { coefficients, intercept, stderr, interceptStderr = 0, dof = 0 } = model;
+  const values = [intercept, ...coefficients];
+  const rows = ['(intercept)', ...names].map((name, k) => [name, rounded(values[k], 10)]);
+  if (!stderr) return [['column', 'coefficient'], ...rows];
+  const [errors, intervals] = [
+    [interceptStderr, ...stderr],
+    [model.interceptInterval(), ...model.intervals()],
+  ];
+  const undetermined = new Set(model.undetermined.map((j) => j + 1));
+  return [
+    ['column', 'coefficient', 'standard error', '95% interval'],
+    ...rows.map((cells, k) => [
+      ...cells,
+      ...errorCells(values[k], errors[k], intervals[k], dof > 0 || undetermined.has(k)),
+    ]),
+  ];
+}
+
 export function linearSections(fit: LinearFit): Section[] {
-  const { names, observed, coefficients, intercept } = fit;
+  const { observed, model } = fit;
   const thinned = `Up to ${whole(MOST_POINTS)} rows are drawn: evenly spaced ones, and ${STRETCHES} that fit worst among their neighbours.`;
   return [
     { heading: 'Fit', caption: observed.length > MOST_POINTS ? thinned : undefined, charts: () => scatterCharts(fit) },
-    {
-      heading: 'Coefficients',
-      charts: () => [effectChart(fit)],
-      table: [
-        ['column', 'coefficient'],
-        ['(intercept)', rounded(intercept, 10)],
-        ...names.map((name, j) => [name, rounded(coefficients[j], 10)]),
-      ],
-    },
+    { heading: 'Coefficients', charts: () => [effectChart(fit)], table: coefficientTable(fit) },
+    ...(model.path ? [pathSection(model.path, model.l1)] : []),
   ];
 }
