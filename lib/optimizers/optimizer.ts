@@ -11,6 +11,7 @@ import type { EvaluateOptions, Evaluator, Loss } from '../evaluators/evaluator.j
 import { evaluateNow } from '../evaluators/function.js';
 import type { AnyLoss } from '../evaluators/function.js';
 import { addon } from '../kernels/addon.js';
+import { predictRows } from '../kernels/predict.js';
 import { Stepper } from '../kernels/stepper.js';
 import type { RuleName } from '../kernels/types.js';
 import { saveCheckpoint } from './checkpoint.js';
@@ -107,8 +108,7 @@ export abstract class Optimizer<
     const data = rowsFor(A, this.#intactTheta());
     const rows = data.length / this.#length;
     const predicted = out === undefined ? new this.#Type(rows) : lent(out, this.#Type, rows);
-    addon().predict(data, this.#theta, predicted);
-    if (!predicted.every(Number.isFinite)) blameOperands(data, this.#theta);
+    predictRows(data, this.#theta, predicted);
     return isRow(A) ? predicted[0] : predicted;
   }
 

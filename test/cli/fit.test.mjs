@@ -40,7 +40,7 @@ test('the penalties and --columns reach the fit', async () => {
 test('standard input, with no intercept', async () => {
   const { child, ended } = startMadam('fit', '-', '--target', 'y', '--no-intercept', '--delimiter', ':');
   child.stdin.end('x:y\n1:3\n2:4\n');
-  expect((await ended).stdout).toMatch(/^\(intercept\) +0 +0\nx +2\.2 +0\.4 +-2\.882 to 7\.282$/m);
+  expect((await ended).stdout).toMatch(/^\(intercept\) +0 +0\nx +2\.2 +0\.4 +-2\.88 to 7\.28$/m);
 });
 
 test('a constant target has no R²', async () => {

@@ -83,7 +83,7 @@ describe.skipIf(lacks('chromium', executablePath))('in a browser', () => {
       markup,
       '2.1',
       '0.5196',
-      '-0.1357 to 4.336',
+      '-0.14 to 4.34',
     ]);
     expect(await page.locator('img').count()).toBe(0);
   });

@@ -8,11 +8,14 @@ const losses = fixture('losses.mjs');
 const run = ['minimize', losses, '--x0', '1,2'];
 const fit = ['fit', stackLoss, '--target', 'stack_loss'];
 
-test.each(['demo', 'minimize', 'worker', 'fit', 'info'])('the help of %s has an example', async (command) => {
-  const { status, stdout } = await madam(command, '--help');
-  expect(status).toBe(0);
-  expect(stdout).toMatch(new RegExp(`Examples?:\n  madam ${command}`));
-});
+test.each(['demo', 'minimize', 'worker', 'fit', 'predict', 'info'])(
+  'the help of %s has an example',
+  async (command) => {
+    const { status, stdout } = await madam(command, '--help');
+    expect(status).toBe(0);
+    expect(stdout).toMatch(new RegExp(`Examples?:\n  madam ${command}`));
+  },
+);
 
 test.each([
   [[], 'Usage: madam'],
@@ -43,6 +46,14 @@ test.each([
   [['worker', losses], 'pass --queue'],
   [['fit', 'absent.csv', '--target', 'y'], 'absent.csv: no such file or directory'],
   [[...fit, '--l1', '-1'], '0 or more'],
+  [['fit', stackLoss], 'pass --target <column> for a linear fit, or --model <formula> for a curve'],
+  [[...fit, '--model', 'y = a'], '--target is for a linear fit, and cannot be used with --model'],
+  [['fit', stackLoss, '--model', 'y = a', '--no-intercept'], '--no-intercept is for a linear fit'],
+  [[...fit, '--sigma', 'air_flow'], '--sigma needs --model: a linear fit takes --weights'],
+  [[...fit, '--folds', '3'], '--folds needs --l1 auto'],
+  [[...fit, '--l1', 'auto', '--folds', '22'], 'at most 21, the number of rows'],
+  [[...fit, '--save', 'absent/model.json'], 'cannot write the model absent/model.json: no such file'],
+  [['predict', 'absent.json', stackLoss], 'absent.json: no such file or directory'],
   [[...fit, '--encoding', 'klingon'], 'Give an encoding'],
 ])('%j is bad usage', async (args, message) => {
   const { status, stdout, stderr } = await madam(args);

@@ -1,19 +1,31 @@
+import type { Table } from '../../table/types.js';
 import { checkModelFile, saveModel } from '../model/file.js';
+import type { Saved } from '../model/format.js';
 import { checkReportFile } from '../output/publish.js';
 import type { Terminal } from '../output/terminal.js';
-import { linearCommand } from './linear.js';
+import type { CurveFlags } from './curve.js';
 import type { LinearFlags } from './linear.js';
 
-export interface FitFlags extends LinearFlags {
-  save?: string;
+export type FitFlags = (LinearFlags | CurveFlags) & { save?: string };
+
+/** Undefined if the fit failed, and has said so. */
+async function fitTable(
+  terminal: Terminal,
+  file: string,
+  flags: FitFlags,
+): Promise<{ saved: Saved; table: Table } | undefined> {
+  if ('target' in flags) return (await import('./linear.js')).linearCommand(terminal, file, flags);
+  const fitted = await (await import('./curve.js')).curveCommand(terminal, file, flags);
+  return fitted && { saved: { kind: 'curve', ...fitted.curve }, table: fitted.table };
 }
 
 export async function fitCommand(terminal: Terminal, file: string, flags: FitFlags): Promise<void> {
   const { report, save, missing = [] } = flags;
   checkReportFile(report);
   if (save !== undefined) await checkModelFile(save, [file, report]);
-  const { saved, table } = await linearCommand(terminal, file, flags);
+  const fitted = await fitTable(terminal, file, flags);
   if (save === undefined) return;
-  await saveModel(save, saved, table.sources, missing);
+  if (!fitted) return terminal.note(`Did not write ${save}, since the fit did not succeed.`);
+  await saveModel(save, fitted.saved, fitted.table.sources, missing);
   terminal.announce(`Wrote ${save}`);
 }

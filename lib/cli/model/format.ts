@@ -1,7 +1,9 @@
-// What --save writes. docs/predict.md describes it, and every later release must open it.
+// What --save writes. docs/models.md describes it, and every later release must open it.
 import * as check from '../../arguments/checks.js';
 import type { Check } from '../../arguments/checks.js';
 import { outOfRange, wrongType } from '../../arguments/errors.js';
+import { openCurve } from '../../curve/saved.js';
+import type { SavedCurve } from '../../curve/saved.js';
 import { predict } from '../../fit/model.js';
 import { namesOf } from '../../table/levels.js';
 import type { Source } from '../../table/types.js';
@@ -17,7 +19,7 @@ export interface SavedLinear {
   coefficients: Record<string, number>;
 }
 
-export type Saved = SavedLinear;
+export type Saved = SavedLinear | ({ kind: 'curve' } & SavedCurve);
 
 /** What a model of either kind computes. */
 interface Equation {
@@ -71,9 +73,24 @@ function linearEquation(fields: Fields): Equation {
   };
 }
 
+function curveEquation(fields: Fields): Equation {
+  const curve = openCurve(fields);
+  const names = curve.columns;
+  return {
+    target: curve.target,
+    names,
+    predict(data, rows) {
+      const column = (j: number): Float64Array => new Float64Array(rows).map((_, i) => data[i * names.length + j]);
+      // A formula that reads no column is given one, to tell it the number of rows.
+      if (names.length === 0) return curve.predict({ row: new Float64Array(rows) });
+      return curve.predict(Object.fromEntries(names.map((name, j) => [name, column(j)])));
+    },
+  };
+}
+
 function equationOf(fields: Fields): Equation {
-  check.oneOf('linear')(fields.kind, 'kind');
-  return linearEquation(fields);
+  const kind = check.oneOf('linear', 'curve')(fields.kind, 'kind');
+  return kind === 'linear' ? linearEquation(fields) : curveEquation(fields);
 }
 
 /** The file's content. Of the table's sources, it keeps those that a prediction reads. */

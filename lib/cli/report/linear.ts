@@ -1,4 +1,5 @@
 import type { LinearModel, PathPoint } from '../../fit/index.js';
+import { supported } from '../output/estimates.js';
 import { rounded, whole } from '../output/words.js';
 import type { Chart, Section } from './report.js';
 
@@ -120,12 +121,10 @@ function pathSection(path: PathPoint[], chosen: number): Section {
 }
 
 /** The cells that follow a coefficient. */
-function errorCells(value: number, error: number, interval: number[], undetermined: boolean): string[] {
+function errorCells(error: number, interval: number[], undetermined: boolean): string[] {
   if (error === 0) return ['0', ''];
   if (!Number.isFinite(error)) return [undetermined ? 'not determined' : 'unknown', ''];
-  // The ends show three digits of the error.
-  const digits = 3 + Math.max(0, Math.floor(Math.log10(Math.abs(value))) - Math.floor(Math.log10(error)));
-  return [rounded(error, 4), interval.map((end) => rounded(end, Math.min(digits, 15))).join(' to ')];
+  return [rounded(error, 4), interval.map((end) => supported(end, error)).join(' to ')];
 }
 
 function coefficientTable({ names, model }: LinearFit): string[][] {
@@ -140,10 +139,7 @@ function coefficientTable({ names, model }: LinearFit): string[][] {
   const undetermined = new Set(model.undetermined.map((j) => j + 1));
   return [
     ['column', 'coefficient', 'standard error', '95% interval'],
-    ...rows.map((cells, k) => [
-      ...cells,
-      ...errorCells(values[k], errors[k], intervals[k], dof > 0 || undetermined.has(k)),
-    ]),
+    ...rows.map((cells, k) => [...cells, ...errorCells(errors[k], intervals[k], dof > 0 || undetermined.has(k))]),
   ];
 }
 
