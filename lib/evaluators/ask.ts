@@ -39,7 +39,6 @@ async function askForeign(evaluator: AnyEvaluator, points: Points, question: Que
       if (!unreported.has(j)) return;
       const outcome = toOutcome(result, options.expects);
       unreported.delete(j);
-      if (typeof outcome === 'number') losses[start + j] = outcome;
       onResult?.(start + j, outcome);
     };
     const answer: unknown = await evaluator.evaluate(group, onResult ? { ...options, onResult: report } : options);
@@ -47,7 +46,11 @@ async function askForeign(evaluator: AnyEvaluator, points: Points, question: Que
       throw wrongType("the evaluator's result", 'an array of losses', answer);
     }
     checkLength(answer as unknown[], "the evaluator's result", length);
-    for (const j of unreported) report(j, (answer as unknown[])[j]);
+    for (let j = 0; j < length; j++) {
+      const result = (answer as unknown[])[j];
+      report(j, result);
+      if (typeof result === 'number') losses[start + j] = result;
+    }
     options.signal?.throwIfAborted();
   }
   return losses;

@@ -10,7 +10,7 @@ import type { Policy } from './call.js';
 import type { EvaluateOptions, Evaluator } from './evaluator.js';
 import { warn } from './failure.js';
 import { fromNamed } from './naming.js';
-import type { NamedPoint, Naming } from './naming.js';
+import type { Naming } from './naming.js';
 import type { Expects, Outcome } from './outcome.js';
 import type { Points } from './points.js';
 import { isRecord } from './record.js';
@@ -111,14 +111,14 @@ export abstract class ManagedEvaluator implements Evaluator, AsyncDisposable {
    * numbers they come as a Float64Array.
    */
   evaluate(
-    points: readonly (VectorLike | NamedPoint)[],
+    points: readonly (VectorLike | object)[],
     options: EvaluateOptions<Outcome> & { expects: Expects },
   ): Promise<Float64Array | Outcome[]>;
   /**
    * Resolves to the losses, in the points' order. The error of a failed evaluation names the point and the cause, and
    * has the properties `index` and `point`. Calls may overlap.
    */
-  evaluate(points: readonly (VectorLike | NamedPoint)[], options?: EvaluateOptions): Promise<Float64Array>;
+  evaluate(points: readonly (VectorLike | object)[], options?: EvaluateOptions): Promise<Float64Array>;
   async evaluate(points: unknown, options?: unknown): Promise<Float64Array | Outcome[]> {
     const { vectors, naming } = this.#checked(points);
     const question = { ...parseOptions(evaluateOptions, options), naming };

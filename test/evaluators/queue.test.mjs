@@ -132,6 +132,13 @@ describe.skipIf(lacksRedis())('with a Redis', () => {
     expect(error).toMatchObject({ name: 'TimeoutError', message: 'the loss timed out after 50 ms (at point 0, [1])' });
   });
 
+  test("a served wrapper's own result counts, and not that of the evaluator in it", async () => {
+    const { place } = await newPlace();
+    const pool = closing(new LossPool({ module: fixture('model.mjs'), threads: 1 }));
+    await serve({ evaluate: async (points, options) => (await pool.evaluate(points, options)).map((x) => -x) }, place);
+    expect([...(await closing(new QueueLoss(place)).evaluate([[1]]))]).toEqual([-smooth([1])]);
+  });
+
   test('a worker with a broken module does not start', async () => {
     const { place } = await newPlace();
     await expect(serveLoss(closing(new LossPool({ module: 'no/such.mjs' })), place)).rejects.toThrow(/cannot find/);

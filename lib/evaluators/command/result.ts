@@ -6,6 +6,8 @@ import type { Expects, Outcome } from '../outcome.js';
 /** The most characters on a line of residuals or constraints: room for a million numbers of 17 digits. */
 export const LONGEST_LINE = 2 ** 25;
 
+/** The usual form, which `Number` reads several times as fast as the general way. */
+const PLAIN = /^-?\d+(\.\d*)?(e[+-]?\d+)?$/;
 /** R's `[1] 0.25` and NumPy's `np.float64(0.25)`. */
 const WRAPPED = /^\[1\]\s+(.*)$|^np\.float\d+\((.*)\)$/;
 const DECIMAL = /^(\d+\.?\d*|\.\d+)(?:[edq]([+-]?\d+))?$/;
@@ -26,6 +28,7 @@ function magnitude(text: string): number | undefined {
 
 /** The number on a line, as C, Python, R or Fortran print it; undefined if the line is anything else. */
 export function parseLoss(line: string): number | undefined {
+  if (PLAIN.test(line)) return Number(line);
   const text = line.toLowerCase().replace(WRAPPED, '$1$2');
   const value = magnitude(text.replace(/^[+-]/, ''));
   return value !== undefined && text.startsWith('-') ? -value : value;

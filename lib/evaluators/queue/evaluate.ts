@@ -9,6 +9,12 @@ import type { Outcome } from '../outcome.js';
 import type { Points } from '../points.js';
 import type { Brief } from './format.js';
 
+/** A wrapper that passes its options on would report the inner evaluator's result, where its own is wanted. */
+function byResultAlone(evaluator: Evaluator): Evaluator {
+  if (evaluatePoints in evaluator) return evaluator;
+  return { evaluate: (points, options) => evaluator.evaluate(points, { ...options, onResult: undefined }) };
+}
+
 /** For an evaluator with no timeout of its own. It is asked to stop, but is not waited for. */
 function askWithin(
   evaluator: Evaluator,
@@ -23,7 +29,7 @@ function askWithin(
   const timer = startTimeout(timeout, expire);
   return new Promise((resolve, reject) => {
     signal.addEventListener('abort', () => reject(signal.reason as Error));
-    put(evaluator, points, question).then((losses) => {
+    put(byResultAlone(evaluator), points, question).then((losses) => {
       // A synchronous loss keeps the timer from firing.
       if (performance.now() - started > timeout) expire();
       resolve(losses);
