@@ -1,6 +1,8 @@
+import { isDeepStrictEqual } from 'node:util';
 import { wrongType } from '../arguments/errors.js';
 import { checkLength } from '../arguments/vectors.js';
 import type { EvaluateOptions, Evaluator } from './evaluator.js';
+import { warn } from './failure.js';
 import { argumentFor } from './naming.js';
 import type { Naming } from './naming.js';
 import { toOutcome } from './outcome.js';
@@ -27,6 +29,18 @@ type AnyEvaluator = Evaluator<unknown, unknown>;
 /** The most memory that probes may take when they are spelled out for a user's own evaluator. */
 const SPELLED_OUT_BYTES = 2 ** 28;
 
+const warnedOf = new WeakSet<AnyEvaluator>();
+
+/** A wrapper that changes results, but passes on `onResult`, would otherwise have its changes ignored unnoticed. */
+function warnOfTwoAnswers(evaluator: AnyEvaluator): void {
+  if (warnedOf.has(evaluator)) return;
+  warnedOf.add(evaluator);
+  warn(
+    'The evaluator gave one result to onResult and resolved to another, and only the first counts. ' +
+      'One that changes the results of another must call it with { ...options, onResult: undefined }.',
+  );
+}
+
 async function askForeign(evaluator: AnyEvaluator, points: Points, question: Question): Promise<Float64Array> {
   const { naming, onResult, ...options } = question;
   const losses = new Float64Array(points.length);
@@ -34,11 +48,11 @@ async function askForeign(evaluator: AnyEvaluator, points: Points, question: Que
   for (let start = 0; start < points.length; start += most) {
     const length = Math.min(most, points.length - start);
     const group = Array.from({ length }, (_, j) => argumentFor(pointAt(points, start + j), naming));
-    const unreported = new Set(group.keys());
+    const reported = new Map<number, Outcome>();
     const report = (j: number, result: unknown): void => {
-      if (!unreported.has(j)) return;
+      if (!(j in group) || reported.has(j)) return;
       const outcome = toOutcome(result, options.expects);
-      unreported.delete(j);
+      reported.set(j, outcome);
       onResult?.(start + j, outcome);
     };
     const answer: unknown = await evaluator.evaluate(group, onResult ? { ...options, onResult: report } : options);
@@ -47,9 +61,10 @@ async function askForeign(evaluator: AnyEvaluator, points: Points, question: Que
     }
     checkLength(answer as unknown[], "the evaluator's result", length);
     for (let j = 0; j < length; j++) {
-      const result = (answer as unknown[])[j];
-      report(j, result);
-      if (typeof result === 'number') losses[start + j] = result;
+      const outcome = toOutcome((answer as unknown[])[j], options.expects);
+      if (!reported.has(j)) report(j, outcome);
+      else if (!isDeepStrictEqual(reported.get(j), outcome)) warnOfTwoAnswers(evaluator);
+      if (typeof outcome === 'number') losses[start + j] = outcome;
     }
     options.signal?.throwIfAborted();
   }
