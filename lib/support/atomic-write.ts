@@ -22,7 +22,8 @@ const PAUSES = [10, 20, 50, 100, 200, ...Array<number>(19).fill(500)];
 async function onceReleased(change: () => Promise<void>): Promise<void> {
   for (const pause of PAUSES) {
     try {
-      return await change();
+      await change();
+      return;
     } catch (error) {
       if (!HELD.includes((error as NodeJS.ErrnoException).code ?? '')) throw error;
     }

@@ -26,7 +26,7 @@ test.each([
   [['minimize', 'absent.mjs', '--x0', '1', '--data', stackLoss], 'madam: cannot find the module'],
   [['minimize', stackLoss, '--x0', '1'], 'A program that is not JavaScript goes after --'],
   [['minimize', '--x0', '1', '--', './absent', '{0}'], 'cannot start ./absent'],
-  [['minimize', '--x0', '1', '--', process.execPath, '{1}'], '{1}'],
+  [['minimize', '--x0', '1', '--', process.execPath, '{1}'], 'has {1}, but there is only 1 parameter'],
   [['minimize', '--x0', '1', '--data', stackLoss, '--', 'x'], '--data is for a module'],
   [['minimize', '--x0', '1', '--queue', 'q'], 'pass --redis'],
   [[...run, '--', 'program'], 'either a module or a program'],

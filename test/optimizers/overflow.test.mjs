@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { Descent } from 'madam-opt';
+import { Descent, minimize } from 'madam-opt';
 import { describe, expect, test } from 'vitest';
 import { bytesOf, expectSameBits } from '../helpers/numbers.mjs';
 import { evaluatorOf, everyKindAndPrecision } from '../helpers/optimizers.mjs';
@@ -94,4 +94,10 @@ describe.each(everyKindAndPrecision)('$rule in Float$bits', ({ rule, create, Typ
 test('a rate that Float32 cannot hold is refused, not rounded down', () => {
   const descent = new Descent(Float32Array.of(0), { alpha: 1e300 });
   expect(() => descent.update([0.01])).toThrow('overflows with alpha 1e+300');
+});
+
+test('minimize ends at such a step, with its best point', async () => {
+  const result = await minimize(([x]) => 1e3 * x, [1], { method: 'descent', options: { alpha: 1e308 } });
+  expect(result).toMatchObject({ success: false, reason: 'notFinite', x: Float64Array.of(1), fun: 1000 });
+  expect(result.message).toMatch(/would overflow.*smaller alpha/);
 });
