@@ -15,6 +15,7 @@ import { toStart } from '../search/space/start.js';
 import type { Start } from '../search/space/start.js';
 import { anneal } from './annealing.js';
 import { auto } from './auto.js';
+import { globally } from './global.js';
 import { cannotTakeConstraints } from './objective.js';
 import { stepUntilSettled } from './stepping.js';
 import type { MethodOptions, MinimizeMethod } from './types.js';
@@ -34,6 +35,7 @@ interface Choice {
   bounds?: unknown;
   seed?: number;
   constraints?: unknown;
+  global?: boolean;
 }
 
 /** An optimizer's steps are real numbers, and know of no constraint. */
@@ -55,9 +57,10 @@ export function chooseMethod(choice: Choice, x0: unknown): { method: Plan; start
   if (name === 'auto') {
     const all = Object.assign({}, ...Object.values(tables).flat()) as OptionTable;
     const [key] = Object.keys(parseOptions(all, options)) as (string | undefined)[];
-    if (key === undefined) return { method: auto, start: toStart(x0, choice.bounds) };
+    if (key === undefined) return { method: choice.global ? globally : auto, start: toStart(x0, choice.bounds) };
     throw new TypeError(`method 'auto' takes no options, got '${key}': choose a method that has it, such as 'madam'`);
   }
+  if (choice.global) throw new TypeError(`global needs method 'auto', got '${name}': leave out one or the other`);
   const [ofOptimizer, ofSteps] = tables[name];
   const given = parseOptions({ ...ofOptimizer, ...ofSteps }, options);
   if (choice.bounds !== undefined && given.bounds !== undefined)

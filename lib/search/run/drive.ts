@@ -60,6 +60,11 @@ export class Driver {
     return holds(objective.cheap?.(space.outward(x)).atMostZero);
   }
 
+  /** Whether the cheap inequalities keep the loss from this point. */
+  bars(x: Vector): boolean {
+    return this.#guarded && !this.#allows(x);
+  }
+
   #typed(x: Vector): Vector {
     return asType(x, vectorType(this.run.task.x0));
   }

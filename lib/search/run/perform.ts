@@ -2,6 +2,7 @@ import { messageOf } from '../../arguments/errors.js';
 import { copyOf } from '../../arguments/vectors.js';
 import type { Vector } from '../../arguments/vectors.js';
 import { isFeasible } from '../feasibility.js';
+import type { Value } from '../protocol.js';
 import { Ending } from './ending.js';
 import { Divergence, Journal } from './journal/journal.js';
 import { Run } from './run.js';
@@ -41,6 +42,11 @@ function withFeasibility({ best, tolerance }: Run, ending: Ending): Ending {
   return new Ending('infeasible', `No feasible point was found. ${ending.message}`);
 }
 
+/** Where every parameter is fixed, no search is made, and the one point is the one minimum. */
+function minimaOf({ minima, best, tolerance }: Run): readonly (Value & { x: Vector })[] {
+  return minima ?? (isFeasible(best.value, tolerance) ? [{ ...best.value, x: best.x }] : []);
+}
+
 /** The fields that every call's result has. */
 export function resultOf(run: Run, ending: Ending): AnyResult {
   const { reason, message, undetermined } = withFeasibility(run, ending);
@@ -58,7 +64,7 @@ export function resultOf(run: Run, ending: Ending): AnyResult {
     reason,
     message: [...sentences, ...run.remarks].join(' '),
     undetermined: undetermined.map((i) => space.key(i)),
-    ...(run.task.global && { minima: (run.minima ?? []).map((found) => run.progress.describe(found.x, found)) }),
+    ...(run.task.global && { minima: minimaOf(run).map((found) => run.progress.describe(found.x, found)) }),
   };
 }
 

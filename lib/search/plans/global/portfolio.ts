@@ -1,0 +1,137 @@
+import { compare } from '../../feasibility.js';
+import type { Errand, Team } from '../../lane.js';
+import type { MixedSetting } from '../../methods/discrete/grid.js';
+import type { Sample, Search, Value } from '../../protocol.js';
+import { Resumable } from '../../resumable.js';
+import { usableStart } from '../nearest.js';
+import { Arm } from './arm.js';
+import { Explorer } from './explorer.js';
+import type { Descend } from './explorer.js';
+import { Minima } from './minima.js';
+import type { Entry } from './minima.js';
+import { Region } from './region.js';
+
+/** What a local search makes of its end. */
+export interface Polished {
+  /** The loss's standard deviation there. */
+  noise?: number;
+  /** Whether nothing is left to search for, as when the loss falls without limit. */
+  final?: boolean;
+}
+
+/** The local search that suits the problem. */
+export interface Local<Result extends Polished> {
+  descend: Descend;
+  /** The whole of it, with its test for a minimum. */
+  polish: (setting: MixedSetting, start: Sample) => Search<Result>;
+}
+
+/** The arms' parts of the budget while none gains. CMA-ES needs the most before it shows anything. */
+const SHARES = { polish: 1, scan: 0.5, restart: 1, hop: 0.5, evolve: 2 };
+
+/** The first local search is alone until it has gone this many gradients' worth of evaluations without a gain. */
+const HEAD_START = 10;
+
+/** A loss that has not been finite in this many evaluations for each parameter is taken to be broken. */
+const MOST_BARREN = 100;
+
+/**
+ * A portfolio of global methods. A local search polishes the start, and then each minimum that sets a record. The other
+ * arms look for such minima, and the next evaluation goes to the arm that has gone least long without lowering the best
+ * loss. Near a limit the best point is polished wherever it came from, and only restarts go on beside that.
+ */
+export class Portfolio<Result extends Polished> implements Team {
+  closing = false;
+  readonly minima: Minima;
+  /** The best point evaluated. */
+  #best: Sample;
+  /** The latest polish. */
+  #polish?: Resumable<Result>;
+  #told = 0;
+  readonly #arms: Record<keyof typeof SHARES, Arm>;
+
+  constructor(
+    readonly setting: MixedSetting,
+    start: Float64Array,
+    readonly local: Local<Result>,
+  ) {
+    const region = new Region(setting, start);
+    const minima = (this.minima = new Minima(region));
+    const explorer = new Explorer(region, minima, local.descend);
+    const wait = HEAD_START * (setting.domain.free.length + 1);
+    const arm = (share: number, begin: Arm['begin']): Arm => new Arm(share, begin, wait * share);
+    const centre = (): Sample | undefined => minima.best ?? (this.#best.f < Infinity ? this.#best : undefined);
+    // Methods that only compare points never meet an equality.
+    const comparable = (): boolean => !this.#best.zero?.length;
+    this.#best = { x: start, f: Infinity };
+    this.#arms = {
+      polish: new Arm(SHARES.polish, (turn) => (turn === 0 ? this.#begin(start) : undefined)),
+      scan: arm(SHARES.scan, (turn, running) => {
+        const from = running === 0 && comparable() ? centre() : undefined;
+        return from && explorer.scan(turn, from);
+      }),
+      restart: arm(SHARES.restart, (turn) => explorer.restart(turn)),
+      hop: arm(SHARES.hop, (turn) => minima.best && explorer.hop(turn, minima.best)),
+      evolve: arm(SHARES.evolve, (turn, running) => (running < 2 && comparable() ? explorer.evolve(turn) : undefined)),
+    };
+  }
+
+  /** What the local search made of the best point, if it has had its say. */
+  get polished(): Result | undefined {
+    const polish = this.#polish;
+    if (!polish?.result) return undefined;
+    return polish.result.final || !this.minima.supersedes(this.#best, polish.best) ? polish.result : undefined;
+  }
+
+  /** The minima, led by the point that the run gives as its answer. */
+  minimaLedBy(answer: Sample, flat: boolean): Entry[] {
+    return this.minima.ledBy(answer, (this.polished && this.#polish?.best) ?? answer, flat);
+  }
+
+  *#begin(x: Float64Array): Search<void> {
+    const start = yield* usableStart(this.setting, x);
+    if (start) yield* this.#polishing(start, true);
+  }
+
+  *#polishing(start: Sample, first: boolean): Search<void> {
+    const { setting, minima } = this;
+    const polish = (this.#polish = new Resumable(this.local.polish(setting, start), start, setting.tolerance));
+    minima.noise = (yield* polish.finish()).noise ?? 0;
+    minima.searches += Number(first);
+    yield* minima.add(polish.best, first);
+  }
+
+  /** Starts to polish a record, unless the latest polish has come as low. */
+  #review(): void {
+    const record = this.closing ? this.#best : this.minima.best;
+    if (!record || record.f === Infinity) return;
+    if (this.#polish && !this.minima.supersedes(record, this.#polish.best)) return;
+    this.#arms.polish.replace(this.#polishing(record, false));
+  }
+
+  #note(arm: Arm, x: Float64Array, value: Value): void {
+    this.#told++;
+    this.minima.observe(value);
+    if (this.minima.beats(value, this.#best)) arm.reward();
+    if (compare(value, this.#best, this.setting.tolerance) < 0) this.#best = { ...value, x };
+  }
+
+  take(): Errand | undefined {
+    const barren = this.#best.f === Infinity && this.#told > MOST_BARREN * (this.setting.domain.free.length + 1);
+    if (barren || this.#polish?.result?.final) return undefined;
+    this.#review();
+    const { polish, restart } = this.#arms;
+    for (const arm of this.closing ? [polish, restart] : Object.values(this.#arms).sort((a, b) => a.debt - b.debt)) {
+      const errand = arm.take();
+      if (!errand) continue;
+      if ('request' in errand) return errand;
+      arm.charge();
+      const reply = (value: Value): void => {
+        this.#note(arm, errand.x, value);
+        errand.reply(value);
+      };
+      return { x: errand.x, reply };
+    }
+    return undefined;
+  }
+}
