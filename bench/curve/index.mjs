@@ -28,7 +28,12 @@ function byJavascript({ model, x, x2 = x, y }, initialValues) {
       : [];
     return (/** @type {number} */ row) => fitted[row] ?? NaN;
   };
-  return levenbergMarquardt({ x: [...x.keys()], y }, curveOf, { initialValues }).parameterValues;
+  try {
+    return levenbergMarquardt({ x: [...x.keys()], y }, curveOf, { initialValues }).parameterValues;
+  } catch {
+    // It throws where the model is not finite.
+    return initialValues.map(() => NaN);
+  }
 }
 
 /** @param {Regression[]} regressions @returns {Promise<Table>} */
