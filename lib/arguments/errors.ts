@@ -2,6 +2,8 @@ import { inspect } from 'node:util';
 
 /** A short, one-line picture of any value, for a message. */
 export function describe(value: unknown): string {
+  // Names are described on every call, in case a check fails, and `inspect` is slow.
+  if (typeof value === 'string' && /^\w{1,60}$/.test(value)) return `'${value}'`;
   const limits = { depth: 1, maxArrayLength: 6, maxStringLength: 60, breakLength: Infinity, compact: true };
   const [line] = inspect(value, limits).split('\n');
   return line.length > 160 ? `${line.slice(0, 160)}...` : line;

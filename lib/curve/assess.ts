@@ -73,7 +73,7 @@ export async function assess(fitting: Fitting, fit: Fit, weighting?: Weighting):
   const plain = weighting ? await fitting.measure(model.squares, fit.x) : fit;
   const fixed = range(size).filter((j) => lower[j] === upper[j]);
   const linearization: Linearization = {
-    factor: range(size).map((i) => plain.factor.subarray(i * (size + 1), i * (size + 1) + size)),
+    factor: range(size).map((i) => vector(size, (j) => plain.factor[i * (size + 1) + j])),
     accuracy: await accuracyOf(fitting, plain),
     rows,
     squares: plain.fun,

@@ -36,17 +36,21 @@ async function variation(fitting: Fitting): Promise<number> {
   return factor[3] > CONSTANT * fitting.magnitude ? factor[3] ** 2 : NaN;
 }
 
-function endingOf({ status }: Fit, { options }: Task): Ending {
-  if (status === 'converged') return new Ending(status, 'Converged to a local minimum.');
-  if (status === 'target') return new Ending(status, `The loss reached the target of ${options.target ?? 0}.`);
-  if (status === 'notFinite') {
-    return new Ending(status, 'At every point tried, the formula is NaN or infinite in some row.');
-  }
-  return new Ending('stalled', 'No step lowers the sum of squares, but this is not clearly a minimum.');
+type Verdict = Pick<Ending, 'reason' | 'message'>;
+
+function verdictOn({ status }: Fit, { options }: Task): Verdict {
+  const reason = status === 'running' ? 'stalled' : status;
+  const messages = {
+    converged: 'Converged to a local minimum.',
+    target: `The loss reached the target of ${options.target ?? 0}.`,
+    notFinite: 'At every point tried, the formula is NaN or infinite in some row.',
+    stalled: 'No step lowers the sum of squares, but this is not clearly a minimum.',
+  };
+  return { reason, message: messages[reason] };
 }
 
 /** @param measured - False if a limit ended the fit: errors mean nothing away from a minimum. */
-async function resultOf(plan: Plan, fit: Fit, ending: Ending, total: number, measured: boolean): Promise<AnyFit> {
+async function resultOf(plan: Plan, fit: Fit, ending: Verdict, total: number, measured: boolean): Promise<AnyFit> {
   const { task, budget, rows } = plan.fitting;
   const { model, parameters, lower, upper, options, byName } = task;
   const { reason } = ending;
@@ -57,9 +61,10 @@ async function resultOf(plan: Plan, fit: Fit, ending: Ending, total: number, mea
   if (undetermined.length > 0) sentences.push(namingUndetermined(undetermined), ...hintsFor(undetermined, task.unused));
   const squares = plan.scale === undefined ? fit.fun : (await plan.fitting.measure(model.squares, fit.x)).fun;
 
-  const standing = ({ x, fun }: Fit) => ({ x: x.slice(), fun, params: byName(x) });
   const found = {
-    ...standing(fit),
+    x: fit.x.slice(),
+    fun: fit.fun,
+    params: byName(fit.x),
     nfev: budget.nfev,
     njev: budget.nfev,
     nit: budget.nit,
@@ -71,7 +76,7 @@ async function resultOf(plan: Plan, fit: Fit, ending: Ending, total: number, mea
     residuals: await rows.drain(model.residuals, fit.x),
     r2: 1 - squares / total,
     ...(plan.scale !== undefined && { robustScale: plan.scale }),
-    ...(options.global && { minima: plan.minima.map(standing) }),
+    ...(options.global && { minima: plan.minima.map(({ x, fun }) => ({ x: x.slice(), fun, params: byName(x) })) }),
   };
   // The addon works in the user's own values.
   const space = new Space(parameters.map((parameter) => ({ ...parameter, log: false })));
@@ -98,7 +103,7 @@ export async function fitFormula(task: Task): Promise<AnyFit> {
     return await resultOf(
       plan,
       fit,
-      endingOf(fit, task),
+      verdictOn(fit, task),
       total,
       fit.status === 'converged' || fit.status === 'stalled',
     );

@@ -52,9 +52,9 @@ export class Plan {
   }
 
   async run(): Promise<Fit> {
-    const { parameters, options, start, kept } = this.fitting.task;
+    const { parameters, options, start, kept, lower, upper } = this.fitting.task;
     const guessed = parameters.every((parameter) => parameter.start !== undefined);
-    const anywhere = Float64Array.from(parameters, ({ min, max }) => (min === max ? min : NaN));
+    const anywhere = lower.map((min, j) => (min === upper[j] ? min : NaN));
     let fit: Fit;
     if (options.global) {
       fit = await this.#search(anywhere, guessed ? [start] : [], true);

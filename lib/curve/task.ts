@@ -1,6 +1,6 @@
 // Checks a call with a formula.
 import { outOfRange, wrongType } from '../arguments/errors.js';
-import { clamp } from '../linalg/dense.js';
+import { clamp, vector } from '../linalg/dense.js';
 import { isRecord, labelOf, toParameters } from '../search/space/parameters.js';
 import type { Parameter } from '../search/space/parameters.js';
 import { columnOf, lengthOf } from './data.js';
@@ -90,9 +90,11 @@ export function formulaTask(text: string, data: Table, given: unknown, options: 
   const rows = lengthOf(sources);
   if (rows === 0) throw outOfRange(sources[0].label, 'at least one number long', sources[0].values);
 
-  const lower = Float64Array.from(parameters, ({ min, log }) => (log ? Math.max(min, Number.MIN_VALUE) : min));
-  const upper = Float64Array.from(parameters, ({ max }) => max);
-  const kept = Float64Array.from(parameters, ({ start }) => start ?? NaN);
+  const each = (entry: (parameter: Parameter) => number): Float64Array =>
+    vector(parameters.length, (j) => entry(parameters[j]));
+  const lower = each(({ min, log }) => (log ? Math.max(min, Number.MIN_VALUE) : min));
+  const upper = each(({ max }) => max);
+  const kept = each(({ start }) => start ?? NaN);
   const start = kept.map((value, j) => (Number.isNaN(value) ? clamp(1, lower[j], upper[j]) : value));
   const unused = columns.filter((name) => !used.includes(name));
   return {

@@ -8,10 +8,14 @@ export function vector(length: number, entry: (i: number) => number): Float64Arr
 }
 
 export function square(size: number, entry: (i: number, j: number) => number): Rows {
-  return Array.from({ length: size }, (_, i) => vector(size, (j) => entry(i, j)));
+  return range(size).map((i) => vector(size, (j) => entry(i, j)));
 }
 
-export const range = (length: number): number[] => Array.from({ length }, (_, i) => i);
+export function range(length: number): number[] {
+  const indices = [];
+  for (let i = 0; i < length; i++) indices.push(i);
+  return indices;
+}
 
 export const clamp = (value: number, least: number, most: number): number => Math.min(Math.max(value, least), most);
 

@@ -1,8 +1,13 @@
 import { addScaled, dot, square } from './dense.js';
 import type { Rows } from './dense.js';
 
+/** Above this, a sum has lost nothing that matters to underflow. */
+const SAFE_SUM = 1e-290;
+
 /** A vector's length, even where the squares of its entries would overflow or vanish. */
 export function safeNorm(v: Float64Array): number {
+  const squares = dot(v, v);
+  if (squares > SAFE_SUM && squares < Infinity) return Math.sqrt(squares);
   const largest = v.reduce((most, entry) => Math.max(most, Math.abs(entry)), 0);
   if (largest === 0 || !Number.isFinite(largest)) return largest;
   return largest * Math.sqrt(v.reduce((sum, entry) => sum + (entry / largest) ** 2, 0));

@@ -1,8 +1,8 @@
 import type { Matrix } from '../arguments/matrices.js';
-import { addScaled, dot, range, vector } from '../linalg/dense.js';
+import { combination, dot, range, scaled, times, vector } from '../linalg/dense.js';
 import type { Rows } from '../linalg/dense.js';
 import { safeNorm } from '../linalg/qr.js';
-import { svd } from '../linalg/svd.js';
+import { directionsOf } from './directions.js';
 import { criticalValue } from './student.js';
 
 /** A confidence interval: its lower end, then its upper. */
@@ -29,12 +29,16 @@ export interface Linearization {
 /** What rounding leaves in a column that was computed from a formula, and then factored. */
 const ROUNDING = 128 * Number.EPSILON;
 
+/** A quantity's standard error for residuals of variance 1, from how it changes in each direction. */
+function spreadOf(seen: Float64Array, unseen: Float64Array): number {
+  const spread = safeNorm(seen);
+  // The columns' errors alone tilt an unseen direction by less than this.
+  return safeNorm(unseen) > spread ? Infinity : spread;
+}
+
 /**
- * The errors of fitted parameters, from the singular values of the Jacobian.
- *
- * Each column is first divided by its own error, which frees the result from the parameters' units. Errors of that size
- * move a singular value by at most √n, so one that is not clearly above this could be 0. Its direction is then one that
- * the data do not see, and whatever changes along it is undetermined.
+ * The errors of fitted parameters. Each of the Jacobian's columns is first divided by its own error, which frees the
+ * result from the parameters' units. Whatever changes along a direction that the data do not see is undetermined.
  */
 export class Uncertainty {
   /** The residuals, less the number of independent combinations of parameters that they determine. */
@@ -47,10 +51,9 @@ export class Uncertainty {
   /** The standard errors for residuals of variance 1. */
   readonly spreads: Float64Array;
 
-  /** Moves of the parameters that each change the residuals by 1. Their outer products add up to (JᵀJ)⁻¹. */
-  readonly #seen: Rows = [];
-  /** The shortest that such moves could be in the other directions. */
-  readonly #unseen: Rows = [];
+  /** For each parameter, how far it goes in each of the seen and the unseen directions. */
+  readonly #seen: Rows;
+  readonly #unseen: Rows;
   /** The parameters with no usable column. */
   readonly #blind: number[];
   readonly #deviation: number;
@@ -66,19 +69,20 @@ export class Uncertainty {
     const usable = fitted.filter((j) => Number.isFinite(errors[j]) && Number.isFinite(1 / errors[j]));
     this.#blind = fitted.filter((j) => !usable.includes(j));
 
-    const { values, vectors } = svd(usable.map((j) => columns[j].map((entry) => entry / errors[j])));
-    const cutoff = 2 * Math.sqrt(usable.length);
-    values.forEach((value, k) => {
-      const move = new Float64Array(size);
-      usable.forEach((j, i) => (move[j] = vectors[k][i] / Math.max(value, cutoff) / errors[j]));
-      (value > cutoff ? this.#seen : this.#unseen).push(move);
-    });
+    const { seen, unseen } = directionsOf(usable.map((j) => vector(factor.length, (i) => columns[j][i] / errors[j])));
+    const byParameter = (moves: Rows): Rows =>
+      errors.map((error, j) => {
+        const i = usable.indexOf(j);
+        return vector(moves.length, (k) => (i < 0 ? 0 : moves[k][i] / error));
+      });
+    this.#seen = byParameter(seen);
+    this.#unseen = byParameter(unseen);
 
-    this.dof = Math.max(0, rows - this.#seen.length);
+    this.dof = Math.max(0, rows - seen.length);
     this.#tailDof = absoluteSigma ? Infinity : this.dof;
     this.#deviation = absoluteSigma ? 1 : this.dof > 0 ? Math.sqrt(squares / this.dof) : Infinity;
     this.spreads = vector(size, (j) =>
-      flat.includes(j) ? Infinity : this.#spread(vector(size, (i) => Number(i === j))),
+      flat.includes(j) || this.#blind.includes(j) ? Infinity : spreadOf(this.#seen[j], this.#unseen[j]),
     );
     this.undetermined = fitted.filter((j) => this.spreads[j] === Infinity);
     this.stderr = this.spreads.map((spread) => this.#scaled(spread));
@@ -87,7 +91,8 @@ export class Uncertainty {
 
   /** The standard error of anything computed from the parameters, given its gradient: the delta method. */
   errorOf(gradient: Float64Array): number {
-    return this.#scaled(this.#spread(gradient));
+    if (this.#blind.some((j) => gradient[j] !== 0)) return Infinity;
+    return this.#scaled(spreadOf(combination(this.#seen, gradient), combination(this.#unseen, gradient)));
   }
 
   /** How many standard errors an interval reaches: by Student's t, or the normal law if the variance is known. */
@@ -105,18 +110,8 @@ export class Uncertainty {
 
   /** The move of all the parameters that shifts parameter `j` by 1 and fits best. `j` must be determined. */
   profile(j: number): Float64Array {
-    const spread = safeNorm(vector(this.#seen.length, (k) => this.#seen[k][j]));
-    const sum = new Float64Array(this.stderr.length);
-    for (const move of this.#seen) addScaled(sum, move[j] / spread / spread, move);
-    return sum;
-  }
-
-  /** The standard error for residuals of variance 1. */
-  #spread(gradient: Float64Array): number {
-    const along = (moves: Rows): number => safeNorm(vector(moves.length, (k) => dot(moves[k], gradient)));
-    const seen = along(this.#seen);
-    // The columns' errors alone tilt an unseen direction by less than this.
-    return along(this.#unseen) > seen || this.#blind.some((j) => gradient[j] !== 0) ? Infinity : seen;
+    const spread = safeNorm(this.#seen[j]);
+    return times(this.#seen, this.#seen[j].map((move) => move / spread / spread));
   }
 
   #scaled(spread: number): number {
@@ -126,13 +121,14 @@ export class Uncertainty {
   #covariance(fitted: number[]): Matrix<Float64Array> {
     const size = this.stderr.length;
     const data = new Float64Array(size * size);
-    const roots = range(size).map((j) => vector(this.#seen.length, (k) => this.#seen[k][j] * this.#deviation));
-    for (const i of fitted) {
-      for (const j of fitted) {
-        const known = this.stderr[i] < Infinity && this.stderr[j] < Infinity;
-        data[i * size + j] = known ? dot(roots[i], roots[j]) : i === j ? Infinity : NaN;
+    const roots = this.#seen.map((moves) => scaled(moves, this.#deviation));
+    const { stderr } = this;
+    fitted.forEach((i, k) => {
+      for (const j of fitted.slice(k)) {
+        const known = stderr[i] < Infinity && stderr[j] < Infinity;
+        data[i * size + j] = data[j * size + i] = known ? dot(roots[i], roots[j]) : i === j ? Infinity : NaN;
       }
-    }
+    });
     return { data, rows: size, cols: size };
   }
 }
