@@ -4,6 +4,7 @@ import { effectiveSquares } from '../statistics/robust.js';
 import type { RobustLoss } from '../statistics/robust.js';
 import { Uncertainty } from '../statistics/uncertainty.js';
 import type { Linearization } from '../statistics/uncertainty.js';
+import { factorColumn } from './fitting.js';
 import type { Fit, Fitting } from './fitting.js';
 
 /** A robust loss, and the residuals of all the rows or of a fair sample. */
@@ -49,13 +50,9 @@ async function onPlateau(fitting: Fitting, fit: Fit, uncertainty: Uncertainty): 
   return flat;
 }
 
-/** Column `j` of a fit's factor, above the last row. That of the residuals follows those of the parameters. */
-const columnOf = ({ x, factor }: Fit, j: number): Float64Array =>
-  vector(x.length, (i) => factor[i * (x.length + 1) + j]);
-
 /** The sum's change to first order, which is not 0 at a bound or at a robust fit. */
 const slopeAlong = (fit: Fit, move: Float64Array): number =>
-  move.reduce((sum, step, j) => sum + 2 * step * dot(columnOf(fit, j), columnOf(fit, move.length)), 0);
+  move.reduce((sum, step, j) => sum + 2 * step * dot(factorColumn(fit, j), factorColumn(fit, move.length)), 0);
 
 /** Each column's relative error. It is far above rounding where the formula cancels, as 1 − exp(−k·t) does near k = 0. */
 async function accuracyOf(fitting: Fitting, fit: Fit): Promise<Float64Array | number> {
@@ -63,7 +60,7 @@ async function accuracyOf(fitting: Fitting, fit: Fit): Promise<Float64Array | nu
   const offset = range(size).reduce((sum, i) => sum + fit.factor[i * (size + 1) + size] ** 2, 0);
   if (offset < (SHARP ** 2 * fit.fun) / fitting.rows.count) return 0;
   const errors = await fitting.measure(fitting.task.model.rounding, fit.x);
-  return vector(size, (j) => safeNorm(columnOf(errors, j)) / safeNorm(columnOf(fit, j)) || 0);
+  return vector(size, (j) => safeNorm(factorColumn(errors, j)) / safeNorm(factorColumn(fit, j)) || 0);
 }
 
 /** The errors of a fit's parameters. */

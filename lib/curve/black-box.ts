@@ -1,5 +1,5 @@
 // The fits that go through leastSquares: a model that is a function, and a formula with discrete parameters or a journal.
-import { outOfRange, wrongType } from '../arguments/errors.js';
+import { describe, outOfRange, wrongType } from '../arguments/errors.js';
 import { toEvaluator } from '../evaluators/function.js';
 import type { NamedPoint } from '../evaluators/naming.js';
 import type { AnyFit } from '../least-squares/result.js';
@@ -46,6 +46,17 @@ function valuesOf(model: ModelFunction, rows: unknown[], params: unknown): Float
     if (typeof value !== 'number') throw wrongType(`the model's result for row ${i}`, 'a number', value);
     return value;
   });
+}
+
+/** A misspelt parameter is undefined, and makes the model NaN. This says which names it reads that are not there. */
+function missingNames(model: ModelFunction, row: unknown, params: NamedPoint): string {
+  const missing = new Set<string>();
+  const get = (target: NamedPoint, name: string | symbol): unknown => {
+    if (typeof name === 'string' && !(name in target)) missing.add(describe(name));
+    return Reflect.get(target, name);
+  };
+  model(row, new Proxy({ ...params }, { get }));
+  return missing.size > 0 ? ` The model reads ${[...missing].join(', ')}, which the parameters do not have.` : '';
 }
 
 /** A difference spans this share of a standard error, over which the curve is as good as straight. */
@@ -108,6 +119,7 @@ export async function fitFunction(
     valuesOf(model, rows, params).map((value, i) => value - observed[i]);
   const solution = await solve(toEvaluator(residuals, 'model'), start, { ...options, sigma });
   const { result, uncertainty } = solution;
+  if (result.reason === 'notFinite' && result.params) result.message += missingNames(model, rows[0], result.params);
   Object.assign(result, { params: result.params ?? result.x.slice(), r2: explained(solution, observed, sigma) });
   return withCurve(result, functionCurve(model, names, start, solution), uncertainty);
 }

@@ -1,3 +1,4 @@
+import { vector } from '../linalg/dense.js';
 import { Budget } from '../search/run/budget.js';
 import { Interruption } from '../search/run/interruption.js';
 import type { Objective } from './model.js';
@@ -10,6 +11,10 @@ import type { Task } from './task.js';
 export interface Fit extends Descent {
   factor: Float64Array;
 }
+
+/** Column `j` of a fit's factor, above the last row. That of the residuals follows those of the parameters. */
+export const factorColumn = ({ x, factor }: Fit, j: number): Float64Array =>
+  vector(x.length, (i) => factor[i * (x.length + 1) + j]);
 
 /** In standard errors. A parameter that is no larger than its error then has seven digits. */
 const TOLERANCE = 1e-8;

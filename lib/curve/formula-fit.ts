@@ -1,13 +1,13 @@
 // A formula's fit in the addon, from the copy of its data to its result.
-import { messageOf, outOfRange } from '../arguments/errors.js';
+import { messageOf } from '../arguments/errors.js';
 import { withErrors } from '../least-squares/result.js';
 import type { AnyFit } from '../least-squares/result.js';
 import { Ending } from '../search/run/ending.js';
 import { carrying, namingUndetermined } from '../search/run/perform.js';
 import { Space } from '../search/space/space.js';
+import { checkObservations, exhaustedAmplitudes, EXTREME, whereNotFinite } from './diagnosis.js';
 import type { Fit } from './fitting.js';
 import { Fitting } from './fitting.js';
-import { compile } from './formula/compile.js';
 import { hintsFor } from './names.js';
 import { Rows } from './native/rows.js';
 import { Plan } from './plan.js';
@@ -21,43 +21,52 @@ const CONSTANT = 64 * Number.EPSILON;
 async function variation(fitting: Fitting): Promise<number> {
   const { model } = fitting.task;
   const { fun, factor } = await fitting.measure(model.baseline, new Float64Array(1));
-  if (Number.isNaN(fun)) {
-    const { left, target } = model.formula;
-    await fitting.rows.scan(compile([left], model.layout), fitting.task.start, ([values], begin) => {
-      const row = values.findIndex((value) => !Number.isFinite(value));
-      if (row >= 0)
-        throw Object.assign(outOfRange(`${target} at index ${begin + row}`, 'finite', values[row]), {
-          row: begin + row,
-        });
-    });
-    throw new RangeError(`the squares of ${target} overflow: fit it in other units, or give a sigma of its size`);
-  }
   fitting.magnitude = Math.sqrt(fun);
+  if (!(fitting.magnitude > 1 / EXTREME)) await checkObservations(fitting, fitting.magnitude);
   return factor[3] > CONSTANT * fitting.magnitude ? factor[3] ** 2 : NaN;
 }
 
-type Verdict = Pick<Ending, 'reason' | 'message'>;
-
-function verdictOn({ status }: Fit, { options }: Task): Verdict {
-  const reason = status === 'running' ? 'stalled' : status;
-  const messages = {
-    converged: 'Converged to a local minimum.',
-    target: `The loss reached the target of ${options.target ?? 0}.`,
-    notFinite: 'At every point tried, the formula is NaN or infinite in some row.',
-    stalled: 'No step lowers the sum of squares, but this is not clearly a minimum.',
-  };
-  return { reason, message: messages[reason] };
+interface Verdict extends Pick<Ending, 'reason' | 'message'> {
+  /** Whether the fit is at or near a minimum. Errors mean nothing elsewhere. */
+  settled?: boolean;
 }
 
-/** @param measured - False if a limit ended the fit: errors mean nothing away from a minimum. */
-async function resultOf(plan: Plan, fit: Fit, ending: Verdict, total: number, measured: boolean): Promise<AnyFit> {
+async function verdictOn(fitting: Fitting, fit: Fit): Promise<Verdict> {
+  const { status } = fit;
+  if (status === 'target') {
+    return { reason: status, message: `The loss reached the target of ${fitting.task.options.target ?? 0}.` };
+  }
+  if (status === 'notFinite') {
+    const where = await whereNotFinite(fitting, fitting.task.start);
+    return { reason: status, message: ['The formula is NaN or infinite at every point tried.', ...where].join(' ') };
+  }
+  const name = exhaustedAmplitudes(fitting, fit).at(0);
+  if (name !== undefined) {
+    const advice = 'Subtract an origin from the column, as in exp(-k*(t - 2000)), or change its units.';
+    return { reason: 'stalled', message: `${name} is too large or too small to be fitted further. ${advice}` };
+  }
+  return status === 'converged'
+    ? { reason: status, message: 'Converged to a local minimum.', settled: true }
+    : {
+        reason: 'stalled',
+        message: 'No step lowers the sum of squares, but this is not clearly a minimum.',
+        settled: true,
+      };
+}
+
+/** The fit itself, and the other minima that were confirmed. */
+function minimaOf({ minima }: Plan, fit: Fit): Fit[] {
+  const others = minima.slice(1).filter(({ status, fun }) => status === 'converged' && fun > fit.fun);
+  return Number.isNaN(fit.fun) ? [] : [fit, ...others];
+}
+
+async function resultOf(plan: Plan, fit: Fit, { reason, message, settled }: Verdict, total: number): Promise<AnyFit> {
   const { task, budget, rows } = plan.fitting;
   const { model, parameters, lower, upper, options, byName } = task;
-  const { reason } = ending;
   const names = model.layout.parameters;
-  const uncertainty = measured ? await plan.assess(fit) : undefined;
+  const uncertainty = settled ? await plan.assess(fit) : undefined;
   const undetermined = uncertainty?.undetermined.map((j) => names[j]) ?? [];
-  const sentences = [ending.message, ...plan.remarks];
+  const sentences = [message, ...plan.remarks];
   if (undetermined.length > 0) sentences.push(namingUndetermined(undetermined), ...hintsFor(undetermined, task.unused));
   const squares = plan.scale === undefined ? fit.fun : (await plan.fitting.measure(model.squares, fit.x)).fun;
 
@@ -76,7 +85,9 @@ async function resultOf(plan: Plan, fit: Fit, ending: Verdict, total: number, me
     residuals: await rows.drain(model.residuals, fit.x),
     r2: 1 - squares / total,
     ...(plan.scale !== undefined && { robustScale: plan.scale }),
-    ...(options.global && { minima: plan.minima.map(({ x, fun }) => ({ x: x.slice(), fun, params: byName(x) })) }),
+    ...(options.global && {
+      minima: minimaOf(plan, fit).map(({ x, fun }) => ({ x: x.slice(), fun, params: byName(x) })),
+    }),
   };
   // The addon works in the user's own values.
   const space = new Space(parameters.map((parameter) => ({ ...parameter, log: false })));
@@ -96,17 +107,11 @@ export async function fitFormula(task: Task): Promise<AnyFit> {
       fit = await plan.run();
     } catch (thrown) {
       const ending = thrown instanceof Ending ? thrown : new Ending('error', messageOf(thrown));
-      const result = await resultOf(plan, await fitting.measure(plan.objective, fitting.best.x), ending, total, false);
+      const result = await resultOf(plan, await fitting.measure(plan.objective, fitting.best.x), ending, total);
       if (ending === thrown) return result;
       throw carrying(thrown, result);
     }
-    return await resultOf(
-      plan,
-      fit,
-      verdictOn(fit, task),
-      total,
-      fit.status === 'converged' || fit.status === 'stalled',
-    );
+    return await resultOf(plan, fit, await verdictOn(fitting, fit), total);
   } finally {
     fitting.interruption.close();
     rows.close();

@@ -41,6 +41,7 @@ export class Plan {
   scale: number | undefined;
   #assessed: { fit: Fit; uncertainty: Uncertainty } | undefined;
   #explorer: Explorer | undefined;
+  #explored: Minima | undefined;
   #typical: Sample | undefined;
   readonly #chance: () => Chance;
 
@@ -58,6 +59,7 @@ export class Plan {
     let fit: Fit;
     if (options.global) {
       fit = await this.#search(anywhere, guessed ? [start] : [], true);
+      this.#remarkOnSearch();
     } else {
       fit = guessed ? await this.#local(start) : await this.#search(kept, []);
       // On a long way, terms may have changed places.
@@ -84,6 +86,13 @@ export class Plan {
       this.#assessed = { fit, uncertainty: await assess(this.fitting, fit, weighting) };
     }
     return this.#assessed.uncertainty;
+  }
+
+  #remarkOnSearch(): void {
+    const { hits = 0, offered = 0 } = this.#explored ?? {};
+    if (offered < 2) return;
+    const times = hits === 1 ? 'once' : `${hits} times`;
+    this.remarks.push(`The best was found ${times} in ${offered} local searches, and a lower one may exist.`);
   }
 
   async #isDoubtful(fit: Fit): Promise<boolean> {
@@ -156,7 +165,7 @@ export class Plan {
     const { fitting, objective } = this;
     const { options, start } = fitting.task;
     const explorer = await this.#explorerOfSample();
-    const { list } = await explorer.explore({ objective, kept, seeds, effort });
+    const { list } = (this.#explored = await explorer.explore({ objective, kept, seeds, effort }));
     const finalists = options.global
       ? list
       : list.slice(0, FINALISTS).filter(({ fun }) => fun <= CONTENDING * list[0].fun);

@@ -10,7 +10,7 @@ import { parseFormula } from './formula/formula.js';
 import type { Formula } from './formula/formula.js';
 import { Model } from './model.js';
 import { checkNames } from './names.js';
-import { sigmaOf } from './options.js';
+import { curveOptions, sigmaOf } from './options.js';
 import type { Options } from './options.js';
 
 /** `mostOutputs` in native/kernels/curve_table.h, less the residual. */
@@ -58,8 +58,14 @@ const models = remembering<Model>();
 /** The formula, and its parameters: in the user's order if all were named, and otherwise as they appear. */
 function read(text: string, columns: string[], declared: string[]): { formula: Formula; names: string[] } {
   const formula = parseFormula(text, (name) => columns.includes(name));
-  checkNames(formula, columns, declared);
   const names = namesOf('parameter', formula.right);
+  const option = declared.find((name) => Object.hasOwn(curveOptions, name) && !formula.positions.has(name));
+  if (option !== undefined) {
+    throw new TypeError(
+      `the formula has no parameter '${option}'. Options come fourth: curveFit(formula, data, {}, options)`,
+    );
+  }
+  checkNames(formula, columns, declared);
   if (names.length > MOST_PARAMETERS) {
     throw outOfRange("the number of the formula's parameters", `${MOST_PARAMETERS} or less`, names.length);
   }

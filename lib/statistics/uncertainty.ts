@@ -111,7 +111,10 @@ export class Uncertainty {
   /** The move of all the parameters that shifts parameter `j` by 1 and fits best. `j` must be determined. */
   profile(j: number): Float64Array {
     const spread = safeNorm(this.#seen[j]);
-    return times(this.#seen, this.#seen[j].map((move) => move / spread / spread));
+    return times(
+      this.#seen,
+      this.#seen[j].map((move) => move / spread / spread),
+    );
   }
 
   #scaled(spread: number): number {

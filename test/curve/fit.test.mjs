@@ -126,6 +126,10 @@ describe('parameters', () => {
     expect(fit).toMatchObject({ success: true, params: { b: 0, c: 0 }, atBound: ['b', 'c'] });
   });
 
+  test('are not where options go', async () => {
+    await expect(curveFit(DECAY, { t, y }, { robust: 'huber' })).rejects.toThrow('Options come fourth');
+  });
+
   test('are found again from a journal', async () => {
     const journal = join(scratchFolder(), 'fit.jsonl');
     const first = await curveFit(DECAY, { t, y }, START, { journal, sigma });
@@ -222,6 +226,36 @@ describe('hard data', () => {
   test('a formula that is never finite fails, and says why', async () => {
     const fit = await curveFit('y = sqrt(-1 - (a*t)^2)', { t, y });
     expect(fit).toMatchObject({ success: false, reason: 'notFinite', stderr: { a: NaN } });
+    const { message } = await curveFit('y = a*log(t) + c', { t: [2, 1, 0], y: [3, 2, 1] });
+    expect(message).toContain('-Infinity at index 2, where t = 0');
+    expect((await curveFit(asFunction, { t, y }, { a: 1, K: 1, c: 0 })).message).toContain("The model reads 'k'");
+  });
+
+  test.each([
+    ['decay', DECAY, y],
+    ['growth', 'y = a*exp(k*t)', y.toReversed()],
+  ])('a %s by year whose amplitude is out of range fails, with no false errors', async (_, formula, values) => {
+    const fit = await curveFit(formula, { t: t.map((time) => 2000 + time), y: values });
+    expect(fit).toMatchObject({ success: false, stderr: { k: NaN } });
+    expect(fit.message).toMatch(/^a is too large or too small.*origin/);
+  });
+
+  test.each([
+    [1e-170, 'underflow'],
+    [1e170, 'overflow'],
+  ])('observations of %d are refused, since their squares %s', async (unit, fault) => {
+    await expect(curveFit(DECAY, { t, y: y.map((value) => value * unit) })).rejects.toThrow(fault);
+  });
+
+  test('a left side of zeros makes an implicit fit', async () => {
+    const circle = { u: t.map((angle) => 1 + 3 * Math.cos(angle)), v: t.map((angle) => 2 + 3 * Math.sin(angle)) };
+    const fit = await curveFit(
+      'zero = sqrt((u - a)^2 + (v - b)^2) - r',
+      { ...circle, zero: t.map(() => 0) },
+      { a: 0, b: 0 },
+    );
+    expect(fit.success).toBe(true);
+    expectDigits(fit.params, [1, 2, 3], 10);
   });
 
   test.each([200, 20_000])('outliers in %d rows hardly move a robust fit or its errors', async (rows) => {

@@ -44,9 +44,10 @@ test('a start picks its own minimum, unless the search is global', async () => {
   const [formula, start] = ['y = h*exp(-((x - m)/w)^2)', { h: 1, m: 22, w: 3 }];
   const near = await curveFit(formula, data, start);
   expect([near.params.m, near.minima]).toEqual([expect.closeTo(20, 4), undefined]);
-  const { params, fun, minima, success } = await curveFit(formula, data, start, { global: true });
+  const { params, fun, minima, success, message } = await curveFit(formula, data, start, { global: true });
   expect([success, params.m]).toEqual([true, expect.closeTo(70, 4)]);
   expect(minima[0]).toMatchObject({ fun, params });
+  expect(message).toMatch(/found \d+ times in \d+ local searches/);
   expect(minima.map((one) => one.fun)).toEqual([...new Set(minima.map((one) => one.fun))].sort((a, b) => a - b));
   expect(minima.map((one) => one.params.m)).toContainEqual(expect.closeTo(20, 4));
 });
@@ -55,6 +56,11 @@ test('a global search spends most of its budget, and keeps enough to finish', as
   const { success, nfev } = await curveFit(DECAY, decay(50), {}, { global: true, maxEvaluations: 20_000 });
   expect(success).toBe(true);
   expect(nfev).toSatisfy((count) => count > 15_000 && count <= 20_000);
+});
+
+test('a global search that meets its target lists that point first', async () => {
+  const { reason, fun, minima } = await curveFit(DECAY, decay(50), {}, { global: true, target: 1 });
+  expect([reason, minima[0].fun]).toEqual(['target', fun]);
 });
 
 test('a range narrows the search', async () => {

@@ -31,19 +31,22 @@ export interface CurveFlags extends CsvFlags, OutputFlags, Passed {
   sigma?: string;
 }
 
-/** What the library refuses came from the user, who counts rows from 1 and has flags for options. */
-function blameUser(error: unknown): never {
-  if (![SyntaxError, TypeError, RangeError].some((Kind) => error instanceof Kind)) throw error;
+/** The library's words for a user who counts rows from 1, and has flags for options. */
+function reworded(message: string): string {
   const row = (index: string): string => ` in row ${whole(Number(index) + 1)} of those used`;
-  throw new UsageError(
-    messageOf(error)
-      .replace(
-        /^(?:data\.(\S+)|data\[(.*)\])\[(\d+)\]/,
-        (_, plain = '', quoted = '', index: string) => `${plain}${quoted}${row(index)}`,
-      )
-      .replace(/ at index (\d+)/, (_, index: string) => row(index))
-      .replace('name it among the parameters', 'give it a --param'),
-  );
+  return message
+    .replace(
+      /^(?:data\.(\S+)|data\[(.*)\])\[(\d+)\]/,
+      (_, plain: string | undefined, quoted: string, index: string) => (plain ?? quoted) + row(index),
+    )
+    .replace(/ at index (\d+)/, (_, index: string) => row(index))
+    .replace('name it among the parameters', 'give it a --param');
+}
+
+/** What the library refuses came from the user. */
+function blameUser(error: unknown): never {
+  const isRefusal = [SyntaxError, TypeError, RangeError].some((Kind) => error instanceof Kind);
+  throw isRefusal ? new UsageError(reworded(messageOf(error))) : error;
 }
 
 function checked<T>(work: () => T): T {
@@ -105,7 +108,7 @@ export async function curveCommand(
   );
   const { params, stderr, fun, dof, r2, success, reason, undetermined, atBound } = result;
   const message = [
-    result.message,
+    reworded(result.message),
     ...hintsFor(
       undetermined,
       header.filter((name) => !table.names.includes(name)),

@@ -48,6 +48,16 @@ const NAME = /[\p{L}_$°][\p{L}\p{M}\p{Nd}₀-₉_$°]*/uy;
 /** Signs that arrive with a formula that was pasted from a paper. */
 const TYPESET: Record<string, string> = { '−': '-', '–': '-', '×': '*', '·': '*', '⋅': '*', '÷': '/' };
 
+/** Habits from other languages. */
+const ADVICE: Partial<Record<string, string>> = {
+  '.': 'Write exp(x), not Math.exp(x), and put a name that has a dot in backticks',
+  ',': 'A number takes a decimal point',
+  '~': 'The sides are parted by =',
+  '[': 'Brackets are round, and each parameter has a name of its own',
+  '²': 'Write a power as x^2',
+  '³': 'Write a power as x^3',
+};
+
 class FormulaParser extends Jsep {
   #depth = 0;
 
@@ -62,7 +72,8 @@ class FormulaParser extends Jsep {
   #expected(what: string): never {
     const found = this.expr.codePointAt(this.index);
     const shown = found === undefined ? 'the end' : JSON.stringify(String.fromCodePoint(found));
-    return this.throwError(`expected ${what}, but found ${shown}`);
+    const advice = ADVICE[this.char];
+    return this.throwError(`expected ${what}, but found ${shown}${advice ? `. ${advice}` : ''}`);
   }
 
   #take(sign: string): boolean {

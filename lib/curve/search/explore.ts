@@ -4,7 +4,7 @@ import type { Fitting } from '../fitting.js';
 import type { Expression } from '../formula/expression.js';
 import { anglesIn, termsOf } from '../formula/structure.js';
 import type { Objective } from '../model.js';
-import type { Descent, Point } from '../native/descents.js';
+import type { Descent, Point, Settings } from '../native/descents.js';
 import { paced } from '../native/pace.js';
 import type { Chance } from './chance.js';
 import { Drawer } from './draw.js';
@@ -54,6 +54,8 @@ function nyquist({ sample }: Sketch, allRows: number): number {
 export class Explorer {
   readonly #drawer: Drawer;
   readonly #angles: Expression[];
+  /** The sample's share of the rows. */
+  readonly #share: number;
   /** The parameters that have to be drawn, and the same by the formula's terms. */
   readonly #drawn: number[];
   readonly #terms: number[][];
@@ -67,6 +69,7 @@ export class Explorer {
     const drawnIn = (node: Expression): number[] =>
       sketch.parametersOf(node).filter((j) => !model.linear.includes(j) && parameters[j].min < parameters[j].max);
     const { right } = model.formula;
+    this.#share = sketch.sample.rows.count / fitting.rows.count;
     this.#drawn = drawnIn(right);
     this.#terms = termsOf(right)
       .map(({ node }) => drawnIn(node))
@@ -79,12 +82,11 @@ export class Explorer {
   async explore({ objective, kept, seeds, effort }: Exploration): Promise<Minima> {
     const { fitting, sketch } = this;
     const { rows } = sketch.sample;
-    const share = rows.count / fitting.rows.count;
     const minima = new Minima(rows.count, fitting.magnitude, (x) => this.#turns(x));
     const descend = async (starts: Float64Array[]): Promise<boolean> => {
       const projection = objective.separable ? 'always' : 'never';
-      const ends = await fitting.survey(rows, objective, starts, DESCENT, { projection, tolerance: ROUGH });
-      return ranked(ends).filter((end) => minima.offer(end)).length > 0;
+      const ends = await this.#survey(objective, starts, DESCENT, { projection, tolerance: ROUGH });
+      return ends.filter((end) => minima.offer(end)).length > 0;
     };
 
     await descend(seeds);
@@ -104,24 +106,35 @@ export class Explorer {
       if (await descend([...starts.slice(0, PROMISING), ...others].map(({ x }) => x))) idle = -1;
 
       const best = minima.list.at(0);
-      if (best) fitting.offer({ x: best.x, fun: best.fun / share });
       await fitting.iterate();
-      const reached = best && best.fun / share <= (fitting.task.options.target ?? -1);
+      const reached = best && best.fun / this.#share <= (fitting.task.options.target ?? -1);
       if (open.length === 0 || reached || fitting.budget.nfev > lastEvaluation) break;
     }
     return minima;
   }
 
+  /** Descents on the sample, best first. The best is kept in case a limit ends the search. */
+  async #survey(
+    objective: Objective,
+    starts: Float64Array[],
+    most: number,
+    settings: Partial<Settings>,
+  ): Promise<Descent[]> {
+    const ends = ranked(await this.fitting.survey(this.sketch.sample.rows, objective, starts, most, settings));
+    if (ends.length > 0) this.fitting.offer({ x: ends[0].x, fun: ends[0].fun / this.#share });
+    return ends;
+  }
+
   /** New starts, with their linear parameters solved for, best first. */
   async #screen(objective: Objective, open: number, template: () => Float64Array): Promise<Descent[]> {
-    const { fitting, sketch } = this;
+    const { fitting } = this;
     // A wave's minima lie about π apart in its whole turn, so it needs a start for every few radians.
     const forWaves = this.#angles.length > 0 ? Math.min(this.#drawer.mostTurns / 2, 16 * BATCH) : 0;
     const starts: Descent[] = [];
     for (let left = Math.min(open > 0 ? BATCH + forWaves : 1, fitting.spare / 2); left > 0; left -= BATCH) {
       const length = Math.ceil(Math.min(left, BATCH));
       const drawn = await paced(() => Array.from({ length }, () => this.#drawer.complete(template())));
-      starts.push(...(await fitting.survey(sketch.sample.rows, objective, drawn, 1, { projection: 'atStart' })));
+      starts.push(...(await this.#survey(objective, drawn, 1, { projection: 'atStart' })));
     }
     return ranked(starts);
   }

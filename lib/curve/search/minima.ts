@@ -11,6 +11,9 @@ const ROUNDING = 1e-13;
 /** The best distinct minima, best first. They are told apart by their sums, so that a curve's symmetries count once. */
 export class Minima<P extends Point = Point> {
   readonly list: P[] = [];
+  /** How many points were offered, and how many of them were at the best minimum. */
+  offered = 0;
+  hits = 0;
 
   /** @param complexity - Of two points at one minimum, the one that is lower in this by 1 or more is kept. */
   constructor(
@@ -27,7 +30,9 @@ export class Minima<P extends Point = Point> {
   offer(point: P): boolean {
     const { list } = this;
     if (Number.isNaN(point.fun)) return false;
+    this.offered++;
     const twin = list.findIndex(({ fun }) => this.alike(fun, point.fun));
+    if (twin === 0) this.hits++;
     if (twin >= 0) {
       const simpler = this.complexity(list[twin].x) - this.complexity(point.x);
       if (simpler >= 1 || (simpler > -1 && point.fun < list[twin].fun)) list[twin] = point;
@@ -35,6 +40,7 @@ export class Minima<P extends Point = Point> {
     }
     list.push(point);
     list.sort((a, b) => a.fun - b.fun).splice(MOST_KEPT);
+    if (list[0] === point) this.hits = 1;
     return list[0] === point;
   }
 }

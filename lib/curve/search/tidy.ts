@@ -25,10 +25,11 @@ function phasesOf({ formula, layout }: Sketch['model']): Map<number, number> {
 /** The point with terms of the same shape in order: by position if they have one, or else by rate. */
 function ordered(sketch: Sketch, x: Float64Array, movable: number[], starts: Float64Array): Float64Array {
   const terms = termsOf(sketch.model.formula.right).map(({ node }) => node);
+  const uses = terms.flatMap((term) => sketch.parametersOf(term));
+  const unshared = movable.filter((j) => uses.indexOf(j) === uses.lastIndexOf(j));
   const shapes = new Map<string, number[][]>();
   for (const term of terms) {
     const nodes = nodesOf(term);
-    const shared = terms.filter((other) => other !== term).flatMap((other) => sketch.parametersOf(other));
     const isShift = (node: Expression): boolean => isApplied(node) && (node.kind === 'subtract' || node.kind === 'add');
     const isWave = anglesIn(term).length > 0;
     const shifts = nodes
@@ -36,7 +37,7 @@ function ordered(sketch: Sketch, x: Float64Array, movable: number[], starts: Flo
       .flatMap((node) => termsOf(node).filter((part) => !isWave && part.node.kind === 'parameter'));
     const own = [...shifts.map(({ node }) => node), term].flatMap((node) => sketch.parametersOf(node));
     const shape = nodes.map((node) => (node.kind === 'column' ? node.name : node.kind)).join();
-    shapes.set(shape, [...(shapes.get(shape) ?? []), own.filter((j) => movable.includes(j) && !shared.includes(j))]);
+    shapes.set(shape, [...(shapes.get(shape) ?? []), own.filter((j) => unshared.includes(j))]);
   }
   const result = x.slice();
   for (const alike of shapes.values()) {
