@@ -1,9 +1,10 @@
 #!/usr/bin/env bash
 # Both build routes and both compilers, with warnings as errors. `npm test` runs the first build; this the second.
 source "$(dirname "$0")/common.sh"
+need cmake clang
 
 echo "Building by node-gyp"
-CXXFLAGS=-Werror npm run --silent build:native >"$scratch/gyp.log" 2>&1 || { cat "$scratch/gyp.log"; exit 1; }
+CXXFLAGS=-Werror quietly npm run --silent build:native
 npm run --silent setup
 
 build_variant clang clang++ -Werror

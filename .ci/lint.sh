@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 source "$(dirname "$0")/common.sh"
+need clang-format shellcheck
 
 bash .ci/format.sh --check
 eslint --config .ci/eslint.config.mjs --max-warnings 0 .

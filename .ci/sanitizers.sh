@@ -1,9 +1,10 @@
 #!/usr/bin/env bash
 source "$(dirname "$0")/common.sh"
+need cmake
 npm run --silent setup
 
-build_variant asan g++ '-g1 -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all' \
-  --CDCMAKE_CXX_FLAGS_RELEASE=-O1
+build_variant asan g++ '-O1 -g1 -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all'
+grep -q __asan_report "$scratch/asan/build/Release/madam.node" || { echo 'The build is not sanitized.'; exit 1; }
 # Node is not built with the sanitizer, so its runtime is loaded first. Node never frees everything at exit.
 cat >"$scratch/node" <<END
 #!/bin/sh

@@ -18,7 +18,8 @@ env:
   TOOLS_glibc: >-
     dnf -y module enable nodejs:20 && dnf -y install nodejs npm make python3.11 gcc-toolset-13-gcc-c++ && .
     /opt/rh/gcc-toolset-13/enable && export npm_config_python=python3.11
-  IMAGE_musl: node:20-alpine
+  # The oldest Alpine that Node 20 came on. It has GCC 12; GCC 14 emits calls that an older libstdc++ lacks.
+  IMAGE_musl: node:20-alpine3.17
   TOOLS_musl: apk add g++ make python3
 
 jobs:
@@ -26,12 +27,12 @@ jobs:
     runs-on: ubuntu-24.04
     container: node:20-bookworm
     steps:
-      - uses: actions/checkout@v4
-      - run: apt-get update && apt-get install -y clang clang-format cmake shellcheck
+      - uses: actions/checkout@v6
       - run: npm run setup
       - run: npm run typecheck
       - run: npm run lint
       - run: npm run test:builds
+      - run: npm run test:peers
 
   prebuild:
     strategy:
@@ -47,9 +48,9 @@ jobs:
           - { os: windows-2022, libc: '' }
     runs-on: ${{ matrix.platform.os }}
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
       - if: matrix.platform.libc == ''
-        uses: actions/setup-node@v4
+        uses: actions/setup-node@v6
         with: { node-version: 20 }
       - if: matrix.platform.libc == ''
         run: npm run setup dependencies && npm run build:prebuild
@@ -60,20 +61,30 @@ jobs:
         run: |
           docker run --rm --volume "$PWD:/src" --workdir /src "$IMAGE" \
             sh -c "$TOOLS && npm run setup dependencies && npm run build:prebuild"
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: prebuild-${{ matrix.platform.os }}-${{ matrix.platform.libc }}
           path: prebuilds/
           if-no-files-found: error
 
+  symbols:
+    needs: prebuild
+    runs-on: ubuntu-24.04
+    container: node:20-bookworm
+    steps:
+      - uses: actions/checkout@v6
+      - uses: actions/download-artifact@v8
+        with: { pattern: prebuild-*, path: prebuilds, merge-multiple: true }
+      - run: npm run test:symbols prebuilds/linux-{x64,arm64}/*.{glibc,musl}.node
+
   pack:
     needs: prebuild
     runs-on: ubuntu-24.04
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
+      - uses: actions/checkout@v6
+      - uses: actions/setup-node@v6
         with: { node-version: 20 }
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v8
         with: { pattern: prebuild-*, path: prebuilds, merge-multiple: true }
       - run: npm run setup dependencies typescript
       # npm holds a package's provenance against its repository field.
@@ -81,7 +92,8 @@ jobs:
       - run: mkdir tarball && npm pack --ignore-scripts --pack-destination tarball
       - run: test "$(tar -tzf tarball/*.tgz | grep -c '\.node$')" = 7
       - run: npm run test:package tarball
-      - uses: actions/upload-artifact@v4
+      - run: npm run test:npm tarball
+      - uses: actions/upload-artifact@v7
         with: { name: tarball, path: tarball/ }
 
   test:
@@ -102,11 +114,11 @@ jobs:
       IMAGE: ${{ matrix.platform.image }}
       STEPS: npm run setup dependencies && npm run test:tarball tarball
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/download-artifact@v4
+      - uses: actions/checkout@v6
+      - uses: actions/download-artifact@v8
         with: { name: tarball, path: tarball }
       - if: env.IMAGE == ''
-        uses: actions/setup-node@v4
+        uses: actions/setup-node@v6
         with: { node-version: 20 }
       - if: env.IMAGE == ''
         run: bash -c "$STEPS"
@@ -115,16 +127,17 @@ jobs:
 
   publish:
     if: github.event_name == 'push' && startsWith(github.ref, 'refs/tags/v')
-    needs: [check, test]
+    needs: [check, symbols, test]
     runs-on: ubuntu-24.04
     permissions:
       contents: read
       id-token: write
     steps:
-      - uses: actions/setup-node@v4
+      - uses: actions/setup-node@v6
         with: { node-version: 24 }
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v8
         with: { name: tarball }
-      # npm trusts this workflow as the package's publisher, so it needs no token.
+      # npm trusts this workflow as the package's publisher, so it needs no token. It can do so only once the package
+      # exists: docs/installing.md says how the first release is made.
       # The file's name makes a tag that differs from the package's version fail.
       - run: npm publish "./madam-opt-${GITHUB_REF_NAME#v}.tgz" --provenance --access public

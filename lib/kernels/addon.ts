@@ -8,10 +8,17 @@ import type { Addon } from './types.js';
 
 const packageRoot = (): string => dirname(dirname(__dirname));
 
+/** Until a package's scripts are approved, npm 12 reports a rebuild as a success and builds nothing. */
+const REBUILD = `Install Python 3 and a C++17 compiler, then run these in your project:
+  npm install-scripts approve madam-opt    # only with npm 12 or later
+  npm rebuild madam-opt --ignore-scripts=false
+After a global install, run this instead:
+  npm rebuild madam-opt --global --ignore-scripts=false --allow-scripts=madam-opt`;
+
 function loadFailure(cause: unknown): Error {
   const installed = typeof __dirname === 'string' && existsSync(join(packageRoot(), 'native', 'sources.txt'));
   const advice = installed
-    ? 'Install Python 3 and a C++17 compiler, then run: npm rebuild madam-opt --ignore-scripts=false'
+    ? REBUILD
     : 'The package seems to be inside a bundle. Mark it as external, as in: esbuild --external:madam-opt';
   const platform = `${process.platform}-${process.arch} with Node ${process.versions.node}`;
   return new Error(`madam-opt could not load its native addon on ${platform}.\n${messageOf(cause).trim()}\n${advice}`, {
