@@ -16,7 +16,7 @@ need() {
   [ "$(id -u)" = 0 ] || as_root=(sudo "${as_root[@]}")
   echo "Installing $*"
   quietly "${as_root[@]}" apt-get update
-  quietly "${as_root[@]}" apt-get install --yes "$@"
+  quietly "${as_root[@]}" apt-get install --yes --no-install-recommends "$@"
 }
 
 # Builds the addon by cmake-js into $scratch/NAME, where MADAM_OPT_PREBUILD can point the loader.
@@ -28,12 +28,18 @@ build_variant() {
     --CDCMAKE_CXX_FLAGS_RELEASE="-O3 $3" "${@:4}"
 }
 
-# Unpacks an npm package that holds a program, and prints its folder.
-unpack() {
+# Installs a program from conda-forge, and prints its folder.
+# usage: from_conda NAME=VERSION [MICROMAMBA OPTION...]
+from_conda() {
+  quietly micromamba create --yes --prefix "$scratch/${1/=/-}" --override-channels --channel conda-forge "$@" &&
+    echo "$scratch/${1/=/-}"
+}
+
+# Unpacks a program that its makers publish on npm, and prints its folder.
+from_npm() {
   local folder
   folder=$(mktemp -d -p "$scratch")
-  tar -xzf "$folder/$(cd "$folder" && npm pack --silent "$1")" -C "$folder"
-  echo "$folder/package"
+  tar -xzf "$folder/$(cd "$folder" && npm pack --silent "$1")" -C "$folder" && echo "$folder/package"
 }
 
 # Copies the checkout and its compiled TypeScript to $scratch/package, to be given other dependencies, and goes there.

@@ -19,6 +19,6 @@ LDFLAGS="-L$lib -Wl,--eh-frame-hdr" build_variant musl g++ "${flags[*]}" \
   --CDCMAKE_TRY_COMPILE_TARGET_TYPE=STATIC_LIBRARY --CDCMAKE_CXX_STANDARD_LIBRARIES="$lib/libgcc_s.so.1"
 node .ci/symbols.mjs "$scratch/musl/build/Release/madam.node"
 
-bun=$(unpack @oven/bun-linux-x64-musl@1.5.0)/bin/bun
+bun=$(from_npm @oven/bun-linux-x64-musl@1.5.0)/bin/bun
 export MADAM_OPT_PREBUILD=$scratch/musl
 LD_LIBRARY_PATH=$lib "$bun" test --timeout 600000 --dots "${kernel_tests[@]}"
