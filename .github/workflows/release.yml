@@ -28,7 +28,7 @@ jobs:
     container: node:20-bookworm
     steps:
       - uses: actions/checkout@v6
-      - uses: mamba-org/setup-micromamba@v2
+      - uses: mamba-org/setup-micromamba@v3
       - run: npm run setup
       - run: npm run typecheck
       - run: npm run lint
@@ -87,7 +87,7 @@ jobs:
         with: { node-version: 20 }
       - uses: actions/download-artifact@v8
         with: { pattern: prebuild-*, path: prebuilds, merge-multiple: true }
-      - uses: mamba-org/setup-micromamba@v2
+      - uses: mamba-org/setup-micromamba@v3
       - run: npm run setup dependencies typescript
       # npm holds a package's provenance against its repository field.
       - run: npm pkg set repository.type=git "repository.url=git+$GITHUB_SERVER_URL/$GITHUB_REPOSITORY.git"
