@@ -1,6 +1,6 @@
 import type { Probes } from '../../../evaluators/points.js';
 import { range, scaled } from '../../../linalg/dense.js';
-import { compare, isFeasible } from '../../feasibility.js';
+import { compare } from '../../feasibility.js';
 import { brentStep } from '../../methods/brent-step.js';
 import { DiagonalCovariance } from '../../methods/cma-es/covariance.js';
 import { cmaEs, uncorrelated } from '../../methods/cma-es/index.js';
@@ -8,21 +8,9 @@ import { Strategy, usualPopulation } from '../../methods/cma-es/strategy.js';
 import type { MixedSetting } from '../../methods/discrete/grid.js';
 import { sample, spelledOut, values } from '../../protocol.js';
 import type { Sample, Search, Value } from '../../protocol.js';
-import { Resumable } from '../../resumable.js';
+import type { Descents } from './descents.js';
 import type { Minima } from './minima.js';
 import type { Region } from './region.js';
-
-/** Goes downhill from a start whose loss is finite, and need not confirm where it ends. */
-export type Descend = (setting: MixedSetting, start: Sample) => Search<unknown>;
-
-/** A descent is reviewed each time that it has had this many gradients' worth of evaluations. */
-const REVIEW_EVERY = 3;
-
-/** Within this share of the parameters' sizes from a known minimum, a descent may be heading for it. */
-const NEAR = 0.2;
-
-/** A descent is given up if, at its latest pace, it would take this many reviews to come among the best minima. */
-const HOPELESS = 30;
 
 /** A start is the best of up to this many draws for each parameter. Many favour deep basins; one favours none. */
 const MOST_DRAWS = 4;
@@ -37,16 +25,13 @@ const DEVIATION = 0.2;
 const FIRST_POPULATION = 2;
 
 /** Above this many parameters a diagonal covariance goes first, since a whole one takes some n² evaluations to learn. */
-const DIAGONAL_ABOVE = 30;
+export const DIAGONAL_ABOVE = 30;
 
 /** CMA-ES is given up once it is above the best minimum by this many times the spread of its generation. */
 const OUTCLASSED = 100;
 
 /** The first scan ends after this many rounds without a gain. Each later one is more patient, up to a limit. */
 const SCAN_PATIENCE = { first: 25, most: 200 };
-
-/** A search on the side fills at most this share of a wide evaluator: narrow ones make better use of their points. */
-const SIDE_WIDTH = 0.25;
 
 /** The ways to look for another minimum. Each is a search that ends in a descent, and is given the number of its turn. */
 export class Explorer {
@@ -56,11 +41,10 @@ export class Explorer {
   constructor(
     readonly region: Region,
     readonly minima: Minima,
-    readonly descend: Descend,
+    readonly descents: Descents,
   ) {
-    const { setting } = region;
-    this.setting = { ...setting, width: Math.ceil(SIDE_WIDTH * setting.width) };
-    this.#k = setting.domain.free.length;
+    this.setting = region.setting;
+    this.#k = this.setting.domain.free.length;
   }
 
   #order = (a: Sample, b: Sample): number => compare(a, b, this.setting.tolerance);
@@ -69,34 +53,12 @@ export class Explorer {
     return least * (most / least) ** this.setting.random.uniform();
   }
 
-  /** A descent, which is cut short if it heads for a known minimum or for a poor one. */
-  *#follow(start: Sample, independent: boolean): Search<void> {
-    if (start.f === Infinity) return;
-    const { minima, setting } = this;
-    const descent = new Resumable(this.descend(setting, start), start, setting.tolerance);
-    for (let near = NEAR; !descent.done;) {
-      const before = descent.best;
-      yield* descent.advance(descent.spent + REVIEW_EVERY * (this.#k + 1));
-      const at = descent.best;
-      if (!isFeasible(before, setting.tolerance)) continue;
-      if (at !== start && HOPELESS * (before.f - at.f) < at.f - minima.threshold) return void minima.searches++;
-      const known = minima.nearest(at);
-      if (!known || known.at.f > at.f || minima.distance(known.at, at) > near) continue;
-      near = minima.distance(known.at, at) / 2;
-      if (!(yield* minima.shareValley(at, known.at))) continue;
-      known.visits += Number(independent);
-      return void minima.searches++;
-    }
-    minima.searches++;
-    yield* minima.add(descent.best, independent);
-  }
-
   /** Multistart, from the best of a few random points. */
   *restart(turn: number): Search<void> {
     const { region } = this;
     const count = Math.floor(this.#logUniform(1, MOST_DRAWS * (this.#k + 1)));
     const drawn = yield* sample(range(count).map(() => region.admit(region.draw(turn))));
-    yield* this.#follow(drawn.sort(this.#order)[0], true);
+    yield* this.descents.from(drawn.sort(this.#order)[0], true);
   }
 
   /** Monotonic basin hopping (Leary, 2000). Every other hop moves only a few parameters, but further. */
@@ -111,7 +73,7 @@ export class Explorer {
       move[i] = Math.max(share * widths[i], Number(this.region.isWhole(i))) * random.normal();
     }
     const [start] = yield* sample([this.region.admit(domain.moved(from.x, move))]);
-    yield* this.#follow(start, false);
+    yield* this.descents.from(start, false);
   }
 
   /** IPOP-CMA-ES (Auger and Hansen, 2005): each run has twice the population of the last. */
@@ -129,7 +91,7 @@ export class Explorer {
     });
     const { x } = yield* this.#admitting(evolution);
     const [end] = yield* sample([region.admit(x)]);
-    yield* this.#follow(end, true);
+    yield* this.descents.from(end, true);
   }
 
   /** Runs a method that knows of neither whole values nor constraints: it is told the merits of admitted points. */
@@ -167,6 +129,6 @@ export class Explorer {
       { x: from.x, f: this.minima.merit(from) },
     );
     const [end] = yield* sample([x]);
-    if (this.minima.beats(end, from)) yield* this.#follow(end, false);
+    if (this.minima.beats(end, from)) yield* this.descents.from(end, false);
   }
 }

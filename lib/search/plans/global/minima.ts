@@ -6,7 +6,7 @@ import { rounding } from '../../tolerance.js';
 import type { Region } from './region.js';
 
 /** How many minima are kept. */
-const MOST_MINIMA = 10;
+export const MOST_MINIMA = 10;
 
 /** Two descents into one minimum agree to this share of its loss, or of the losses' whole range if that is less. */
 const AGREEMENT = 1e-8;

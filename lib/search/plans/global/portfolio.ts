@@ -5,8 +5,9 @@ import type { Sample, Search, Value } from '../../protocol.js';
 import { Resumable } from '../../resumable.js';
 import { usableStart } from '../nearest.js';
 import { Arm } from './arm.js';
-import { Explorer } from './explorer.js';
-import type { Descend } from './explorer.js';
+import { Descents } from './descents.js';
+import type { Descend } from './descents.js';
+import { DIAGONAL_ABOVE, Explorer } from './explorer.js';
 import { Minima } from './minima.js';
 import type { Entry } from './minima.js';
 import { Region } from './region.js';
@@ -27,10 +28,13 @@ export interface Local<Result extends Polished> {
 }
 
 /** The arms' parts of the budget while none gains. CMA-ES needs the most before it shows anything. */
-const SHARES = { polish: 1, scan: 0.5, restart: 1, hop: 0.5, evolve: 2 };
+const SHARES = { polish: 1, scan: 0.5, restart: 1, hop: 0.5, evolve: 2, finish: 0.25 };
 
 /** The first local search is alone until it has gone this many gradients' worth of evaluations without a gain. */
 const HEAD_START = 10;
+
+/** A descent on the side fills at most this share of a wide evaluator: narrow ones make better use of their points. */
+const SIDE_WIDTH = 0.25;
 
 /** A loss that has not been finite in this many evaluations for each parameter is taken to be broken. */
 const MOST_BARREN = 100;
@@ -57,7 +61,8 @@ export class Portfolio<Result extends Polished> implements Team {
   ) {
     const region = new Region(setting, start);
     const minima = (this.minima = new Minima(region));
-    const explorer = new Explorer(region, minima, local.descend);
+    const descents = new Descents({ ...setting, width: Math.ceil(SIDE_WIDTH * setting.width) }, minima, local.descend);
+    const explorer = new Explorer(region, minima, descents);
     const wait = HEAD_START * (setting.domain.free.length + 1);
     const arm = (share: number, begin: Arm['begin']): Arm => new Arm(share, begin, wait * share);
     const centre = (): Sample | undefined => minima.best ?? (this.#best.f < Infinity ? this.#best : undefined);
@@ -72,7 +77,12 @@ export class Portfolio<Result extends Polished> implements Team {
       }),
       restart: arm(SHARES.restart, (turn) => explorer.restart(turn)),
       hop: arm(SHARES.hop, (turn) => minima.best && explorer.hop(turn, minima.best)),
-      evolve: arm(SHARES.evolve, (turn, running) => (running < 2 && comparable() ? explorer.evolve(turn) : undefined)),
+      evolve: new Arm(
+        SHARES.evolve,
+        (turn, running) => (running < 2 && comparable() ? explorer.evolve(turn) : undefined),
+        setting.domain.free.length > DIAGONAL_ABOVE ? 0 : wait * SHARES.evolve,
+      ),
+      finish: arm(SHARES.finish, () => descents.resume()),
     };
   }
 
@@ -120,8 +130,8 @@ export class Portfolio<Result extends Polished> implements Team {
     const barren = this.#best.f === Infinity && this.#told > MOST_BARREN * (this.setting.domain.free.length + 1);
     if (barren || this.#polish?.result?.final) return undefined;
     this.#review();
-    const { polish, restart } = this.#arms;
-    for (const arm of this.closing ? [polish, restart] : Object.values(this.#arms).sort((a, b) => a.debt - b.debt)) {
+    const { polish, finish, restart } = this.#arms;
+    for (const arm of this.closing ? [polish, finish, restart] : Object.values(this.#arms).sort((a, b) => a.debt - b.debt)) {
       const errand = arm.take();
       if (!errand) continue;
       if ('request' in errand) return errand;
