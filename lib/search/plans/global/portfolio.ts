@@ -28,7 +28,7 @@ export interface Local<Result extends Polished> {
 }
 
 /** The arms' parts of the budget while none gains. CMA-ES needs the most before it shows anything. */
-const SHARES = { polish: 1, scan: 0.5, restart: 1, hop: 0.5, evolve: 2, finish: 0.25 };
+const SHARES = { polish: 1, scan: 0.5, restart: 1, hop: 1, evolve: 2, finish: 0.25 };
 
 /** The first local search is alone until it has gone this many gradients' worth of evaluations without a gain. */
 const HEAD_START = 10;
