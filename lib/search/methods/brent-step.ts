@@ -34,6 +34,27 @@ function vertex(a: Probe, b: Probe, c: Probe): Probe {
   return { t, f: b.f - curvature * (b.t - t) ** 2 };
 }
 
+const inOrder = (places: Probe[]): number[] => places.sort((a, b) => a.f - b.f).map(({ t }) => t);
+
+/** Brent: the lowest points of the brackets' parabolas, of those that are below the goal. */
+function vertices(probes: readonly Probe[], goal: number): number[] {
+  const found = [];
+  for (let j = 2; j < probes.length; j++) {
+    const [a, b, c] = [probes[j - 2], probes[j - 1], probes[j]];
+    if (b.f < a.f && b.f < c.f) found.push(vertex(a, b, c));
+  }
+  return inOrder(found.filter(({ f }) => f < goal));
+}
+
+/** STEP (Swarzberg, Seront and Bersini, 1994): a point of each interval, by how gentle a parabola reaches the goal there. */
+function divisions(probes: readonly Probe[], goal: number, share: number): number[] {
+  const found = probes.slice(1).map((b, j) => {
+    const a = probes[j];
+    return { t: a.t + share * (b.t - a.t), f: (Math.sqrt(a.f - goal) + Math.sqrt(b.f - goal)) / (b.t - a.t) };
+  });
+  return inOrder(found);
+}
+
 /** What is known of the loss along one coordinate, up to a constant. */
 class Profile {
   /** In order of `t`. */
@@ -54,36 +75,21 @@ class Profile {
     this.#probes.splice(this.#probes.findLastIndex(({ t }) => t < probe.t) + 1, 0, probe);
   }
 
-  /** Where to probe next, unless every place has been tried. */
-  next(random: Random): number | undefined {
+  /** Where to probe next, the most promising first. There are fewer than `count` once nearly every place is tried. */
+  next(count: number, random: Random): number[] {
     const { lower, upper, whole } = this.range;
-    const end = [lower, upper].find((t) => this.heightAt(t) === undefined);
-    if (end !== undefined) return end;
     const heights = this.#probes.map(({ f }) => f).filter(Number.isFinite);
     const [least, most] = [Math.min(...heights), Math.max(...heights)];
     const goal = least - (AIM * (median(heights) - least) || Number.MIN_VALUE);
     const probes = this.#probes.map(({ t, f }) => ({ t, f: Math.min(f, most) }));
-    const place = (t: number): number => (whole ? Math.round(t) + 0 : t);
-
-    // Brent: the bracket whose parabola goes lowest, if that is below the goal.
-    let promised: Probe = { t: NaN, f: goal };
-    for (let j = 2; j < probes.length && probes.length % STEP_EVERY !== 0; j++) {
-      const [a, b, c] = [probes[j - 2], probes[j - 1], probes[j]];
-      const found = b.f < a.f && b.f < c.f ? vertex(a, b, c) : promised;
-      if (found.f < promised.f && this.heightAt(place(found.t)) === undefined) promised = found;
+    const byParabolas = count > 1 || probes.length % STEP_EVERY !== 0 ? vertices(probes, goal) : [];
+    const byStep = divisions(probes, goal, 0.5 + JITTER * (random.uniform() - 0.5));
+    const places = new Set<number>();
+    for (const t of [lower, upper, ...byParabolas.slice(0, Math.ceil(count / 2)), ...byStep]) {
+      const place = whole ? Math.round(t) + 0 : t;
+      if (this.heightAt(place) === undefined && places.add(place).size === count) break;
     }
-    if (promised.f < goal) return place(promised.t);
-
-    // STEP (Swarzberg, Seront and Bersini, 1994): the interval in which the gentlest parabola reaches the goal.
-    const share = 0.5 + JITTER * (random.uniform() - 0.5);
-    let [easiest, chosen]: [number, number?] = [Infinity];
-    for (let j = 1; j < probes.length; j++) {
-      const [a, b] = [probes[j - 1], probes[j]];
-      const difficulty = (Math.sqrt(a.f - goal) + Math.sqrt(b.f - goal)) / (b.t - a.t);
-      const t = place(a.t + share * (b.t - a.t));
-      if (difficulty < easiest && t > a.t && t < b.t) [easiest, chosen] = [difficulty, t];
-    }
-    return chosen;
+    return [...places];
   }
 }
 
@@ -92,20 +98,24 @@ export interface Scan {
   random: Random;
   /** One round of evaluations. */
   judge: (probes: Probes) => Search<Value[]>;
-  /** How many rounds in a row may fail to gain `margin`. */
+  /** How many probes of each coordinate a round has. */
+  each: number;
+  /** How many probes of each coordinate in a row may fail to gain `margin`. */
   patience: number;
   margin: number;
 }
 
-/** Each round probes every coordinate once, and the next begins from all the moves that gained. */
-export function* brentStep({ ranges, random, judge, patience, margin }: Scan, start: Sample): Search<Float64Array> {
+/** Each round probes every coordinate, and the next begins from all the moves that gained. */
+export function* brentStep(
+  { ranges, random, judge, each, patience, margin }: Scan,
+  start: Sample,
+): Search<Float64Array> {
   const profiles = ranges.map((range) => new Profile(range, start.x[range.index]));
   let best = { x: start.x, f: start.f };
-  for (let [base, idle] = [start.x, 0]; idle < patience; idle++) {
-    const moves = profiles.flatMap((profile) => {
-      const t = profile.next(random);
-      return t === undefined ? [] : [{ profile, i: profile.range.index, t }];
-    });
+  for (let [base, idle] = [start.x, 0]; idle < patience; idle += each) {
+    const moves = profiles.flatMap((profile) =>
+      profile.next(each, random).map((t) => ({ profile, i: profile.range.index, t })),
+    );
     const places = [{ i: 0, t: base[0] }, ...moves];
     const indices = Int32Array.from(places, ({ i }) => i);
     const told = yield* judge(
@@ -123,16 +133,16 @@ export function* brentStep({ ranges, random, judge, patience, margin }: Scan, st
       base = best.x;
       continue;
     }
-    const merged = base.slice();
+    const [merged, lowest] = [base.slice(), new Float64Array(base.length).fill(level)];
     moves.forEach(({ profile, i, t }, j) => {
       const { f } = told[j + 1];
       profile.add({ t, f: f - level + (profile.heightAt(base[i]) ?? 0) });
-      if (f < level) merged[i] = t;
+      if (f < lowest[i]) [merged[i], lowest[i]] = [t, f];
       if (f < best.f) best = { x: base.with(i, t), f };
     });
     // If the last merger did harm, the coordinates are not independent.
     base = level <= before.f ? merged : best.x;
-    if (best.f < before.f - margin) idle = -1;
+    if (best.f < before.f - margin) idle = -each;
     else if (moves.length === 0) break;
   }
   return best.x;

@@ -13,7 +13,10 @@ const FULL_UP_TO = 100;
 /** A distribution with these standard deviations and no correlation. */
 export function uncorrelated(domain: Domain, deviations: Float64Array): Covariance {
   if (domain.free.length > FULL_UP_TO) return new DiagonalCovariance(domain, deviations);
-  return new FullCovariance(domain, domain.free.map((i) => unit(domain.n, i, deviations[i])));
+  return new FullCovariance(
+    domain,
+    domain.free.map((i) => unit(domain.n, i, deviations[i])),
+  );
 }
 
 /** How many generations in a row must be level before the search ends. One or two may be so by chance. */
@@ -32,28 +35,57 @@ export interface Stopping {
   hopeless?(best: Sample, ranked: readonly Sample[]): boolean;
 }
 
-/**
- * The covariance matrix adaptation evolution strategy. It only ranks losses, so kinks, steps and walls do not mislead
- * it. It stops by the tutorial's TolFun, TolX and Stagnation, and returns the best point that it evaluated.
- */
-export function* cmaEs(strategy: Strategy, stopping: Stopping): Search<Sample> {
-  const { domain } = strategy.setting;
-  const patience = Math.min(10 + Math.ceil((20 * domain.free.length) / strategy.population), LONGEST_PATIENCE);
-  const medians: number[] = [];
-  const medianAt = (age: number): number => median(medians.slice(-age - patience, medians.length - age));
-  let best: Sample = { x: strategy.mean, f: Infinity };
-  for (let level = 0; level < LEVEL_GENERATIONS; ) {
-    const ranked = (yield* sample(strategy.ask())).sort((a, b) => a.f - b.f || 0);
-    yield* iteration();
+/** A strategy's generations, until the tutorial's TolFun, TolX or Stagnation ends them. */
+export class Evolution {
+  best: Sample;
+  readonly #medians: number[] = [];
+  #level = 0;
+
+  constructor(
+    readonly strategy: Strategy,
+    readonly stopping: Stopping,
+  ) {
+    this.best = { x: strategy.mean, f: Infinity };
+  }
+
+  #stagnates(negligible: number): boolean {
+    const { setting, population } = this.strategy;
+    const medians = this.#medians;
+    const patience = Math.min(10 + Math.ceil((20 * setting.domain.free.length) / population), LONGEST_PATIENCE);
+    const medianAt = (age: number): number => median(medians.slice(-age - patience, medians.length - age));
+    return medians.length >= 3 * patience && !(medianAt(0) < medianAt(2 * patience) - negligible);
+  }
+
+  /** Learns from a generation, and tells whether it was the last. */
+  learn(generation: readonly Sample[]): boolean {
+    const { strategy, stopping } = this;
+    const { domain } = strategy.setting;
+    const ranked = generation.toSorted((a, b) => a.f - b.f || 0);
     const [least, middle] = [ranked[0].f, ranked[ranked.length >> 1].f];
-    if (least < best.f) [best] = ranked;
-    medians.push(middle);
+    if (least < this.best.f) [this.best] = ranked;
+    this.#medians.push(middle);
     strategy.tell(ranked);
     if (least === middle && least < Infinity) strategy.sigma *= PLATEAU_GROWTH;
+
+    const { best } = this;
     const negligible = best.f < Infinity ? stopping.negligible(best.f) : 0;
-    level = middle - least <= negligible ? level + 1 : 0;
-    const stagnant = medians.length >= 3 * patience && !(medianAt(0) < medianAt(2 * patience) - negligible);
-    if (stagnant || !(strategy.extent > 100 * domain.epsilon) || runaway(domain, best) || stopping.hopeless?.(best, ranked)) break;
+    this.#level = middle - least <= negligible ? this.#level + 1 : 0;
+    const settled = this.#level >= LEVEL_GENERATIONS || !(strategy.extent > 100 * domain.epsilon);
+    return (
+      settled || this.#stagnates(negligible) || runaway(domain, best) || Boolean(stopping.hopeless?.(best, ranked))
+    );
   }
-  return best;
+}
+
+/**
+ * The covariance matrix adaptation evolution strategy. It only ranks losses, so kinks, steps and walls do not mislead
+ * it. It returns the best point that it evaluated.
+ */
+export function* cmaEs(strategy: Strategy, stopping: Stopping): Search<Sample> {
+  const evolution = new Evolution(strategy, stopping);
+  for (;;) {
+    const generation = yield* sample(strategy.ask());
+    yield* iteration();
+    if (evolution.learn(generation)) return evolution.best;
+  }
 }

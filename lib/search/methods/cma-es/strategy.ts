@@ -54,10 +54,14 @@ export class Strategy {
     return this.sigma * this.setting.domain.extent(this.mean, this.covariance.deviations());
   }
 
-  ask(): Float64Array[] {
+  draw(): Float64Array {
     const { domain, random } = this.setting;
-    const draw = (): Float64Array => this.covariance.shape(vector(domain.free.length, () => random.normal()));
-    return range(this.population).map(() => domain.moved(this.mean, draw(), this.sigma));
+    const z = vector(domain.free.length, () => random.normal());
+    return domain.moved(this.mean, this.covariance.shape(z), this.sigma);
+  }
+
+  ask(): Float64Array[] {
+    return range(this.population).map(() => this.draw());
   }
 
   /** Learns from a generation, best first. Points that a bound has moved count as they were evaluated. */

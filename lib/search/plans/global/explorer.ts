@@ -1,12 +1,9 @@
 import type { Probes } from '../../../evaluators/points.js';
-import { range, scaled } from '../../../linalg/dense.js';
+import { range } from '../../../linalg/dense.js';
 import { compare } from '../../feasibility.js';
 import { brentStep } from '../../methods/brent-step.js';
-import { DiagonalCovariance } from '../../methods/cma-es/covariance.js';
-import { cmaEs, uncorrelated } from '../../methods/cma-es/index.js';
-import { Strategy, usualPopulation } from '../../methods/cma-es/strategy.js';
 import type { MixedSetting } from '../../methods/discrete/grid.js';
-import { sample, spelledOut, values } from '../../protocol.js';
+import { sample, values } from '../../protocol.js';
 import type { Sample, Search, Value } from '../../protocol.js';
 import type { Descents } from './descents.js';
 import type { Minima } from './minima.js';
@@ -18,20 +15,11 @@ const MOST_DRAWS = 4;
 /** The least and the most that a hop moves a parameter, as shares of its window, which has this reach if it is open. */
 const HOP = { least: 0.02, most: 0.3, reach: 2 };
 
-/** CMA-ES's first deviations, as a share of the window: the usual fifth. */
-const DEVIATION = 0.2;
-
-/** Its first population, in usual ones. The local search has already done what the usual one is good at. */
-const FIRST_POPULATION = 2;
-
-/** Above this many parameters a diagonal covariance goes first, since a whole one takes some n² evaluations to learn. */
-export const DIAGONAL_ABOVE = 30;
-
-/** CMA-ES is given up once it is above the best minimum by this many times the spread of its generation. */
-const OUTCLASSED = 100;
-
 /** The first scan ends after this many rounds without a gain. Each later one is more patient, up to a limit. */
 const SCAN_PATIENCE = { first: 25, most: 200 };
+
+/** A round of a scan fills this share of a wide evaluator. */
+const SCAN_WIDTH = 0.75;
 
 /** The ways to look for another minimum. Each is a search that ends in a descent, and is given the number of its turn. */
 export class Explorer {
@@ -76,36 +64,7 @@ export class Explorer {
     yield* this.descents.from(start, false);
   }
 
-  /** IPOP-CMA-ES (Auger and Hansen, 2005): each run has twice the population of the last. */
-  *evolve(turn: number): Search<void> {
-    const { region, minima, setting } = this;
-    const { domain } = setting;
-    const deviations = scaled(region.window(region.start, turn).widths, DEVIATION);
-    const diagonal = this.#k > DIAGONAL_ABOVE && turn % 2 === 0;
-    const covariance = diagonal ? new DiagonalCovariance(domain, deviations) : uncorrelated(domain, deviations);
-    const population = (diagonal ? 1 : FIRST_POPULATION) * usualPopulation(this.#k) * 2 ** (turn % 8);
-    const strategy = new Strategy(setting, turn === 0 ? region.start : region.draw(turn), covariance, population);
-    const evolution = cmaEs(strategy, {
-      negligible: (f) => minima.margin(f) / 100,
-      hopeless: ({ f }, ranked) => f - (minima.best?.f ?? f) > OUTCLASSED * (ranked[population >> 1].f - f),
-    });
-    const { x } = yield* this.#admitting(evolution);
-    const [end] = yield* sample([region.admit(x)]);
-    yield* this.descents.from(end, true);
-  }
-
-  /** Runs a method that knows of neither whole values nor constraints: it is told the merits of admitted points. */
-  *#admitting<Result>(search: Search<Result>): Search<Result> {
-    let next = search.next();
-    while (!next.done) {
-      const request = next.value;
-      const points = request.kind === 'values' && spelledOut(request.points).map((x) => this.region.admit(x));
-      next = search.next(points ? yield* this.#merits(points) : yield request);
-    }
-    return next.value;
-  }
-
-  *#merits(points: readonly Float64Array[] | Probes): Search<Value[]> {
+  *#merits(points: Probes): Search<Value[]> {
     return (yield* values(points)).map((value) => ({ f: this.minima.merit(value) }));
   }
 
@@ -122,6 +81,7 @@ export class Explorer {
           whole: region.isWhole(i),
         })),
         random: setting.random,
+        each: Math.ceil((SCAN_WIDTH * setting.width) / this.#k),
         judge: (probes) => this.#merits(probes),
         patience: Math.min(SCAN_PATIENCE.first * (turn + 1), SCAN_PATIENCE.most),
         margin: this.minima.margin(from.f),

@@ -7,7 +7,8 @@ import { usableStart } from '../nearest.js';
 import { Arm } from './arm.js';
 import { Descents } from './descents.js';
 import type { Descend } from './descents.js';
-import { DIAGONAL_ABOVE, Explorer } from './explorer.js';
+import { DIAGONAL_ABOVE, Evolutions } from './evolutions.js';
+import { Explorer } from './explorer.js';
 import { Minima } from './minima.js';
 import type { Entry } from './minima.js';
 import { Region } from './region.js';
@@ -63,6 +64,7 @@ export class Portfolio<Result extends Polished> implements Team {
     const minima = (this.minima = new Minima(region));
     const descents = new Descents({ ...setting, width: Math.ceil(SIDE_WIDTH * setting.width) }, minima, local.descend);
     const explorer = new Explorer(region, minima, descents);
+    const evolutions = new Evolutions(region, minima, descents);
     const wait = HEAD_START * (setting.domain.free.length + 1);
     const arm = (share: number, begin: Arm['begin']): Arm => new Arm(share, begin, wait * share);
     const centre = (): Sample | undefined => minima.best ?? (this.#best.f < Infinity ? this.#best : undefined);
@@ -79,7 +81,7 @@ export class Portfolio<Result extends Polished> implements Team {
       hop: arm(SHARES.hop, (turn) => minima.best && explorer.hop(turn, minima.best)),
       evolve: new Arm(
         SHARES.evolve,
-        (turn, running) => (running < 2 && comparable() ? explorer.evolve(turn) : undefined),
+        (_, running) => (comparable() ? evolutions.next(running) : undefined),
         setting.domain.free.length > DIAGONAL_ABOVE ? 0 : wait * SHARES.evolve,
       ),
       finish: arm(SHARES.finish, () => descents.resume()),
@@ -131,7 +133,9 @@ export class Portfolio<Result extends Polished> implements Team {
     if (barren || this.#polish?.result?.final) return undefined;
     this.#review();
     const { polish, finish, restart } = this.#arms;
-    for (const arm of this.closing ? [polish, finish, restart] : Object.values(this.#arms).sort((a, b) => a.debt - b.debt)) {
+    for (const arm of this.closing
+      ? [polish, finish, restart]
+      : Object.values(this.#arms).sort((a, b) => a.debt - b.debt)) {
       const errand = arm.take();
       if (!errand) continue;
       if ('request' in errand) return errand;
