@@ -114,7 +114,7 @@ export function encodersFor(sources: Source[], names: string[], layout: Layout, 
     layout.names[index] === sources[k].name || indices.every((other, j) => j === k || other !== index);
   const found = indices.map((index, k) => (index !== undefined && isOwn(k, index) ? index : -1));
   const absent = sources.filter((_, k) => found[k] < 0).map(({ name }) => name);
-  if (absent.length > 0) throw noSuchColumn(absent, layout);
+  if (absent.length > 0) throw noSuchColumn(absent, layout, found);
   return sources.map((source, k) => {
     const place = { name: source.name, index: found[k], slots };
     if (source.type === 'category') return levelEncoder(place, context, source.levels);

@@ -7,10 +7,20 @@ import { filledWidth, isComment, isRule, isUnit } from './shapes.js';
 /** What starts a comment above the data, in one program or another. */
 const COMMENT_MARK = /^\s*(?:[#%;!]+|\/\/)/;
 
-/** NumPy writes its header as a comment. */
+/** Other words before a colon may be part of a name. */
+const LABEL = /^(?:data|columns|fields|names|variables):\s+/i;
+
+/** NumPy writes its header as a comment, and people put a label in front. */
 export function namesIn(cells: string[]): string[] {
   const names = cells.slice(0, filledWidth(cells)).map((cell) => bare(cell).normalize('NFC'));
-  return names.with(0, names[0].replace(/^#\s+(?=\S)/, ''));
+  const first = names[0].replace(/^#\s+(?=\S)/, '');
+  return names.with(0, names.slice(1).some((name) => name.includes(':')) ? first : first.replace(LABEL, ''));
+}
+
+/** Whether a row's numbers are three or more years in a row, as over the columns of a table of statistics. */
+export function isYears(cells: string[]): boolean {
+  const years = cells.filter(looksNumeric).map(bare);
+  return years.length >= 3 && years.every((year, k) => /^(?:19|20)\d\d$/.test(year) && +year === +years[0] + k);
 }
 
 /** The place, from 0, of a column that is asked for as "2" or "c2". */

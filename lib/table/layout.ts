@@ -4,7 +4,8 @@ import { TableError } from './errors.js';
 import { countKnown, namesIn } from './header.js';
 import { readWith } from './reading.js';
 import type { Reading } from './reading.js';
-import { SPACES } from './rows.js';
+import { SPACES, splitAtSpaces } from './rows.js';
+import type { Row } from './rows.js';
 import { filledWidth, fitsWidth, isComment } from './shapes.js';
 import type { Dialect } from './types.js';
 
@@ -31,13 +32,34 @@ function isEven({ body, width }: Reading): boolean {
   return 2 * even.length >= rows.length;
 }
 
+/** Whether spaces stand for some of its tabs, as in a file that was aligned by hand. */
+function mixesBlanks({ delimiter, body, width }: Reading): boolean {
+  const isWhole = (words: string[]): boolean => words.length === width && words.every(looksNumeric);
+  return (
+    delimiter === '\t' && body.some(({ cells }) => cells.length < width && isWhole(splitAtSpaces(cells.join(' '))))
+  );
+}
+
+/** Whether it could be the file's table, given what the other delimiters make of the file. */
+function isPlausible(reading: Reading, all: Reading[]): boolean {
+  const { delimiter, header, data, width } = reading;
+  // Spaces that follow commas are padding.
+  const isPadded = ({ cells }: Row): boolean => cells.slice(0, -1).some((cell) => /^[-+\d.]+[,;]$/.test(cell));
+  if (delimiter === SPACES && data.length > 0 && data.every(isPadded)) return false;
+  if (!header) return isEven(reading);
+  // A row such as "?,1" is no name over one column of decimal commas.
+  const hasAsData = (other: Reading): boolean =>
+    !other.header && other.width > 1 && other.linesBefore < header.line && isEven(other);
+  return width > 1 || !all.some(hasAsData);
+}
+
 /** What speaks for a reading, the weightiest first. */
 function merits(reading: Reading, known: string[]): number[] {
   const { delimiter, header, data, width } = reading;
   const count = (is: (cell: string) => boolean): number =>
     data.reduce((sum, row) => sum + row.cells.filter(is).length, 0);
   const fits = header !== undefined && data.some(({ cells }) => filledWidth(cells) <= header.cells.length);
-  const isCsv = fits && width > 1 && delimiter !== SPACES && isEven(reading);
+  const isCsv = fits && width > 1 && delimiter !== SPACES && isEven(reading) && !mixesBlanks(reading);
   return [
     header ? countKnown(header.cells, known) : 0,
     Number(isCsv),
@@ -68,8 +90,8 @@ function whyNoTable(readings: Reading[], { spell }: Dialect): TableError {
 function notesOn({ delimiter, header, units, linesBefore, width }: Reading, dialect: Dialect): string[] {
   const { spell } = dialect;
   const notes = delimiter === SPACES && !dialect.delimiter ? ['Took the columns as parted by spaces.'] : [];
-  if (header?.cells.every((cell) => !isWord(cell)) && !dialect.header) {
-    notes.push(`Took the numbers on line ${header.line} as column names; ${spell('header', false)} makes them data.`);
+  if (header?.cells.some(looksNumeric) && !dialect.header) {
+    notes.push(`Took line ${header.line} as names, though it has numbers; ${spell('header', false)} makes it data.`);
   } else if (header && (header.line > 1 || isComment(header.cells))) {
     notes.push(`Took the column names from line ${header.line}.`);
   } else if (!header && (dialect.header === undefined || linesBefore > 0)) {
@@ -92,7 +114,7 @@ export function findLayout(head: string, dialect: Dialect, known: string[]): Lay
   const occurs = (mark: string): boolean =>
     mark === '\t' || (mark === SPACES ? /[ \t]/.test(head) : head.includes(mark));
   const readings = (given ? [given] : DELIMITERS.filter(occurs)).map((mark) => readWith(head, mark, dialect, known));
-  const tables = readings.filter((one) => one.width > 0 && (one.header !== undefined || given || isEven(one)));
+  const tables = readings.filter((one) => one.width > 0 && (given !== undefined || isPlausible(one, readings)));
   const reading = best(tables, known);
   if (!reading) throw whyNoTable(readings, dialect);
   const { delimiter, header, body, width, linesBefore } = reading;

@@ -3,7 +3,7 @@ import { TableError } from './errors.js';
 
 const MIB = 2 ** 20;
 
-/** docs/csv.md states these. */
+/** docs/tables.md states these. */
 export const LIMITS = {
   csvBytes: 4096 * MIB,
   jsonBytes: 256 * MIB,

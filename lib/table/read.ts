@@ -57,7 +57,7 @@ export async function withTable<T>(
 const isScannable = ({ delimiter }: Layout): boolean => /^[^\P{ASCII}\d.eE+-]$/u.test(delimiter);
 
 /**
- * Reads a file into a table of numbers. docs/csv.md has the rules.
+ * Reads a file into a table of numbers. docs/tables.md has the rules.
  * @param native - False leaves every row to the general reader, with which the native one must agree.
  */
 export function loadTable(file: string, dialect: Dialect, selection: Selection, native = true): Promise<Table> {

@@ -2,7 +2,7 @@
 import { whole } from '../support/words.js';
 import { isBlank, isWord, looksNumeric } from './cells.js';
 import { TableError } from './errors.js';
-import { countKnown, findHeader, namesIn, numericColumns, trimmings, typedHeaders } from './header.js';
+import { countKnown, findHeader, isYears, namesIn, numericColumns, trimmings, typedHeaders } from './header.js';
 import { LIMITS, pastLimit } from './limits.js';
 import { MissingMarks } from './missing.js';
 import { RowSplitter, SPACES } from './rows.js';
@@ -102,7 +102,8 @@ export function readWith(head: string, delimiter: string, dialect: Dialect, know
       head.split('\n'),
       !spaced,
     );
-    return findHeader([...typed, ...rows.slice(start)], data, known) ?? (dialect.header ? rows[start] : undefined);
+    const found = findHeader([...typed, ...rows.slice(start)], data, known);
+    return found ?? (dialect.header || isYears(rows[start].cells) ? rows[start] : undefined);
   };
   const isKnown = ({ cells }: Row): boolean => countKnown(cells, known) > 0;
   const header = dialect.header === false ? undefined : search();

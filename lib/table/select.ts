@@ -28,14 +28,15 @@ export function findColumn(name: string, names: string[]): number | undefined {
   return undefined;
 }
 
-export function noSuchColumn(absent: string[], { names, headerLine }: Layout): TableError {
+/** @param taken - The places of columns that cannot be the one that was meant. */
+export function noSuchColumn(absent: string[], { names, headerLine }: Layout, taken: number[] = []): TableError {
   const known = names.filter(Boolean);
   const problem = `no column is named ${listed(absent)}`;
   if (headerLine === undefined)
     return new TableError(`${problem}: it has no header, so its columns are ${listed(known)}`);
-  return new TableError(
-    `${problem}: did you mean ${quoted(nearest(absent[0], known))}? The header has ${listed(known)}`,
-  );
+  const free = names.filter((name, j) => name && !taken.includes(j));
+  const lead = free.length > 0 ? `did you mean ${quoted(nearest(absent[0], free))}? The` : 'the';
+  return new TableError(`${problem}: ${lead} header has ${listed(known)}`);
 }
 
 /** The names that help to find the header. */

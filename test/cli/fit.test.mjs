@@ -37,6 +37,35 @@ test('the penalties and --columns reach the fit', async () => {
   expect([json.coefficients, json.intercept]).toEqual([{ x: expect.closeTo(0.5, 12) }, expect.closeTo(3, 12)]);
 });
 
+test('a category gets a coefficient for each level but the first', async () => {
+  const file = saved('kind,y\nb,3\na,1\nb,5\na,2\n');
+  const { json } = await madamJson('fit', file, '--target', 'y', '--columns', 'kind');
+  expect([json.coefficients, json.intercept]).toEqual([{ 'kind=b': expect.closeTo(2.5, 12) }, expect.closeTo(1.5, 12)]);
+});
+
+test('--weights names a column, which is then no predictor', async () => {
+  const file = saved('x,w,y\n1,1,1\n1,3,5\n2,0,90\n');
+  const { json } = await madamJson('fit', file, '--target', 'y', '--weights', 'w', '--no-intercept');
+  expect([json.coefficients, json.dof]).toEqual([{ x: expect.closeTo(4, 12) }, 1]);
+  const { status, stderr } = await madam('fit', saved('x,w,y\n1,1,1\n2,-3,5\n'), '--target', 'y', '--weights', 'w');
+  expect([status, stderr]).toEqual([2, expect.stringContaining('line 3, column "w": "-3" is below 0')]);
+});
+
+test('--l1 auto gives the penalty with the least error, and no standard errors', async () => {
+  const { json } = await fit('--l1', 'auto', '--folds', '3');
+  expect(json.l1).toBe(json.path.toSorted((a, b) => a.error - b.error)[0].l1);
+  expect(json).not.toHaveProperty('stderr');
+});
+
+test('coefficients that are not determined are said to be', async () => {
+  const file = saved('x,twice,z,y\n1,2,0,1\n2,4,1,3\n3,6,0,2\n4,8,1,6\n5,10,1,5\n');
+  const { json } = await madamJson('fit', file, '--target', 'y');
+  expect(json).toMatchObject({ undetermined: ['x', 'twice'], stderr: { x: null, twice: null, z: expect.any(Number) } });
+  const { stdout, stderr } = await madam('fit', file, '--target', 'y');
+  expect(stdout).toMatch(/^twice .* not determined$/m);
+  expect(stderr).toContain('The data do not determine the coefficients of "x", "twice"');
+});
+
 test('standard input, with no intercept', async () => {
   const { child, ended } = startMadam('fit', '-', '--target', 'y', '--no-intercept', '--delimiter', ':');
   child.stdin.end('x:y\n1:3\n2:4\n');
