@@ -1,9 +1,10 @@
 """SciPy's least squares on the NIST problems and on one long curve. Run it from a built checkout.
 
 evaluations: cases solved (median evaluations), with exact residuals and with a model that is off by 0.1% at random.
+cost:        the median evaluations of a whole run, to tight tolerances.
 digits:      cases whose parameters agree with NIST's to 6 digits, and whose standard errors agree to 4.
 speed:       seconds for curve_fit to fit two peaks on a decay, eight parameters, at three lengths.
-usage: curves.py evaluations [SOLVER,...] | digits | speed
+usage: curves.py evaluations [SOLVER,...] | cost | digits | speed
 """
 import contextlib
 import json
@@ -55,6 +56,15 @@ def evaluations():
             print(f"{name}, {label}: {len(solved)}/54 ({statistics.median(solved) if solved else '-'})", flush=True)
 
 
+def cost():
+    counts = []
+    for _, model, y, x0 in nist.cases():
+        calls = []
+        SOLVERS["trf"](lambda b: calls.append(b) or model(b) - y, x0)
+        counts.append(len(calls))
+    print(f"trf, median evaluations until the end: {statistics.median(counts)}")
+
+
 def digits():
     right = np.zeros(2, int)
     for problem, model, y, x0 in nist.cases():
@@ -77,4 +87,4 @@ def speed():
 
 
 if __name__ == "__main__":
-    {"evaluations": evaluations, "digits": digits, "speed": speed}[sys.argv[1]]()
+    {"evaluations": evaluations, "cost": cost, "digits": digits, "speed": speed}[sys.argv[1]]()

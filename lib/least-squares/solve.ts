@@ -45,14 +45,7 @@ function uncertaintyOf(
   const squares = robust
     ? effectiveSquares(robust.loss, robust.scale, residuals, x.length - fixed.length)
     : dot(residuals, residuals);
-  return new Uncertainty({
-    factor,
-    accuracy: linearization.accuracy,
-    rows: residuals.length,
-    squares,
-    absoluteSigma,
-    fixed,
-  });
+  return new Uncertainty({ ...linearization, factor, squares, absoluteSigma, fixed });
 }
 
 /** `leastSquares`, on checked arguments. */
@@ -65,8 +58,8 @@ export async function solve(evaluator: Evaluator, start: Start, given: Given): P
     fit = uncertainty = undefined;
     const robust = given.robust && { loss: given.robust, scale: given.robustScale };
     fit = await new Driver(run).drive(fitResiduals({ ...settingOf(run, x), robust }, new Float64Array(x)));
-    // Under noise the lowest value is a lucky one, and with an estimated scale each was judged by its own.
-    if (fit.noisy || (fit.robust && given.robustScale === undefined)) run.best.overrule(fit.best.x, fit.best);
+    // The errors belong to this point. A lower value owes its place to rounding, noise or another robust scale.
+    if (fit.linearization) run.best.overrule(fit.best.x, fit.best);
     uncertainty = uncertaintyOf(fit, start, given.absoluteSigma);
     return new Ending(fit.verdict, MESSAGES[fit.verdict], uncertainty?.undetermined);
   };

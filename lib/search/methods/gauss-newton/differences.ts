@@ -1,4 +1,4 @@
-import { addScaled, clamp, difference } from '../../../linalg/dense.js';
+import { clamp, combination, difference } from '../../../linalg/dense.js';
 import { safeNorm } from '../../../linalg/qr.js';
 import type { Domain } from '../../domain.js';
 import type { Search } from '../../protocol.js';
@@ -24,6 +24,12 @@ const RETRY = { factor: 100, most: 5 };
 /** An interval within this factor of the best one is as good. */
 const NEAR_ENOUGH = 1.5;
 
+/** The relative errors above which a slope counts as 0, and below which its points also show the reach. */
+const ERROR = { useless: 0.5, showsReach: 0.3 };
+
+/** Where no bend shows, the next interval aims this far below the wanted error, so that one more try is enough. */
+const HEADROOM = 3;
+
 function shifted(domain: Domain, x: Float64Array, j: number, offset: number): Float64Array {
   return x.with(j, domain.shifted(j, x[j], offset));
 }
@@ -33,12 +39,16 @@ const resolvable = (domain: Domain, x: number, h: number): number =>
   Math.max(h, 4 * domain.epsilon * Math.abs(x), 1e-300);
 
 /** Where a forward difference probes: away from 0, unless a bound is in the way. */
-export function forwardProbe(domain: Domain, x: Float64Array, j: number, interval: number): Float64Array {
+function forwardProbe(domain: Domain, x: Float64Array, j: number, interval: number): Float64Array {
   const h = resolvable(domain, x[j], interval);
   const [above, below] = [domain.upper[j] - x[j], x[j] - domain.lower[j]];
   const up = Math.min(above, below) >= h ? x[j] >= 0 : above > below;
   return shifted(domain, x, j, up ? h : -h);
 }
+
+/** The points of a Jacobian by forward differences. */
+export const forwardProbes = (domain: Domain, x: Float64Array, intervals: Float64Array): Float64Array[] =>
+  domain.free.map((j) => forwardProbe(domain, x, j, intervals[j]));
 
 /** A forward difference. Where the residuals are not finite it tries the other side, and then closer in. */
 export function* forwardDifference(
@@ -76,11 +86,7 @@ function parabola(center: Point, probes: Point[], j: number, noise: number) {
   const [a, b] = probes.map(({ x }) => x[j] - center.x[j]);
   const [toA, toB] = probes.map(({ residuals }) => difference(residuals, center.residuals));
   const combined = (p: number, q: number) => ({
-    entries: addScaled(
-      toA.map((change) => p * change),
-      q,
-      toB,
-    ),
+    entries: combination([toA, toB], [p, q]),
     noise: noise * Math.hypot(p, q, p + q),
   });
   const first = combined(b / (b - a) / a, a / (a - b) / b);
@@ -112,7 +118,7 @@ export function* centralDifference(
   const { domain } = problem;
   const from = center.x[j];
   const best: Column = { slope: new Float64Array(center.residuals.length), error: 0, probes: [] };
-  let [h, least, wall] = [interval, Infinity, undefined as number | undefined];
+  let [h, least, wall] = [interval, ERROR.useless, undefined as number | undefined];
   let [tooShort, tooLong] = [0, Infinity];
   for (let tries = 0; tries < RETRY.most; tries++) {
     h = Math.min(resolvable(domain, from, h), domain.span(j) / 2);
@@ -128,10 +134,12 @@ export function* centralDifference(
     if (failed.length === 0) {
       const { slope, size, reach, fromNoise, fromTruncation } = parabola(center, probes, j, noise);
       const error = fromNoise + fromTruncation;
-      if (error < least)
-        Object.assign(best, { slope, error: (least = error) * size, reach: error < 0.3 ? reach : undefined, wall });
-      // Where no bend shows, aim only for the error that is wanted.
-      factor = size > 0 ? Math.min(Math.cbrt(fromNoise / fromTruncation / 2), (3 * fromNoise) / wanted) : RETRY.factor;
+      if (error < least) {
+        least = error;
+        Object.assign(best, { slope, error: error * size, reach: error < ERROR.showsReach ? reach : undefined, wall });
+      }
+      factor =
+        size > 0 ? Math.min(Math.cbrt(fromNoise / fromTruncation / 2), (HEADROOM * fromNoise) / wanted) : RETRY.factor;
       if (error <= wanted || Math.abs(Math.log(factor)) < Math.log(NEAR_ENOUGH)) break;
     } else wall = undefined;
     if (factor > 1) tooShort = h;

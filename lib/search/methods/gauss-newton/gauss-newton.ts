@@ -1,40 +1,48 @@
 import { difference } from '../../../linalg/dense.js';
-import { bestOf, iteration, together } from '../../protocol.js';
+import { bestOf, iteration } from '../../protocol.js';
 import type { Search } from '../../protocol.js';
-import { Jacobian } from './jacobian.js';
+import { Curvature } from './curvature.js';
+import { forwardProbes } from './differences.js';
+import { coarseIntervals, Jacobian } from './jacobian.js';
 import { Model } from './model.js';
 import type { Proposal } from './model.js';
+import { Noise } from './noise.js';
 import { evaluate, toPoint } from './problem.js';
 import type { Point, Problem } from './problem.js';
-import { POOR_RATIO, tryStep } from './trial.js';
-import type { Trial } from './trial.js';
+import { TrustRegion } from './region.js';
+import { tryStep } from './trial.js';
 
 /** How the Jacobian at the center came about: by updates on the way there, by forward differences, or accurately. */
 type Source = 'secant' | 'forward' | 'accurate';
 
 /** Gains, as shares of the misfit. */
-const GAIN = {
+export const GAIN = {
   /** A secant estimate cannot be trusted to find less. */
   secant: 1e-4,
   /** Enough to tell one minimum from another. */
   rough: 1e-6,
-  /** From here on the error of forward differences matters, and the Jacobian hardly changes. */
+  /** From here on the error of forward differences matters. */
   fine: 1e-9,
-  /** It moves a parameter by about a millionth of its standard error. */
-  final: 1e-14,
+  /** It moves a parameter by less than a millionth of its standard error. */
+  final: 1e-15,
 };
 
-/** A step that gains this share of its promise lets the trust region grow. */
-const GOOD_RATIO = 0.7;
-
-/** The secant estimate is taken afresh after this many failed steps. The first failure itself improves it. */
-const MOST_MISSES = 2;
+/** Radii, in scales. A first step may change a parameter by half its size, unless there is cause for care. */
+export const RADIUS = {
+  bold: 0.5,
+  careful: 0.1,
+  /** A region this small suggests wrong scales or unseen jumps, rather than curvature. */
+  collapsed: 1e-3,
+};
 
 /** A misfit this many times the center's is from too far away to say anything of the slopes here. */
 const WILD = 100;
 
-/** Noise often shrinks with the residuals, so it is measured again once the misfit has fallen by this factor. */
-const NOISE_OUTDATED = 10;
+/** Misfits that differ by more than this many tolerances do so by more than luck. */
+const LUCK = 5;
+
+/** A collapse is looked into again only once the misfit has fallen by this factor. */
+const REVIEW_AFTER = 10;
 
 /**
  * The Gauss-Newton method in a trust region (Moré, 1978). As in DFO-LS (Cartis, Fiala, Marteau and Roberts, 2019), the
@@ -43,32 +51,59 @@ const NOISE_OUTDATED = 10;
  */
 export class GaussNewton {
   readonly jacobian: Jacobian;
+  readonly noise: Noise;
+  readonly #curvature = new Curvature();
+  readonly #region: TrustRegion;
   #source: Source = 'secant';
-  #misses = 0;
   /** Whether differences are now central. */
   #fine = false;
-  /** The misfit at the start, and where the noise was last measured. */
-  readonly #first: number;
-  #noiseAt: number | undefined;
-  /** What the last two fresh Jacobians promised, the latest first. */
+  /** What the last two fresh Jacobians promised, the latest first, if the region did not limit them. */
   #promises: number[] = [];
+  /** The misfit at the start, and at the last review. */
+  readonly #first: number;
+  #reviewedAt = Infinity;
 
-  constructor(
+  private constructor(
     public problem: Problem,
     public center: Point,
-    public radius = 1,
+    radius: number,
   ) {
     this.jacobian = new Jacobian(problem, center.residuals.length);
+    this.noise = new Noise(this.jacobian);
+    this.#region = new TrustRegion(radius);
     this.#first = center.f;
   }
 
+  /** The method at a start with finite residuals, once it has its first Jacobian. */
+  static *from(problem: Problem, start: Point, radius = RADIUS.bold): Search<GaussNewton> {
+    const method = new GaussNewton(problem, start, radius);
+    if (problem.differentiable) yield* method.#refresh();
+    else yield* method.jacobian.forward(start, 0, coarseIntervals(problem.domain, start.x));
+    return method;
+  }
+
+  get isNoisy(): boolean {
+    return this.noise.isLoud(this.center);
+  }
+
   get model(): Model {
-    return new Model(this.problem, this.center, this.jacobian);
+    // Under noise even a faint direction is worth a try, and the trust region limits the harm.
+    const credulous = this.isNoisy;
+    return new Model(this.problem, this.center, this.jacobian, { curvature: this.#curvature.rows, credulous });
   }
 
   /** The least gain that counts: `share` of the misfit, or its noise if that is more. */
   tolerance(share = GAIN.final): number {
-    return Math.max(share * this.center.f, this.jacobian.misfitNoise(this.center));
+    return Math.max(share * this.center.f, this.noise.inMisfit(this.center));
+  }
+
+  /** Whether parameters and residuals are all closing in on 0, where no relative tolerance is ever met. */
+  vanishes({ x }: Proposal): boolean {
+    const { center, problem } = this;
+    const { epsilon } = problem.domain;
+    return (
+      center.f <= epsilon ** 4 * this.#first && problem.domain.extent(center.x, difference(x, center.x)) <= epsilon
+    );
   }
 
   /** Goes on with another robust scale, or without the user's Jacobian. */
@@ -78,103 +113,86 @@ export class GaussNewton {
     this.#promises = [];
   }
 
-  /** Forgets all that failed steps have taught, since noise may have caused them. */
-  *restart(): Search<void> {
-    this.radius = 1;
+  /** Forgets what failed steps have taught, since noise or a wrong Jacobian may have caused them. */
+  *restart(radius = RADIUS.bold): Search<void> {
+    this.#region.radius = radius;
     this.#promises = [];
     yield* this.#refresh();
   }
 
-  /** Takes the first Jacobian. */
-  *begin(): Search<void> {
-    const { problem, jacobian, center } = this;
-    if (problem.differentiable) return yield* this.#refresh();
-    const coarse = jacobian.forward(center, Jacobian.coarseIntervals(problem, center.x));
-    yield* together([coarse]);
-  }
-
-  *#checkNoise(): Search<void> {
-    const { jacobian, center } = this;
-    if (this.#noiseAt !== undefined && !(jacobian.noise && center.f < this.#noiseAt / NOISE_OUTDATED)) return;
-    this.#noiseAt = center.f;
-    yield* jacobian.measureNoise(center);
-  }
-
-  *#refresh(intervals?: Float64Array): Search<void> {
-    const { jacobian, center } = this;
-    this.#misses = 0;
+  /** Takes the Jacobian afresh. Forward differences use `intervals` if given, whose probes have been paid for. */
+  *#refresh(intervals?: Float64Array, central = this.#fine): Search<void> {
+    const { jacobian, noise, center } = this;
     const supplied = this.problem.differentiable && (yield* jacobian.supplied(center));
-    yield* this.#checkNoise();
-    this.#source = supplied || this.#fine ? 'accurate' : 'forward';
-    if (supplied) return;
-    if (!this.#fine) return yield* jacobian.forward(center, intervals);
-    const lowest = bestOf([center, ...(yield* jacobian.central(center))]);
+    yield* noise.update(center);
+    let lowest = center;
+    if (!supplied && central) lowest = bestOf([center, ...(yield* jacobian.central(center, noise.level(center)))]);
+    else if (!supplied) yield* jacobian.forward(center, noise.level(center), intervals);
+    this.#source = supplied || central ? 'accurate' : 'forward';
+    this.#region.pardon();
     // The search for an interval may have reached off a plateau.
-    if (lowest.f < center.f - 5 * this.tolerance(GAIN.secant)) [this.center, this.#source] = [lowest, 'secant'];
+    if (lowest.f < center.f - LUCK * this.tolerance(GAIN.secant)) this.#moveTo(lowest);
+    else this.#learn();
   }
 
-  #resize({ ratio, length, point }: Trial): void {
-    if (ratio >= GOOD_RATIO) this.radius = Math.max(this.radius, 2 * length);
-    else if (ratio >= POOR_RATIO) this.radius = Math.max(this.radius / 2, length);
-    else if (this.#source === 'secant') {
-      this.#misses++;
-      this.radius *= 1;
-    } else this.radius = length / (point.f > 10 * this.center.f ? 4 : 2);
-  }
-
-  *#advance(model: Model, step: Proposal): Search<void> {
-    const { problem, jacobian, center } = this;
-    const { width, differentiable, domain } = problem;
-    const exact = this.#source !== 'secant';
-    // Where a round has room, each trial brings the probes for its own Jacobian.
-    const escorted = width > domain.free.length && !differentiable && !this.#fine && this.#noiseAt !== undefined;
-    const intervals = escorted ? jacobian.intervals(center, 1) : undefined;
-    const count = escorted ? Math.floor(width / (domain.free.length + 1)) : width;
-    const escort = (x: Float64Array): Float64Array[] => (intervals ? Jacobian.probes(problem, x, intervals) : []);
-    const trial = yield* tryStep(model, step, { count, exact, escort });
-
-    this.#resize(trial);
-    const { point } = trial;
-    if (point.f < (exact ? 1 : WILD) * center.f) jacobian.update(center, point, model.scales);
-    if (point.f < center.f) {
-      [this.center, this.#source] = [point, 'secant'];
-      yield* iteration();
-    }
-    const cheap = differentiable || width >= Math.max(2, domain.free.length);
-    if (this.#source === 'secant' && (cheap || this.#misses >= MOST_MISSES))
-      yield* this.#refresh(jacobian.noise ? undefined : intervals);
+  /** What a fresh Jacobian tells of the curvature, and of how near the end is. */
+  #learn(): void {
+    this.#curvature.learn(this.center, this.jacobian, this.problem.robust);
+    const { gain, limited } = this.model.step(this.#region.radius);
+    this.#promises = limited ? [] : [gain, ...this.#promises.slice(0, 1)];
+    this.#fine ||= this.#nextPromise <= GAIN.fine * this.center.f;
   }
 
   /** What the next fresh Jacobian will promise, if convergence is linear. */
-  #foreseen(): number {
+  get #nextPromise(): number {
     const [latest = Infinity, before = 0] = this.#promises;
     return latest * Math.min(1, latest / before);
   }
 
-  /** Whether all parameters and residuals are closing in on 0, where no relative tolerance is ever met. */
-  #vanishes({ x }: Proposal): boolean {
-    const { domain } = this.problem;
-    const { center } = this;
-    return (
-      center.f <= domain.epsilon ** 4 * this.#first &&
-      domain.extent(center.x, difference(x, center.x)) <= domain.epsilon
-    );
+  #moveTo(point: Point): void {
+    [this.center, this.#source] = [point, 'secant'];
   }
 
-  /** Steps until a fresh Jacobian promises less than `share` of the misfit, or for so many steps. */
-  *#run(share: number, most = Infinity): Search<Proposal | undefined> {
-    for (let [steps, noted] = [0, undefined as Point | undefined]; steps < most; steps++) {
+  /** Finds the cause of a collapse: central differences measure the scales, and a longer line finds jumps. */
+  *#review(): Search<void> {
+    this.#reviewedAt = this.center.f;
+    yield* this.noise.measureRoughness(this.center);
+    this.#region.radius = RADIUS.careful;
+    yield* this.#refresh(undefined, true);
+  }
+
+  /** Tries a step, and learns from it. */
+  *#advance(model: Model, step: Proposal): Search<void> {
+    const { problem, jacobian, noise, center } = this;
+    const { width, differentiable, domain } = problem;
+    const fresh = this.#source !== 'secant';
+    // Where a round has room, each trial brings the probes for its own Jacobian.
+    const escorted = width > domain.free.length && !differentiable && !this.#fine && noise.isAbsent;
+    const intervals = escorted ? jacobian.intervals(center, noise.level(center), 1) : undefined;
+    const trial = yield* tryStep(model, step, fresh, (x) => (intervals ? forwardProbes(domain, x, intervals) : []));
+
+    this.#region.resize(trial, center.f, fresh);
+    this.#curvature.judge(trial);
+    if (trial.point.f < (fresh ? 1 : WILD) * center.f) jacobian.update(center, trial.point, model.scales, noise.excess);
+    if (trial.point.f < center.f) {
+      this.#moveTo(trial.point);
+      yield* iteration();
+    }
+
+    const collapsed = step.limited && this.#region.radius < RADIUS.collapsed && !this.isNoisy;
+    const cheap = differentiable || width >= Math.max(2, domain.free.length);
+    if (collapsed && this.center.f < this.#reviewedAt / REVIEW_AFTER) yield* this.#review();
+    else if (this.#source === 'secant' && (cheap || this.#region.blamesJacobian)) yield* this.#refresh(intervals);
+  }
+
+  /** Steps until a fresh Jacobian promises less than `share` of the misfit, and gives that step, or for `most` steps. */
+  *#run(share: number, most: number): Search<Proposal | undefined> {
+    for (let steps = 0; steps < most; steps++) {
       const { model, center } = this;
-      const step = model.step(this.radius);
-      if (this.#source !== 'secant' && noted !== center) {
-        noted = center;
-        this.#promises = step.length < 0.9 * this.radius ? [step.gain, ...this.#promises.slice(0, 1)] : [];
-        if (this.#foreseen() <= GAIN.fine * center.f) this.#fine = true;
-      }
-      const spent =
-        step.gain <= this.tolerance(this.#source === 'secant' ? GAIN.secant : share) || this.#vanishes(step);
+      const step = model.step(this.#region.reach);
+      const spent = step.gain <= this.tolerance(this.#source === 'secant' ? GAIN.secant : share) || this.vanishes(step);
       const last =
-        this.#source === 'accurate' && step.gain <= GAIN.fine * center.f && this.#foreseen() <= share * center.f;
+        this.#source === 'accurate' && step.gain <= GAIN.fine * center.f && this.#nextPromise <= share * center.f;
       if (!spent && !last) yield* this.#advance(model, step);
       else if (this.#source === 'secant') yield* this.#refresh();
       else return step;
@@ -187,27 +205,24 @@ export class GaussNewton {
     yield* this.#run(GAIN.rough, most);
   }
 
-  /** Goes as near as rounding or noise allow, and leaves an accurate Jacobian. */
-  *converge(): Search<void> {
-    let step = yield* this.#run(GAIN.final);
-    while (this.#source !== 'accurate') {
-      this.#fine = true;
-      yield* this.#refresh();
-      step = yield* this.#run(GAIN.final);
-    }
-    if (step && step.gain > 0) this.center = bestOf([this.center, ...(yield* evaluate(this.problem, [step.x]))]);
+  /** Makes the Jacobian accurate at the center. */
+  *sharpen(): Search<void> {
+    this.#fine = true;
+    while (this.#source !== 'accurate') yield* this.#refresh();
   }
 
-  /**
-   * Whether the slope is 0, as far as can be told. Within a distance at which curvature cannot yet matter, the model
-   * must promise little. At a kink, a jump or an edge it still promises much.
-   */
-  isStationary(): boolean {
-    const { center, jacobian } = this;
-    const tolerance = this.tolerance(GAIN.fine);
-    const curvature = jacobian.magnitude(center) * Math.sqrt(center.f);
-    if (center.f <= 100 * tolerance) return true;
-    const step = this.model.step(Math.sqrt(tolerance / curvature));
-    return step.gain <= 100 * tolerance || this.#vanishes(step);
+  /** Goes as near as rounding or noise allow, and leaves an accurate Jacobian. Says whether `most` steps were enough. */
+  *converge(most: number): Search<boolean> {
+    let step = yield* this.#run(GAIN.final, most);
+    while (step && this.#source !== 'accurate') {
+      yield* this.sharpen();
+      step = yield* this.#run(GAIN.final, most);
+    }
+    if (step && step.gain > 0) {
+      // So short a step leaves the Jacobian as good as it was, and knows better than the misfit's last digits do.
+      const [point] = yield* evaluate(this.problem, [step.x]);
+      if (point.f <= this.center.f + LUCK * this.tolerance()) this.center = point;
+    }
+    return step !== undefined;
   }
 }

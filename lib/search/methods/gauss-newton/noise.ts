@@ -1,62 +1,142 @@
-import { difference, range, vector } from '../../../linalg/dense.js';
+import { clamp, difference, range, vector } from '../../../linalg/dense.js';
 import { safeNorm } from '../../../linalg/qr.js';
 import type { Search } from '../../protocol.js';
+import type { Jacobian } from './jacobian.js';
 import { evaluate, isUsable } from './problem.js';
-import type { Point, Problem } from './problem.js';
+import type { Point } from './problem.js';
 
-/** The spacing grows by this factor until rounded residuals respond. */
-const WIDENING = 30;
+/** The shortest move that exact residuals are sure to follow, in units in the last place. */
+const TWITCH = 16;
 
-/** Each residual's noise, from the differences of this order in evenly spaced points. */
+/** The spacing of the points, in scales, grows by `factor` until rounded residuals respond, but not past `widest`. */
+const SPACING = { factor: 30, widest: 0.02 };
+
+/** So many residuals in all measure the noise well enough, and come from this many points. */
+const SAMPLES = { wanted: 40, fewest: 2, most: 6 };
+
+/** A measurement must be this many times what was known, to show anything new. */
+const CLEARLY = 10;
+
+/** Noise often shrinks with the residuals, so it is measured again once the misfit has fallen by this factor. */
+const OUTDATED = 10;
+
+/**
+ * Jumps are sought at this spacing, in scales. Differences of this order leave less than `floor` of the residuals'
+ * magnitude if they are smooth.
+ */
+const ROUGHNESS = { spacing: 1e-3, points: 8, order: 5, floor: 1e-10 };
+
+/** Noise above this share of the residuals' magnitude costs them half their digits. */
+const LOUD = Math.sqrt(Number.EPSILON);
+
+/** Each residual's standard deviation, from the differences of this order in evenly spaced points. */
 function scatter(points: Point[], order: number): Float64Array {
   let [rows, weight] = [points.map(({ residuals }) => residuals), 1];
   for (let k = 0; k < order; k++) {
-    rows = rows.slice(1).map((row, i) => difference(row, rows[i]));
+    const previous = rows;
+    rows = previous.slice(1).map((row, i) => difference(row, previous[i]));
     weight *= (k + 1) / (4 * k + 2);
   }
   return vector(rows[0].length, (i) => Math.hypot(...rows.map((row) => row[i])) * Math.sqrt(weight / rows.length));
 }
 
-/**
- * The noise in each residual, by ECNoise (Moré and Wild, "Estimating Computational Noise", 2011). Since every residual
- * is a sample, two points are enough to tell that there is no more than `rounding`.
- *
- * @param move The first spacing, too short for curvature to show.
- * @param effect How the residuals should respond to it.
- */
-export function* measureNoise(
-  problem: Problem,
-  center: Point,
-  { move, effect, rounding, widest }: { move: Float64Array; effect: Float64Array; rounding: number; widest: number },
-): Search<Float64Array | undefined> {
-  const line = (spacing: number, count: number): Search<Point[]> =>
-    evaluate(
-      problem,
-      range(count).map((k) => problem.domain.moved(center.x, move, (k + 1) * spacing)),
-    );
-  for (let spacing = 1; spacing <= widest; spacing *= WIDENING) {
-    const near = yield* line(spacing, 2);
-    if (!near.every(isUsable)) continue;
-    const still = effect.filter((_, i) => near[1].residuals[i] === center.residuals[i]);
-    if (safeNorm(still) > safeNorm(effect) / 2) continue;
-    const first = scatter([center, ...near], 2);
-    if (safeNorm(first) <= rounding) return undefined;
-    const count = Math.max(2, Math.min(6, Math.ceil(40 / center.residuals.length)));
-    const all = yield* line(spacing, count);
-    return all.every(isUsable) ? scatter([center, ...all], 2) : first;
-  }
-  return undefined;
-}
+/** Whether most of a move's expected effect is in residuals that did change. Rounded ones may not. */
+const responds = (from: Point, to: Point, effect: Float64Array): boolean =>
+  safeNorm(effect.filter((_, i) => to.residuals[i] === from.residuals[i])) <= safeNorm(effect) / 2;
 
-/** The noise at a wider spacing, where curvature takes a higher order to remove. A kink at the center does not count. */
-export function* measureRoughness(
-  problem: Problem,
-  center: Point,
-  move: Float64Array,
-): Search<Float64Array | undefined> {
-  const points = yield* evaluate(
-    problem,
-    range(8).map((k) => problem.domain.moved(center.x, move, k + 1)),
-  );
-  return points.every(isUsable) ? scatter(points, 5) : undefined;
+/** The noise in the residuals, by ECNoise (Moré and Wild, "Estimating Computational Noise", 2011). */
+export class Noise {
+  /** Each residual's standard deviation, if there is more than rounding. */
+  #deviations: Float64Array | undefined;
+  /** The misfit at which it was last measured. */
+  #measuredAt: number | undefined;
+
+  constructor(readonly jacobian: Jacobian) {}
+
+  /** Whether it has been measured, and found to be no more than rounding. */
+  get isAbsent(): boolean {
+    return this.#measuredAt !== undefined && !this.#deviations;
+  }
+
+  /** The length of the noise beyond rounding. */
+  get excess(): number {
+    return this.#deviations ? safeNorm(this.#deviations) : 0;
+  }
+
+  #rounding(center: Point): number {
+    return this.jacobian.problem.domain.epsilon * this.jacobian.magnitude(center);
+  }
+
+  /** The length of the noise, or of rounding. */
+  level(center: Point): number {
+    return Math.max(this.#rounding(center), this.excess);
+  }
+
+  /** Whether it is the noise, and not any tolerance, that limits the answer. */
+  isLoud(center: Point): boolean {
+    return this.excess > 0 && this.excess > LOUD * this.jacobian.magnitude(center);
+  }
+
+  /** The standard deviation that noise or rounding gives the misfit. */
+  inMisfit(center: Point): number {
+    const { residuals, f } = center;
+    const rounding = this.#rounding(center);
+    const measured = this.#deviations ? 2 * safeNorm(this.#deviations.map((size, i) => size * residuals[i])) : 0;
+    return Math.max(measured, rounding * (rounding + 2 * Math.sqrt(f / residuals.length)));
+  }
+
+  #line(center: Point, move: Float64Array, count: number, spacing = 1): Search<Point[]> {
+    const { problem } = this.jacobian;
+    const points = range(count).map((k) => problem.domain.moved(center.x, move, (k + 1) * spacing));
+    return evaluate(problem, points);
+  }
+
+  /** Measures it, unless what is known still holds. */
+  *update(center: Point): Search<void> {
+    if (this.isAbsent || center.f >= (this.#measuredAt ?? Infinity) / OUTDATED) return;
+    this.#measuredAt = center.f;
+    this.#deviations = !this.#deviations && (yield* this.#isQuiet(center)) ? undefined : yield* this.#measure(center);
+  }
+
+  /** Every residual is a sample, so one move of a few units in the last place can tell that there is only rounding. */
+  *#isQuiet(center: Point): Search<boolean> {
+    const { jacobian } = this;
+    const move = jacobian.randomMove(center, TWITCH * jacobian.problem.domain.epsilon);
+    const [near] = yield* this.#line(center, move, 1);
+    const effect = jacobian.times(move);
+    if (!isUsable(near) || !responds(center, near, effect)) return false;
+    return safeNorm(jacobian.defect(center, near)) <= safeNorm(effect) + CLEARLY * this.#rounding(center);
+  }
+
+  *#measure(center: Point): Search<Float64Array | undefined> {
+    const { jacobian } = this;
+    // Over this spacing, curvature is far below rounding.
+    const finest = Math.sqrt(jacobian.problem.domain.epsilon) / 100;
+    const move = jacobian.randomMove(center, finest);
+    const effect = jacobian.times(move);
+    for (let spacing = 1; spacing * finest <= SPACING.widest; spacing *= SPACING.factor) {
+      const near = yield* this.#line(center, move, SAMPLES.fewest, spacing);
+      if (!near.every(isUsable) || !responds(center, near[1], effect)) continue;
+      const first = scatter([center, ...near], 2);
+      if (safeNorm(first) <= CLEARLY * this.#rounding(center)) return undefined;
+      const count = clamp(Math.ceil(SAMPLES.wanted / center.residuals.length), SAMPLES.fewest, SAMPLES.most);
+      const all = yield* this.#line(center, move, count, spacing);
+      return all.every(isUsable) ? scatter([center, ...all], 2) : first;
+    }
+    return undefined;
+  }
+
+  /**
+   * Looks for noise that is smooth from close up, such as the jumps of a solver that adapts its steps, and says whether
+   * it found any. The center is left out, so that a kink there does not count.
+   */
+  *measureRoughness(center: Point): Search<boolean> {
+    const points = yield* this.#line(center, this.jacobian.randomMove(center, ROUGHNESS.spacing), ROUGHNESS.points);
+    if (!points.every(isUsable)) return false;
+    const deviations = scatter(points, ROUGHNESS.order);
+    const known = Math.max(CLEARLY * this.level(center), ROUGHNESS.floor * this.jacobian.magnitude(center));
+    if (!(safeNorm(deviations) > known)) return false;
+    [this.#deviations, this.#measuredAt] = [deviations, center.f];
+    return true;
+  }
 }

@@ -1,5 +1,5 @@
 import { dot } from '../../../linalg/dense.js';
-import { robustSum } from '../../../statistics/robust.js';
+import { ROBUST_LOSSES, robustSum } from '../../../statistics/robust.js';
 import type { RobustLoss } from '../../../statistics/robust.js';
 import type { Setting } from '../../domain.js';
 import { sample } from '../../protocol.js';
@@ -23,6 +23,10 @@ export interface Point extends Sample {
 /** What a fit minimises. */
 export const misfit = (residuals: Float64Array, robust?: Robust): number =>
   robust ? robustSum(robust.loss, robust.scale, residuals) : dot(residuals, residuals);
+
+/** A residual's weight in iteratively reweighted least squares. */
+export const weightOf = (residual: number, robust?: Robust): number =>
+  robust ? ROBUST_LOSSES[robust.loss].weight((residual / robust.scale) ** 2) : 1;
 
 export const isUsable = ({ f }: Sample): boolean => f < Infinity;
 

@@ -1,9 +1,8 @@
-import { addScaled, clamp, difference, dot, norm, range, times, vector } from '../../../linalg/dense.js';
+import { addScaled, clamp, combination, difference, dot, norm, range, times, vector } from '../../../linalg/dense.js';
 import type { Rows } from '../../../linalg/dense.js';
 import { safeNorm, triangularFactor } from '../../../linalg/qr.js';
 import { svd } from '../../../linalg/svd.js';
-import { ROBUST_LOSSES } from '../../../statistics/robust.js';
-import { misfit } from './problem.js';
+import { misfit, weightOf } from './problem.js';
 import type { Robust } from './problem.js';
 
 /** The residuals as a linear function of a step, in units in which the trust region is a ball. */
@@ -12,6 +11,8 @@ export interface LinearModel {
   columns: Rows;
   /** The length of each column's error. A direction with less effect than its error is left alone. */
   errors: Float64Array;
+  /** Rows whose products with the step are squared and added to the misfit. */
+  curvature: Rows;
   /** The bounds on the step. */
   lower: Float64Array;
   upper: Float64Array;
@@ -27,8 +28,8 @@ const MOST_NEWTON_STEPS = 50;
 /** Reweighting stops when a pass adds less than this share to the gain, or after so many passes. */
 const REWEIGHTING = { tolerance: 1e-3, passes: 30 };
 
-export const predict = ({ residuals, columns }: Pick<LinearModel, 'residuals' | 'columns'>, step: Float64Array) =>
-  columns.reduce((sum, column, j) => addScaled(sum, step[j], column), residuals.slice());
+const predict = ({ residuals, columns }: LinearModel, step: Float64Array): Float64Array =>
+  addScaled(combination(columns, step), 1, residuals);
 
 /**
  * The s that minimises ‖A·s + b‖ within the radius: Levenberg's damped step, with the damping from Newton's method on
@@ -57,7 +58,14 @@ function withinBall(columns: Rows, errors: Float64Array, b: Float64Array, radius
 /** The same problem with a row for each column, and residuals of length 1, so that nothing overflows. */
 function reduced(model: LinearModel): LinearModel {
   const size = safeNorm(model.residuals) || 1;
-  const R = triangularFactor([...model.columns, model.residuals]);
+  const { columns, residuals, curvature } = model;
+  const stacked = [...columns, residuals].map((top, j) => {
+    const column = new Float64Array(top.length + curvature.length);
+    column.set(top);
+    if (j < columns.length) curvature.forEach((row, k) => (column[top.length + k] = row[j]));
+    return column;
+  });
+  const R = triangularFactor(stacked);
   const column = (j: number): Float64Array => vector(R.length - 1, (i) => R[i][j] / size);
   const errors = model.errors.map((error) => error / size);
   return { ...model, columns: range(R.length - 1).map(column), residuals: column(R.length - 1), errors };
@@ -112,24 +120,23 @@ export interface Step {
  */
 export function trustRegionStep(model: LinearModel, radius: number): Step {
   const { residuals, columns, robust } = model;
+  const bending = (move: Float64Array): number => norm(times(model.curvature, move)) ** 2;
   if (!robust) {
     const move = withinBox(model, radius);
-    const change = predict({ columns, residuals: new Float64Array(residuals.length) }, move);
-    return { move, gain: -2 * dot(residuals, change) - dot(change, change) };
+    const change = combination(columns, move);
+    return { move, gain: -2 * dot(residuals, change) - dot(change, change) - bending(move) };
   }
   const before = misfit(residuals, robust);
   let step: Step = { move: new Float64Array(columns.length), gain: 0 };
   for (let pass = 0; pass < REWEIGHTING.passes; pass++) {
-    const roots = predict(model, step.move).map((r) =>
-      Math.sqrt(ROBUST_LOSSES[robust.loss].weight((r / robust.scale) ** 2)),
-    );
+    const roots = predict(model, step.move).map((residual) => Math.sqrt(weightOf(residual, robust)));
     const weighted = (entries: Float64Array): Float64Array => entries.map((entry, i) => entry * roots[i]);
     const errors = model.errors.map((error) => (error * norm(roots)) / Math.sqrt(roots.length));
     const move = withinBox(
       { ...model, residuals: weighted(residuals), columns: columns.map(weighted), errors },
       radius,
     );
-    const gain = before - misfit(predict(model, move), robust);
+    const gain = before - misfit(predict(model, move), robust) - bending(move);
     const settled = gain - step.gain <= REWEIGHTING.tolerance * gain;
     step = { move, gain };
     if (settled) break;

@@ -1,4 +1,4 @@
-import { difference, norm, range } from '../../../linalg/dense.js';
+import { difference, norm } from '../../../linalg/dense.js';
 import { together } from '../../protocol.js';
 import type { Search } from '../../protocol.js';
 import type { Model, Proposal } from './model.js';
@@ -19,8 +19,8 @@ export const POOR_RATIO = 0.1;
 /** A correction must be small beside its step, or higher orders matter too, and must promise a share of its gain. */
 const CORRECTION = { most: 3, length: 0.5, gain: 0.25 };
 
-/** Steps to try side by side, as multiples of the trust region's own, likeliest first. */
-const MULTIPLES = [1, 0.5, 2, 0.25, 4, 0.1, 0.7, 1.4, 0.03, 8, 0.35, 0.01, 16, 0.17, 0.06, 0.003];
+/** Steps to try beside the trust region's own, as multiples of it, likeliest first. */
+const MULTIPLES = [0.5, 2, 0.25, 4, 0.1, 0.7, 1.4, 0.03, 8, 0.35, 0.01, 16, 0.17, 0.06, 0.003];
 
 /** The points to evaluate along with one, in case it is accepted. */
 export type Escort = (x: Float64Array) => Float64Array[];
@@ -43,25 +43,18 @@ function* attempt(model: Model, proposal: Proposal, corrections: number, escort:
 }
 
 /**
- * Tries a step and, up to `count` in all, shorter and longer ones beside it. It gives the lowest, or the shortest if
+ * Tries a step and, where the round has room, shorter and longer ones beside it. It gives the lowest, or the shortest if
  * none gained.
  *
- * @param exact Whether the model's Jacobian was taken at its center, so that a failure is due to curvature.
+ * @param fresh Whether the model's Jacobian was taken at its center, so that a failure is due to curvature.
  */
-export function* tryStep(
-  model: Model,
-  step: Proposal,
-  { count, exact, escort }: { count: number; exact: boolean; escort: Escort },
-): Search<Trial> {
-  const proposals = range(Math.min(count, MULTIPLES.length)).map((k) => {
-    if (k === 0) return step;
-    const wanted = MULTIPLES[k] * step.length;
-    const other = model.step(wanted);
-    return other.length < 0.9 * wanted ? model.extended(other, wanted / other.length) : other;
-  });
-  const trials = yield* together(
-    proposals.map((proposal, k) => attempt(model, proposal, exact && k === 0 ? CORRECTION.most : 0, escort)),
-  );
+export function* tryStep(model: Model, step: Proposal, fresh: boolean, escort: Escort): Search<Trial> {
+  const room = Math.floor(model.problem.width / (1 + escort(step.x).length));
+  const others = MULTIPLES.slice(0, room - 1).map((multiple) => model.stepOfLength(multiple * step.length));
+  const trials = yield* together([
+    attempt(model, step, fresh ? CORRECTION.most : 0, escort),
+    ...others.map((other) => attempt(model, other, 0, escort)),
+  ]);
   const lowest = trials.reduce((a, b) => (b.point.f < a.point.f ? b : a));
   return lowest.ratio > 0 ? lowest : trials.reduce((a, b) => (b.length < a.length ? b : a));
 }
