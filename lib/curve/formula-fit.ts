@@ -26,6 +26,9 @@ async function variation(fitting: Fitting): Promise<number> {
   return factor[3] > CONSTANT * fitting.magnitude ? factor[3] ** 2 : NaN;
 }
 
+/** The whole message of a fit with nothing to remark on. */
+export const CONVERGED = 'Converged to a local minimum.';
+
 interface Verdict extends Pick<Ending, 'reason' | 'message'> {
   /** Whether the fit is at or near a minimum. Errors mean nothing elsewhere. */
   settled?: boolean;
@@ -46,7 +49,7 @@ async function verdictOn(fitting: Fitting, fit: Fit): Promise<Verdict> {
     return { reason: 'stalled', message: `${name} is too large or too small to be fitted further. ${advice}` };
   }
   return status === 'converged'
-    ? { reason: status, message: 'Converged to a local minimum.', settled: true }
+    ? { reason: status, message: CONVERGED, settled: true }
     : {
         reason: 'stalled',
         message: 'No step lowers the sum of squares, but this is not clearly a minimum.',

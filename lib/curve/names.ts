@@ -12,17 +12,21 @@ const MOST_LISTED = 12;
 
 const plain = (name: string): string => name.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
 
-/** Whether a name looks like a slip for a column's, rather than one made from it, as time0 is from time. */
+/** A column's name without the unit that follows it in brackets. */
+const bare = (column: string): string => column.replace(/(?<=\S) ?[([][^([]*$/, '');
+
+/** Whether a name is made from a column's, as time0 is from time, or only rhymes with it, as rate does with date. */
+function isDeliberate(typed: string, meant: string, used: boolean): boolean {
+  if (typed.replace(/\d/g, '') === meant.replace(/\d/g, '') || typed.slice(1) === meant.slice(1)) return true;
+  return used && (typed.includes(meant) || meant.startsWith(typed));
+}
+
+/** Whether a name looks like a slip for a column's. */
 function isSlip(name: string, column: string, used: boolean): boolean {
   const [typed, meant] = [plain(name), plain(column)];
-  if (typed === meant) return !used && typed.length >= LEAST_LETTERS - 1;
-  if (Math.min(typed.length + 1, meant.length) < LEAST_LETTERS || Math.abs(typed.length - meant.length) > 2)
-    return false;
-  if (
-    typed.replace(/\d/g, '') === meant.replace(/\d/g, '') ||
-    (used && (typed.includes(meant) || meant.startsWith(typed)))
-  )
-    return false;
+  if (typed === meant || typed === plain(bare(column))) return !used && typed.length >= LEAST_LETTERS - 1;
+  if (Math.min(typed.length + 1, meant.length) < LEAST_LETTERS || isDeliberate(typed, meant, used)) return false;
+  if (Math.abs(typed.length - meant.length) > 2) return false;
   const distance = editDistance(typed, meant);
   const swapped = Array.from(typed).sort().join() === Array.from(meant).sort().join();
   return distance <= 1 || (distance === 2 && (swapped || meant.length >= 2 * LEAST_LETTERS));
@@ -67,6 +71,9 @@ export function checkNames(formula: Formula, columns: readonly string[], declare
   const parameters = namesOf('parameter', right);
   const undeclared = parameters.filter((name) => !declared.includes(name));
 
+  if (!text.includes('=') && !left.varies) {
+    throw mistake(text, 0, `expected a left side, as in y = a*x + b. ${listing(columns)}`, TypeError);
+  }
   for (const name of namesOf('parameter', left)) {
     refuse(
       name,
@@ -100,7 +107,7 @@ export function checkNames(formula: Formula, columns: readonly string[], declare
 export function hintsFor(undetermined: readonly string[], unused: readonly string[]): string[] {
   return undetermined.flatMap((name) => {
     if (name === 'e') return ["'e' is a parameter here: did you mean exp(...)?"];
-    const meant = unused.find((column) => plain(column) === plain(name));
+    const meant = unused.find((column) => plain(bare(column)) === plain(name));
     return meant === undefined ? [] : [`${describe(name)} is not a column: did you mean ${written(meant)}?`];
   });
 }

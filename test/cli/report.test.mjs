@@ -88,6 +88,20 @@ describe.skipIf(lacks('chromium', executablePath))('in a browser', () => {
     expect(await page.locator('img').count()).toBe(0);
   });
 
+  test('a curve is drawn with its band and its residuals, and names stay text', async () => {
+    const file = saved(`${markup},y,error\n1,2,1\n2,5,1\n3,5,2\n4,9,1\n`);
+    const { page, titles } = await open('fit', file, '--model', `y = \`<i>\`*\`${markup}\`^n`, '--sigma', 'error');
+    expect(titles).toEqual(['The data and the curve', 'Residuals']);
+    expect(await page.locator('.u-series', { hasText: '95% band' }).count()).toBe(1);
+    expect(await page.locator('img, i').count()).toBe(0);
+  });
+
+  test('a curve of two columns has residuals against each', async () => {
+    const file = saved('u,v,z\n1,2,3\n2,1,4\n3,5,9\n4,3,8\n');
+    const { titles } = await open('fit', file, '--model', 'z = a*u^n + b*v');
+    expect(titles).toEqual(['The data against the fit', 'Residuals against u', 'Residuals against v']);
+  });
+
   test('a long file makes a small page that still shows its outlier', async () => {
     const rows = Array.from({ length: 50_000 }, (_, i) => `${i},${i === 31_337 ? -777_777 : 2 * i + Math.sin(i)}`);
     const { page, bytes } = await open('fit', saved(`x,y\n${rows.join('\n')}`), '--target', 'y');

@@ -138,6 +138,12 @@ describe('names', () => {
     },
   );
 
+  test('a name that only rhymes with a column is a parameter, but one without its unit is a slip', async () => {
+    const [x, y] = [line.x, line.y];
+    expect((await curveFit('y = rate*date', { date: x, y })).success).toBe(true);
+    await expect(curveFit('y = a*x + b*mass', { x, y, 'mass [tonne]': x })).rejects.toThrow("'`mass [tonne]`'?");
+  });
+
   test('a near name may be declared a parameter', async () => {
     expect((await curveFit('Signal = tame*time', data, { tame: {} })).success).toBe(true);
   });
@@ -151,6 +157,7 @@ describe('names', () => {
     ['Signal = a*time + z', { z: 1 }, "'z' is a column of the data"],
     ['Signal = 2*time', {}, 'no parameter to fit'],
     ['Signal/a = time', {}, 'The left side may have only columns'],
+    ['a*time', {}, 'expected a left side'],
     ['1 = a*time', {}, 'the left side needs a column'],
   ])('%s with %j is refused', async (formula, parameters, message) => {
     await expect(curveFit(formula, data, parameters)).rejects.toThrow(message);

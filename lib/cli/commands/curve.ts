@@ -2,6 +2,8 @@ import { basename } from 'node:path';
 import { messageOf } from '../../arguments/errors.js';
 import { namesOf } from '../../curve/formula/expression.js';
 import { namesIn, parseFormula } from '../../curve/formula/formula.js';
+import type { Formula } from '../../curve/formula/formula.js';
+import { CONVERGED } from '../../curve/formula-fit.js';
 import { curveFit } from '../../curve/index.js';
 import type { CurveOptions, CurveResult } from '../../curve/index.js';
 import { checkNames, hintsFor } from '../../curve/names.js';
@@ -19,9 +21,8 @@ import { columnsOf } from '../loss/data.js';
 import { publish } from '../output/publish.js';
 import type { OutputFlags } from '../output/publish.js';
 import type { Terminal } from '../output/terminal.js';
-import { counted, duration, rounded, whole } from '../output/words.js';
-import { curveSections } from '../report/curve.js';
-import type { Report } from '../report/report.js';
+import { counted, duration, whole } from '../output/words.js';
+import { curveFacts, curveSections } from '../report/curve.js';
 
 type Passed = Pick<CurveOptions, 'absoluteSigma' | 'robust' | 'robustScale' | 'global' | 'seed' | 'maxTime'>;
 
@@ -57,27 +58,32 @@ function checked<T>(work: () => T): T {
   }
 }
 
-function factsOf(result: CurveResult, flags: CurveFlags, rows: number): Report['facts'] {
-  const { fun, dof, r2, robustScale } = result;
-  const facts: Report['facts'] = [
-    ['Model', flags.model],
-    ['Rows', whole(rows)],
-    ['Degrees of freedom', whole(dof)],
-  ];
-  if (flags.robust) {
-    facts.push(
-      ['Robust loss', `${flags.robust}, at a scale of ${rounded(robustScale ?? NaN, 4)}`],
-      ['Its sum', rounded(fun)],
-    );
-  } else if (flags.sigma === undefined) {
-    facts.push(
-      ['Sum of squares', rounded(fun)],
-      ['Residual deviation', dof > 0 ? rounded(Math.sqrt(fun / dof), 4) : 'none'],
-    );
-  } else {
-    facts.push(['χ²', rounded(fun)], ['Reduced χ²', dof > 0 ? rounded(fun / dof, 4) : 'none']);
-  }
-  return [...facts, ['R²', Number.isNaN(r2) ? 'none' : rounded(r2)]];
+/** Reads the columns that the formula names. Its mistakes are found before the file is, and its names after. */
+async function readFor(
+  terminal: Terminal,
+  file: string,
+  flags: CurveFlags,
+): Promise<{ table: Table; formula: Formula }> {
+  const { model, param = {}, sigma } = flags;
+  const ifPresent = checked(() => namesIn(model));
+  const table = await readTable(terminal, file, flags, { ifPresent, numbers: sigma === undefined ? [] : [sigma] });
+  const header = [...new Set([...table.header, ...table.names])];
+  const formula = parseFormula(model, (name) => header.includes(name));
+  checked(() => checkNames(formula, header, Object.keys(param)));
+  return { table, formula };
+}
+
+/** The result's message, with hints about the columns that the library never saw. */
+function messageFor({ message, undetermined }: CurveResult, { header, names }: Table): string {
+  const unread = header.filter((name) => !names.includes(name));
+  return [reworded(message), ...hintsFor(undetermined, unread).filter((hint) => !message.includes(hint))].join(' ');
+}
+
+function jsonOf(result: CurveResult, rows: number, message: string): object {
+  const { params, stderr, fun, dof, r2, success, reason, undetermined, atBound, covariance, robustScale, minima } =
+    result;
+  const errors = { undetermined, atBound, intervals: result.intervals(), covariance };
+  return { params, stderr, fun, dof, rows, r2, success, reason, message, ...errors, robustScale, minima };
 }
 
 /** Resolves to what --save keeps, if the fit succeeded. */
@@ -89,14 +95,7 @@ export async function curveCommand(
   const { model, param = {}, absoluteSigma, robust, robustScale, global, seed, maxTime } = flags;
   if (robustScale !== undefined && !robust) throw new UsageError('--robust-scale needs --robust');
   if (absoluteSigma && flags.sigma === undefined) throw new UsageError('--absolute-sigma needs --sigma');
-  const ifPresent = checked(() => namesIn(model));
-  const table = await readTable(terminal, file, flags, {
-    ifPresent,
-    numbers: flags.sigma === undefined ? [] : [flags.sigma],
-  });
-  const header = [...new Set([...table.header, ...table.names])];
-  const formula = parseFormula(model, (name) => header.includes(name));
-  checked(() => checkNames(formula, header, Object.keys(param)));
+  const { table, formula } = await readFor(terminal, file, flags);
   const columns = columnsOf(table);
   const sigma = flags.sigma === undefined ? undefined : table.names[0];
 
@@ -106,45 +105,25 @@ export async function curveCommand(
     () => `fitting ${counted(table.rows, 'row')}, ${duration(performance.now() - began)}`,
     () => curveFit(model, columns, param, options).catch(blameUser),
   );
-  const { params, stderr, fun, dof, r2, success, reason, undetermined, atBound } = result;
-  const message = [
-    reworded(result.message),
-    ...hintsFor(
-      undetermined,
-      header.filter((name) => !table.names.includes(name)),
-    ).filter((hint) => !result.message.includes(hint)),
-  ].join(' ');
-  const remarkable = !success || undetermined.length > 0 || atBound.length > 0 || dof === 0;
 
-  const inputs = Object.fromEntries(namesOf('column', formula.right).map((name) => [name, columns[name]]));
-  const sections = curveSections({
+  const message = messageFor(result, table);
+  const remarks = message === CONVERGED ? [] : [message];
+  const view = {
     result,
-    target: formula.target,
+    formula,
+    robust,
+    parameters: toParameters(param),
     observed: predict(formulaCurve(formula.left, [], new Float64Array(0)), columns),
-    inputs,
+    inputs: Object.fromEntries(namesOf('column', formula.right).map((name) => [name, columns[name]])),
     predicted: result.predict(columns),
     sigma: sigma === undefined ? undefined : columns[sigma],
     dates: table.sources.flatMap(({ name, type }) => (type === 'date' ? [name] : [])),
-    fixed: toParameters(param).flatMap(({ name, min, max }) => (min === max ? [name] : [])),
-  });
-  const title = `${formula.target}, fitted from ${file === '-' ? 'standard input' : basename(file)}`;
-  const report = {
-    title,
-    facts: factsOf(result, flags, table.rows),
-    notes: [...table.notes, ...(remarkable ? [message] : [])],
-    sections,
   };
-  const json = { params, stderr, fun, dof, rows: table.rows, r2, success, reason, message, undetermined, atBound };
-  const { covariance, minima } = result;
-  publish(terminal, flags, report, {
-    ...json,
-    intervals: result.intervals(),
-    covariance,
-    robustScale: result.robustScale,
-    minima,
-  });
-  if (remarkable) terminal.note(message);
-  if (success) return { curve: savedCurve(model, params, table.names), table };
+  const title = `${formula.target}, fitted from ${file === '-' ? 'standard input' : basename(file)}`;
+  const report = { title, facts: curveFacts(view), notes: [...table.notes, ...remarks], sections: curveSections(view) };
+  publish(terminal, flags, report, jsonOf(result, table.rows, message));
+  for (const remark of remarks) terminal.note(remark);
+  if (result.success) return { curve: savedCurve(model, result.params, table.names), table };
   process.exitCode = signal.aborted ? Number(signal.reason) : 1;
   return undefined;
 }
