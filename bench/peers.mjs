@@ -18,6 +18,12 @@ export const NIST_MISSING = "Skipped: NIST's problems are missing. bench/peers/R
 /** NIST's 27 nonlinear regressions, or none if they are missing. @returns {Regression[]} */
 export const nistRegressions = () => (existsSync(nistFile) ? JSON.parse(readFileSync(nistFile, 'utf8')) : []);
 
+/** A regression's model as a function. @param {string} model @returns {(b: ArrayLike<number>, x: number, x2?: number) => number} */
+export function nistFunction(model) {
+  const expression = model.replace(/b(\d)/g, (_, k) => `b[${k - 1}]`).replace(/exp|cos|sin|atan|PI/g, 'Math.$&');
+  return /** @type {() => number} */ (new Function('b', 'x', 'x2', `return ${expression}`));
+}
+
 /** Its output goes to stderr, since stdout is for the tables. @param {string} program @param {string[]} args */
 const succeeds = (program, args) => spawnSync(program, args, { stdio: ['ignore', 2, 2] }).status === 0;
 

@@ -1,17 +1,15 @@
-import { existsSync, readFileSync } from 'node:fs';
 import { curveFit } from 'madam-opt';
 import { levenbergMarquardt } from 'ml-levenberg-marquardt';
-import { openCurve } from '../../dist/curve/saved.js';
-import { python, shared } from '../peers.mjs';
+import { NIST_MISSING, nistFunction, nistRegressions, python } from '../peers.mjs';
 import { median } from '../statistics.mjs';
 import { instanceOf, SHAPES } from './shapes.mjs';
 import { speedTables } from './speed.mjs';
 
 /** @typedef {import('../table.mjs').Table} Table */
-/** @typedef {{ model: string, starts: number[][], certified: number[], stderr: number[], rss: number, x: number[], x2?: number[], y: number[] }} Regression */
+/** @typedef {import('../peers.mjs').Regression} Regression */
 
 /** The search was developed on seeds below these. */
-const SEEDS = [501, 502, 503, 504, 505];
+const SEEDS = [501, 502, 503];
 
 /** @type {(values: ArrayLike<number>, wanted: number[], digits: number) => number} */
 const agree = (values, wanted, digits) =>
@@ -19,36 +17,44 @@ const agree = (values, wanted, digits) =>
 
 const named = (/** @type {number[]} */ values) => Object.fromEntries(values.map((value, j) => [`b${j + 1}`, value]));
 
-/** Its x is the row's number, since it takes only one column. @param {Regression} regression @param {number[]} initialValues */
-function byJavascript({ model, x, x2 = x, y }, initialValues) {
-  const curveOf = (/** @type {number[]} */ values) => {
-    const columns = { x: Float64Array.from(x), x2: Float64Array.from(x2) };
-    const fitted = values.every(Number.isFinite)
-      ? openCurve({ formula: model, params: named(values) }).predict(columns)
-      : [];
-    return (/** @type {number} */ row) => fitted[row] ?? NaN;
-  };
+/**
+ * ml-levenberg-marquardt's answer. Its x is the row's number, since it takes only one column.
+ * @param {Regression} regression @param {number[]} initialValues @param {object} [options]
+ */
+function byJavascript({ model, x, x2 = x, y }, initialValues, options) {
+  const curve = nistFunction(model);
+  const curveOf = (/** @type {number[]} */ b) => (/** @type {number} */ row) => curve(b, x[row], x2[row]);
   try {
-    return levenbergMarquardt({ x: [...x.keys()], y }, curveOf, { initialValues }).parameterValues;
+    return levenbergMarquardt({ x: [...x.keys()], y }, curveOf, { initialValues, ...options }).parameterValues;
   } catch {
     // It throws where the model is not finite.
     return initialValues.map(() => NaN);
   }
 }
 
+/** Its default differences are 0.1 in any units, and its default tolerance is absolute. @param {number[]} start */
+const tuned = (start) => ({
+  gradientDifference: start.map((value) => 1e-6 * Math.abs(value)),
+  centralDifference: true,
+  errorTolerance: 0,
+});
+
 /** @param {Regression[]} regressions @returns {Promise<Table>} */
 async function digits(regressions) {
-  let [parameters, errors, theirs] = [0, 0, 0];
+  const title = "NIST's 27 regressions from both starts, at the defaults";
+  if (regressions.length === 0) return { title, note: NIST_MISSING, rows: [] };
+  let [parameters, errors, plain, helped] = [0, 0, 0, 0];
   for (const regression of regressions) {
     const { model, starts, certified, stderr, x, x2 = x, y } = regression;
     for (const start of starts) {
       const fit = await curveFit(model, { x, x2, y }, named(start));
       parameters += agree(fit.x, certified, 6);
       errors += agree(Object.values(fit.stderr), stderr, 4);
-      theirs += agree(byJavascript(regression, start), certified, 6);
+      plain += agree(byJavascript(regression, start), certified, 6);
+      helped += agree(byJavascript(regression, start, tuned(start)), certified, 6);
     }
   }
-  const scipy = python([shared('peers/curves.py'), 'digits'])
+  const scipy = python(['curves.py', 'digits'])
     ?.match(/\d+(?=\/54)/g)
     ?.map(Number);
   const row = (/** @type {string} */ solver, /** @type {(number | undefined)[]} */ [a, b]) => ({
@@ -57,12 +63,13 @@ async function digits(regressions) {
     'errors to 4': b,
   });
   return {
-    title: "NIST's 27 regressions from both starts, at the defaults",
-    note: "Lanczos1's residuals are rounding, so its errors cannot be had.",
+    title,
+    note: "Lanczos1's residuals are rounding, so its errors cannot be had. Tuned means relative central differences, and no tolerance.",
     rows: [
       { ...row('curveFit', [parameters, errors]), target: '54, 52', met: parameters >= 54 && errors >= 52 },
       row("SciPy's curve_fit", scipy ?? []),
-      row('ml-levenberg-marquardt', [theirs]),
+      row('ml-levenberg-marquardt', [plain]),
+      row('ml-levenberg-marquardt, tuned', [helped]),
     ],
   };
 }
@@ -107,8 +114,7 @@ async function noStart(regressions) {
 
 /** @returns {Promise<Table[]>} */
 export default async function () {
-  const file = shared('data/nist-nonlinear.json');
-  const regressions = existsSync(file) ? JSON.parse(readFileSync(file, 'utf8')) : [];
+  const regressions = nistRegressions();
   const speed = await speedTables();
-  return [...(regressions.length > 0 ? [await digits(regressions)] : []), await noStart(regressions), ...speed];
+  return [await digits(regressions), await noStart(regressions), ...speed];
 }

@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { curveFit, runtime, setThreads } from 'madam-opt';
 import { levenbergMarquardt } from 'ml-levenberg-marquardt';
-import { python, shared } from '../peers.mjs';
+import { python } from '../peers.mjs';
 import { curveOf, dataOf, FORMULA, START } from './peaks.mjs';
 
 const SIZES = [
@@ -41,9 +41,7 @@ async function javascriptTime(rows) {
 
 /** @returns {Promise<import('../table.mjs').Table[]>} */
 export async function speedTables() {
-  const lines = python([shared('peers/curves.py'), 'speed'])
-    ?.trim()
-    .split('\n');
+  const lines = python(['curves.py', 'speed'])?.trim().split('\n');
   const { threads } = runtime();
   const rows = [];
   for (const [k, { rows: count, target }] of SIZES.entries()) {

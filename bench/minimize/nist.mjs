@@ -1,12 +1,11 @@
-import { nistRegressions } from '../peers.mjs';
+import { nistFunction, nistRegressions } from '../peers.mjs';
 
 /**
  * @param {import('../peers.mjs').Regression} regression
  * @returns {import('./solve.mjs').Problem[]}
  */
 function fromBothStarts({ name, model, starts, rss, x, x2, y }) {
-  const expression = model.replace(/b(\d)/g, (_, k) => `b[${k - 1}]`).replace(/exp|cos|sin|atan|PI/g, 'Math.$&');
-  const predict = new Function('b', 'x', 'x2', `return ${expression}`);
+  const predict = nistFunction(model);
   const loss = (/** @type {Float64Array} */ b) =>
     y.reduce((sum, seen, i) => sum + (predict(b, x[i], x2?.[i]) - seen) ** 2, 0);
   return starts.map((x0, k) => ({ name: `${name} ${k + 1}`, loss, x0, goal: rss * (1 + 1e-4) + 1e-12 }));
