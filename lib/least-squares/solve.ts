@@ -1,7 +1,8 @@
 import type { Evaluator } from '../evaluators/evaluator.js';
 import { dot, vector } from '../linalg/dense.js';
-import { fitResiduals } from '../search/plans/least-squares.js';
 import type { Fit } from '../search/plans/least-squares.js';
+import { fitMixed } from '../search/plans/mixed-squares.js';
+import type { MixedFit } from '../search/plans/mixed-squares.js';
 import { Driver, settingOf } from '../search/run/drive.js';
 import { Ending } from '../search/run/ending.js';
 import { perform, resultOf } from '../search/run/perform.js';
@@ -51,17 +52,18 @@ function uncertaintyOf(
 /** `leastSquares`, on checked arguments. */
 export async function solve(evaluator: Evaluator, start: Start, given: Given): Promise<Solution> {
   const fitted = start.x0.length - notFitted(start).length;
-  let fit: Fit | undefined;
+  let fit: MixedFit | undefined;
   let uncertainty: Uncertainty | undefined;
 
   const plan: Plan = async (run, x) => {
     fit = uncertainty = undefined;
     const robust = given.robust && { loss: given.robust, scale: given.robustScale };
-    fit = await new Driver(run).drive(fitResiduals({ ...settingOf(run, x), robust }, new Float64Array(x)));
+    fit = await new Driver(run).drive(fitMixed({ ...settingOf(run, x), robust }, new Float64Array(x)));
     // The errors belong to this point. A lower value owes its place to rounding, noise or another robust scale.
     if (fit.linearization) run.best.overrule(fit.best.x, fit.best);
     uncertainty = uncertaintyOf(fit, start, given.absoluteSigma);
-    return new Ending(fit.verdict, MESSAGES[fit.verdict], uncertainty?.undetermined);
+    const undetermined = [...(uncertainty?.undetermined ?? []), ...(fit.tied ?? [])].sort((a, b) => a - b);
+    return new Ending(fit.verdict, MESSAGES[fit.verdict], undetermined);
   };
 
   const task = { ...given, ...start, evaluator, objective: residualObjective(given, start.space, fitted) };
