@@ -8,8 +8,9 @@ import { sqp } from '../methods/sqp/index.js';
 import type { Descent } from '../methods/sqp/index.js';
 import type { SqpSetting } from '../methods/sqp/problem.js';
 import { sample } from '../protocol.js';
-import type { Sample, Search } from '../protocol.js';
+import type { Sample, Search, Value } from '../protocol.js';
 import { Resumable } from '../resumable.js';
+import { localSearch } from './local.js';
 
 export interface ConstrainedFinding {
   best: Sample;
@@ -22,7 +23,7 @@ export interface ConstrainedFinding {
 const DISPLACEMENT = 0.1;
 
 /** The violation may have local minima. Before the constraints are called infeasible, descents begin this far off. */
-const FAR_DISPLACEMENTS = [1, 1, 3];
+const FAR_DISPLACEMENTS = [DISPLACEMENT, 1, 1, 3];
 
 /** Two descents agree if their losses differ by this share of what the displacement changed. */
 const AGREEMENT = 1e-6;
@@ -39,8 +40,22 @@ const PART_OF_FLAT = 0.01;
 /** The reaches of implicit filtering (Kelley, 2011), which sees through noise, rounding and small kinks. */
 const STENCILS = [0.1, 0.01, 1e-3, 1e-4, 1e-5];
 
+/** Noise below this share of the loss is rounding, which does not upset forward differences. */
+const AUDIBLE = 1e-12;
+
 /** A gain of this many standard deviations of the noise is no luck. */
 const CLEAR_GAIN = 6;
+
+/** The same search, which is told each point's merit in place of its loss and constraints. */
+function* judgedBy<Result>(merit: Descent['merit'], search: Search<Result>): Search<Result> {
+  const judge = (value: Value): Value => ({ f: value.f < Infinity ? merit(value) : Infinity });
+  let next = search.next();
+  while (!next.done) {
+    const answer = yield next.value;
+    next = search.next(next.value.kind === 'values' ? (answer as Value[]).map(judge) : answer);
+  }
+  return next.value;
+}
 
 class Plan {
   constructor(readonly setting: Setting & Feasibility) {}
@@ -59,22 +74,27 @@ class Plan {
     return this.feasible(a) || violationOf(a) < (1 - AGREEMENT) * violationOf(b);
   }
 
+  /** One descent, and the best point that it passed. That stands in for its end if only it is feasible. */
+  *#once(start: Sample, changes?: Partial<SqpSetting>): Search<Descent & { passed: Sample }> {
+    const search = new Resumable(sqp({ ...this.setting, ...changes }, start), start, this.setting.tolerance);
+    const found = yield* search.finish();
+    const passed = search.best;
+    return { ...found, passed, best: this.feasible(passed) && !this.feasible(found.best) ? passed : found.best };
+  }
+
   /** One more descent, whose end replaces `found` unless that is better. */
   *#retry(found: Descent, changes: Partial<SqpSetting>, from = found.best): Search<Descent> {
-    const again = yield* sqp({ ...this.setting, ...changes }, from);
+    const again = yield* this.#once(from, changes);
     return this.beats(found.best, again.best) ? found : again;
   }
 
   /** A descent, followed up wherever its end gives cause. */
   *descend(start: Sample): Search<Descent> {
-    const { domain, tolerance } = this.setting;
-    const first = new Resumable(sqp(this.setting, start), start, tolerance);
-    let found = yield* first.finish();
-    const seen = first.best;
-    if (found.unbounded) return found;
-    const passedBetter = this.beats(seen, found.best) && this.distance(found.best, seen) > DISPLACEMENT;
-    if (passedBetter) found = yield* this.#retry(found, {}, seen);
-    if (!this.feasible(found.best)) found = yield* this.#retry(found, { unscaled: true });
+    const { domain } = this.setting;
+    const { passed, ...first } = yield* this.#once(start);
+    if (first.unbounded) return first;
+    const passedBetter = this.feasible(passed) && this.beats(passed, first.best) && this.distance(first.best, passed) > DISPLACEMENT;
+    const found = passedBetter ? yield* this.#retry(first, {}, passed) : first;
 
     const { x } = found.best;
     const shrunk = domain.free.filter((i) => x[i] !== 0 && Math.abs(x[i]) < SHRUNK * domain.size(x, i));
@@ -86,6 +106,14 @@ class Plan {
   *filter(found: Descent): Search<Descent> {
     for (const stencil of STENCILS) found = yield* this.#retry(found, { stencil });
     return found;
+  }
+
+  /** No gradient leads along a kink, but the search without constraints can follow one in the merit. */
+  *crossKinks(found: Descent): Search<Descent> {
+    const { best, merit } = found;
+    const search = localSearch({ ...this.setting, differentiable: false }, { x: best.x, f: merit(best) });
+    const [end] = yield* sample([(yield* judgedBy(merit, search)).best.x]);
+    return yield* this.#retry(found, {}, end);
   }
 
   /** A random move of about this share of each parameter's size, which turns back from a bound. */
@@ -123,21 +151,25 @@ class Plan {
     );
   }
 
-  /** The least of many noisy losses is low by luck, so the gain is judged on fresh ones. */
-  *drowned(start: Sample, best: Sample): Search<boolean> {
-    if (!this.feasible(start)) return false;
-    const { noise, level } = yield* measureNoise(this.setting, best);
-    return !noise.stepped && noise.size > AGREEMENT * Math.abs(level) && start.f - level < CLEAR_GAIN * noise.size;
-  }
-
-  /** Looks further afield for a feasible point. */
-  *escape(found: Descent): Search<Descent> {
+  /** Looks for a feasible point by other means and further afield. Failing that, it finds the least infeasible one. */
+  *restore(found: Descent): Search<Descent> {
+    found = yield* this.filter(found);
     for (const share of FAR_DISPLACEMENTS) {
+      if (this.feasible(found.best)) return found;
       const again = yield* this.restart(found.best, this.scatter(found.best, share));
       if (again && this.beats(again.best, found.best)) found = again;
-      if (this.feasible(found.best)) break;
     }
-    return found;
+    return this.feasible(found.best) ? found : yield* this.#retry(found, { unscaled: true });
+  }
+
+  /** Goes on where fine differences mislead: by coarse ones if the cause is noise, and by none if it is a kink. */
+  *roughly(start: Sample, found: Descent): Search<Descent & { drowned?: boolean }> {
+    found = yield* this.filter(found);
+    const { noise, level } = yield* measureNoise(this.setting, found.best);
+    if (!noise.stepped && noise.size <= AUDIBLE * Math.abs(level)) return yield* this.crossKinks(found);
+    // The least of many noisy losses is low by luck, so the gain is judged on fresh ones.
+    const random = !noise.stepped && noise.size > AGREEMENT * Math.abs(level);
+    return { ...found, drowned: random && this.feasible(start) && start.f - level < CLEAR_GAIN * noise.size };
   }
 }
 
@@ -147,31 +179,22 @@ class Plan {
  */
 export function* constrainedSearch(setting: Setting & Feasibility, start: Sample): Search<ConstrainedFinding> {
   const plan = new Plan(setting);
-  if (setting.domain.free.length === 0) {
-    return { best: start, verdict: plan.feasible(start) ? 'minimum' : 'infeasible', undetermined: [] };
-  }
+  const finding = (best: Sample, verdict: ConstrainedFinding['verdict'], undetermined: number[] = []): ConstrainedFinding => ({ best, verdict, undetermined });
   let found = yield* plan.descend(start);
+  if (!found.unbounded && !plan.feasible(found.best)) found = yield* plan.restore(found);
   while (!found.unbounded) {
     const { best } = found;
+    if (!plan.feasible(best)) return finding(best, 'infeasible');
     const again = yield* plan.restart(best, plan.scatter(best, DISPLACEMENT));
-    const margin = again?.margin;
-    if (again && plan.beats(again.best, best, margin)) {
+    if (again && plan.beats(again.best, best, again.margin)) {
       found = again;
-      continue;
+    } else if (again && !plan.beats(best, again.best, again.margin)) {
+      return finding(best, 'minimum', yield* plan.undetermined(best, again.best));
+    } else {
+      const rough = yield* plan.roughly(start, found);
+      if (!plan.beats(rough.best, best, again?.margin)) return finding(rough.best, rough.drowned ? 'drowned' : 'rough');
+      found = rough;
     }
-    const agreed = again !== undefined && !plan.beats(best, again.best, margin);
-    if (agreed && plan.feasible(best)) {
-      return { best, verdict: 'minimum', undetermined: yield* plan.undetermined(best, again.best) };
-    }
-    if (!agreed) found = yield* plan.filter(found);
-    if (!plan.feasible(found.best)) found = yield* plan.escape(found);
-    if (!plan.feasible(found.best)) return { best: found.best, verdict: 'infeasible', undetermined: [] };
-    if (!plan.beats(found.best, best, margin))
-      return {
-        best: found.best,
-        verdict: (yield* plan.drowned(start, found.best)) ? 'drowned' : 'rough',
-        undetermined: [],
-      };
   }
-  return { best: found.best, verdict: 'unbounded', undetermined: [] };
+  return finding(found.best, 'unbounded');
 }

@@ -1,4 +1,6 @@
 // Variable neighbourhood search (Mladenović and Hansen, 1997): where no neighbour is better, look in wider ones.
+import { range } from '../../../linalg/dense.js';
+import { isConstrained, isFeasible } from '../../feasibility.js';
 import type { Sample, Search } from '../../protocol.js';
 import { inGroups } from './grid.js';
 import type { Grid } from './grid.js';
@@ -10,30 +12,48 @@ export const SMALL_GRID = 64;
 /** The moves in two coordinates that are tried, for each move in one. */
 const PAIRS_PER_NEIGHBOUR = 8;
 
-/** What two changes to a list would come to, if they added up. */
-const summed = (base: Float64Array, a = base, b = base): Float64Array => base.map((entry, j) => a[j] + b[j] - entry);
+/** Two integers may trade against each other in any ratio of numbers up to this, as under `2·a + 3·b = 60`. */
+const LONGEST_TRADE = 5;
 
-/** Moves in two coordinates at once, which follow a valley or a constraint. Those whose parts did best come first. */
+/** A neighbour, the coordinate in which it differs, and how many times its move is made. */
+interface Move {
+  to: Sample;
+  i: number;
+  times: number;
+}
+
+/** Where two moves lead, and what would be found there if their effects added up. */
+function guess(grid: Grid, at: Sample, a: Move, b: Move): Sample {
+  const sum = (of: (sample: Sample) => number): number => of(at) + a.times * (of(a.to) - of(at)) + b.times * (of(b.to) - of(at));
+  const list = (key: 'atMostZero' | 'zero'): Float64Array | undefined => at[key]?.map((_, j) => sum((sample) => sample[key]?.[j] ?? NaN));
+  const x = [a, b].reduce((point, { i }) => grid.placed(point, i, sum((sample) => sample.x[i])), a.to.x);
+  return { x, f: sum(({ f }) => f), atMostZero: list('atMostZero'), zero: list('zero') };
+}
+
+/**
+ * Moves in two coordinates at once, which follow a valley or a constraint. Those whose parts did best come first. Longer
+ * moves are tried only where they promise to meet the constraints and to gain.
+ */
 function* pairs(grid: Grid, at: Sample): Search<Float64Array[]> {
-  const moves = (yield* grid.sample(grid.neighbours(at.x))).map((to) => ({
-    to,
-    i: grid.differing(at.x, to.x) as number,
-  }));
-  const guesses = moves.flatMap(({ to: a, i: first }, k) =>
-    moves
-      .slice(0, k)
-      .filter(({ i }) => i !== first)
-      .map(({ to: b, i }) => ({
-        x: a.x.with(i, b.x[i]),
-        f: a.f + b.f - at.f,
-        atMostZero: at.atMostZero && summed(at.atMostZero, a.atMostZero, b.atMostZero),
-        zero: at.zero && summed(at.zero, a.zero, b.zero),
-      })),
-  );
-  return guesses
-    .sort(grid.order)
-    .slice(0, PAIRS_PER_NEIGHBOUR * moves.length)
-    .map(({ x }) => x);
+  const neighbours = yield* grid.sample(grid.neighbours(at.x));
+  const moves = neighbours.flatMap((to) => {
+    const i = grid.differing(at.x, to.x) as number;
+    const trades = isConstrained(at) && grid.integers.some(({ index }) => index === i);
+    return range(trades ? LONGEST_TRADE : 1).map((k) => ({ to, i, times: k + 1 }));
+  });
+  const short: Sample[] = [];
+  const long: (Sample & { length: number })[] = [];
+  for (const a of moves) {
+    for (const b of moves.filter(({ i }) => i < a.i)) {
+      const guessed = guess(grid, at, a, b);
+      if (a.times + b.times === 2) short.push(guessed);
+      else if (isFeasible(guessed, grid.setting.tolerance) && grid.beats(guessed, at)) long.push({ ...guessed, length: a.times + b.times });
+    }
+  }
+  return [
+    ...short.sort(grid.order).slice(0, PAIRS_PER_NEIGHBOUR * neighbours.length),
+    ...long.sort((a, b) => a.length - b.length).slice(0, neighbours.length),
+  ].map(({ x }) => x);
 }
 
 /** A random point within this share of each range from `x`. A choice is drawn afresh with that probability. */

@@ -9,6 +9,9 @@ import { identity, solveSubproblem } from './subproblem.js';
 /** Newton's method needs a handful of steps from nearby. From afar, it halves the distance with each. */
 const MOST_PROJECTIONS = 50;
 
+/** To a projection, meeting the inequalities matters far more than staying near. */
+const PROJECTION_PENALTY = 1e3;
+
 /** The Jacobian, by rows, of functions that cost nothing: by central differences, or one-sided ones at an edge. */
 export function cheapJacobian(frame: Frame, compute: (x: Float64Array) => Float64Array): Rows {
   const here = compute(frame.x);
@@ -38,7 +41,7 @@ function projected(domain: Domain, x: Float64Array, inequalities: (x: Float64Arr
       firm: false,
     };
   });
-  const distance = { gradient: vector(frame.n, () => 0), L: identity(frame.n) };
+  const distance = { gradient: vector(frame.n, () => 0), L: identity(frame.n), penalty: PROJECTION_PENALTY };
   return frame.point(solveSubproblem(frame, distance, constraints, 1).d);
 }
 

@@ -1,6 +1,9 @@
 import { vector } from '../../../linalg/dense.js';
 import type { Domain } from '../../domain.js';
 
+/** The error that solving for a step leaves in each entry, relative to the largest. */
+const ROUNDED_STEP = 1e-13;
+
 /** Coordinates round a point: one for each free parameter, in units of its size there. */
 export class Frame {
   readonly n: number;
@@ -14,10 +17,15 @@ export class Frame {
     this.sizes = vector(this.n, (k) => domain.size(x, domain.free[k]));
   }
 
-  /** Where a step leads, within the bounds. */
+  /** Where a step leads, within the bounds. What ends within its rounding error of a bound lands on it. */
   point(d: Float64Array): Float64Array {
     const point = this.x.slice();
-    this.domain.free.forEach((i, k) => (point[i] = this.domain.shifted(i, point[i], d[k] * this.sizes[k])));
+    const { free, lower, upper } = this.domain;
+    const slack = ROUNDED_STEP * lengthOf(d);
+    free.forEach((i, k) => {
+      const value = this.domain.shifted(i, point[i], d[k] * this.sizes[k]);
+      point[i] = [lower[i], upper[i]].find((bound) => Math.abs(value - bound) < slack * this.sizes[k]) ?? value;
+    });
     return point;
   }
 

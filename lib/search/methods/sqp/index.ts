@@ -2,7 +2,7 @@
 // Nocedal and Wright, "Numerical Optimization", 2006, section 18.5).
 import { holds, isFeasible, violationOf } from '../../feasibility.js';
 import { iteration, sample } from '../../protocol.js';
-import type { Sample, Search } from '../../protocol.js';
+import type { Sample, Search, Value } from '../../protocol.js';
 import { runaway } from '../../tolerance.js';
 import { admit } from './cheap.js';
 import { Curvature } from './curvature.js';
@@ -31,6 +31,8 @@ const MOST_SETBACKS = 10;
 export interface Descent {
   best: Sample;
   unbounded: boolean;
+  /** The loss with a penalty, in which the constraints have the scales that they had at the end. */
+  merit: (value: Value) => number;
 }
 
 class Sqp {
@@ -54,8 +56,8 @@ class Sqp {
   }
 
   /** Powell's (1978) rule: the penalty rises at once to what a step needs, and falls half way. */
-  #adopt({ multipliers, price, lossGain, violationGain }: Step): void {
-    const needed = PENALTY_FACTOR * Math.max(price, violationGain > 0 ? -lossGain / violationGain : 0);
+  #adopt({ multipliers, price, elastic, lossGain, violationGain }: Step): void {
+    const needed = Math.max(elastic ? price : PENALTY_FACTOR * price, violationGain > 0 ? (PENALTY_FACTOR * -lossGain) / violationGain : 0);
     this.#penalty = Math.max(needed, (this.#penalty + needed) / 2);
     this.#multipliers = multipliers;
   }
@@ -99,6 +101,7 @@ class Sqp {
   *advance(model: Model): Search<Sample | undefined> {
     const { at, frame } = model;
     const { stencil, tolerance } = this.problem;
+    const resolution = stencil ? STENCIL_RESOLUTION * stencil : frame.finest;
     for (;;) {
       const step = model.step(this.#radius);
       this.#adopt(step);
@@ -106,14 +109,14 @@ class Sqp {
       const rounding = 10 * Number.EPSILON * Math.abs(at.f) + 2 * frame.margin * step.price;
       // The last step to feasibility is needed even if the merit cannot tell.
       const restoring = !isFeasible(at, tolerance) && step.violationGain > model.violation(at) / 2;
-      if (!(predicted > (restoring ? 0 : rounding))) return undefined;
+      const length = lengthOf(step.d);
+      if (!(restoring ? predicted > 0 : predicted > rounding && length > resolution)) return undefined;
 
       const trial = yield* this.#attempt(model, step, predicted);
       const ratio = (this.#gain(model, trial) + (restoring ? rounding : 0)) / predicted;
-      const length = lengthOf(step.d);
       this.#resize(ratio, length);
       if (ratio > RATIO.accepted) return trial;
-      if (!(length > (stencil ? STENCIL_RESOLUTION * stencil : frame.finest))) return undefined;
+      if (!(length > resolution)) return undefined;
     }
   }
 }
@@ -123,15 +126,15 @@ export function* sqp(setting: SqpSetting, start: Sample): Search<Descent> {
   const { cheap, domain } = setting;
   const method = new Sqp({ ...setting, guarded: cheap !== undefined && holds(cheap(start.x).atMostZero) }, start);
   const visited: Sample[] = [];
-  let at = start;
-  for (let setbacks = 0; setbacks < MOST_SETBACKS;) {
-    const next = yield* method.advance(yield* method.modelAt(at));
+  for (let at = start, setbacks = 0; ; ) {
+    const model = yield* method.modelAt(at);
+    const next = yield* method.advance(model);
     yield* iteration();
-    if (!next) break;
+    const end = { best: next ?? at, unbounded: next !== undefined && runaway(domain, next), merit: model.merit };
+    if (!next || end.unbounded) return end;
     visited.push(at);
     at = next;
-    if (runaway(domain, at)) return { best: at, unbounded: true };
     if (visited.some((past) => past.f <= next.f && violationOf(past) <= violationOf(next))) setbacks++;
+    if (setbacks === MOST_SETBACKS) return end;
   }
-  return { best: at, unbounded: false };
 }

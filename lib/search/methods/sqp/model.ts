@@ -1,7 +1,7 @@
 import { cholesky } from '../../../linalg/cholesky.js';
 import { addScaled, difference, dot, norm, times } from '../../../linalg/dense.js';
 import type { Rows } from '../../../linalg/dense.js';
-import type { Sample } from '../../protocol.js';
+import type { Sample, Value } from '../../protocol.js';
 import type { Operator } from './curvature.js';
 import type { Derivatives } from './derivatives.js';
 import type { Frame } from './frame.js';
@@ -16,6 +16,12 @@ const FARTHEST = 10;
 /** Curvature below this share of the largest is lost in the differences' errors, and would spoil the subproblem. */
 const LEAST_CURVATURE = 1e-12;
 
+/**
+ * What a step towards the constraints is worth, in steps of the same length downhill. While they are out of reach, they
+ * come first. A search with no derivatives needs a gentler penalty, or it cannot move along them.
+ */
+const PENALTY = { elastic: 1e4, gentle: 10 };
+
 /** Newton's steps on the constraints' quadratics. More would only sharpen a guess. */
 const BENDS = 2;
 
@@ -25,6 +31,8 @@ export interface Step {
   multipliers: Float64Array;
   /** The sum of those for the scaled constraints. No lower penalty is exact. */
   price: number;
+  /** Whether the linearized constraints were out of reach. */
+  elastic?: boolean;
   /** By how much the model's loss and its violation fall. */
   lossGain: number;
   violationGain: number;
@@ -35,6 +43,8 @@ export class Model {
   readonly frame: Frame;
   readonly gradient: Float64Array;
   readonly #L: Rows;
+  /** How steep the loss is. */
+  readonly #slope: number;
   readonly #scales: Float64Array;
   readonly #margins: Float64Array;
   readonly #planes: Linearized[];
@@ -46,6 +56,7 @@ export class Model {
     readonly hessian: Rows,
   ) {
     [this.frame, this.gradient] = [frame, gradient];
+    this.#slope = norm(gradient) || 1;
     const floor = LEAST_CURVATURE * Math.max(norm(gradient), ...hessian.map((row, k) => row[k]));
     this.#L = cholesky(frame.n, (i, j) => hessian[i][j] + (i === j ? floor : 0));
 
@@ -65,20 +76,28 @@ export class Model {
     }));
   }
 
-  #scaled(sample: Sample): Float64Array {
+  #scaled(sample: Value): Float64Array {
     return inequalitiesOf(sample).map((value, j) => value / this.#scales[j] + this.#margins[j]);
   }
 
   /** The largest of the scaled constraints at a sample. */
-  violation(sample: Sample): number {
+  violation(sample: Value): number {
     return this.#scaled(sample).reduce((most, value) => Math.max(most, value), 0);
   }
 
+  /** The loss, with a penalty for the violation. */
+  readonly merit = (value: Value): number => value.f + PENALTY.gentle * this.#slope * this.violation(value);
+
+  #solve(gradient: Float64Array, planes: Linearized[], radius: number): ReturnType<typeof solveSubproblem> {
+    return solveSubproblem(this.frame, { gradient, L: this.#L, penalty: PENALTY.elastic * this.#slope }, planes, radius);
+  }
+
   step(radius: number): Step {
-    const { frame, gradient, hessian } = this;
-    const { d, multipliers } = solveSubproblem(frame, { gradient, L: this.#L }, this.#planes, radius);
+    const { gradient, hessian } = this;
+    const { d, multipliers, elastic } = this.#solve(gradient, this.#planes, radius);
     return {
       d,
+      elastic,
       multipliers: this.#scales.map((scale, j) => multipliers[j] / scale),
       price: this.#scales.reduce((sum, _, j) => sum + multipliers[j], 0),
       lossGain: -dot(gradient, d) - dot(d, times(hessian, d)) / 2,
@@ -88,7 +107,7 @@ export class Model {
 
   /** The subproblem again, with other planes. An answer that differs from `d` by more than its length is no correction. */
   #revised(d: Float64Array, gradient: Float64Array, planes: Linearized[], radius: number): Float64Array {
-    const revised = solveSubproblem(this.frame, { gradient, L: this.#L }, planes, radius).d;
+    const revised = this.#solve(gradient, planes, radius).d;
     return norm(difference(revised, d)) < norm(d) ? revised : d;
   }
 
