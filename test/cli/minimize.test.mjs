@@ -12,7 +12,9 @@ const near = (...values) => values.map((value) => expect.closeTo(value, 3));
 describe('a module', () => {
   test('from a negative start, with the result as JSON', async () => {
     const { status, json } = await madamJson('minimize', losses, '--x0', '-1.2,1');
-    expect(Object.keys(json).sort()).toEqual(['fun', 'message', 'nfev', 'nit', 'njev', 'reason', 'success', 'x']);
+    expect(Object.keys(json).sort().join(' ')).toBe(
+      'fun message nfev nit njev reason success undetermined violation x',
+    );
     expect([status, json.success, json.x]).toEqual([0, true, near(1, 1)]);
   });
 

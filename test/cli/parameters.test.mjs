@@ -40,7 +40,17 @@ test('constraints that cannot be met are a failure', async () => {
 
 test('a program gets its parameters by name, and prints its constraints', async () => {
   const script = 'const k = Number(process.argv[1]); console.log(JSON.stringify({ fun: k, atMostZero: [2 - k] }))';
-  const { json } = await madamJson('minimize', params('k=0:9'), '--threads', '1', '--', process.execPath, '-e', script, '{k}');
+  const { json } = await madamJson(
+    'minimize',
+    params('k=0:9'),
+    '--threads',
+    '1',
+    '--',
+    process.execPath,
+    '-e',
+    script,
+    '{k}',
+  );
   expect(json).toMatchObject({ success: true, params: { k: expect.closeTo(2, 5) } });
 });
 

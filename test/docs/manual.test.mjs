@@ -47,7 +47,7 @@ test("the README's commands work", async () => {
   }
 });
 
-test.each(['optimizers', 'checkpoints', 'migrating', 'minimize', 'journal', 'fit', 'curves'])(
+test.each(['optimizers', 'checkpoints', 'migrating', 'minimize', 'journal', 'fit', 'parameters', 'curves'])(
   'the programs in docs/%s.md run',
   async (page) => {
     expect((await runSnippets(`docs/${page}.md`)).length).toBeGreaterThan(0);

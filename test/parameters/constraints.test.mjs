@@ -49,7 +49,8 @@ test('empty lists are no constraints', async () => {
 });
 
 test('a program prints its constraints as JSON', async () => {
-  const script = 'const a = Number(process.argv[1].slice(2)); console.log(JSON.stringify({ fun: a, atMostZero: [2 - a] }))';
+  const script =
+    'const a = Number(process.argv[1].slice(2)); console.log(JSON.stringify({ fun: a, atMostZero: [2 - a] }))';
   const program = new CommandLoss({ command: [process.execPath, '-e', script, 'a={a}'], concurrency: 1 });
   const { params } = await minimize(program, { a: 5 }).finally(() => program.close());
   expect(params.a).toBeCloseTo(2, 5);
@@ -61,7 +62,8 @@ test('maximizes from a saddle of the constraint', async () => {
 });
 
 test('a gradient saves the probes, and a wrong one does not spoil the answer', async () => {
-  const run = (sign) => minimize(distance, [0, 0], { constraints: disc, gradient: ([a, b]) => [sign * 2 * (a - 2), 2 * (b - 1)] });
+  const run = (sign) =>
+    minimize(distance, [0, 0], { constraints: disc, gradient: ([a, b]) => [sign * 2 * (a - 2), 2 * (b - 1)] });
   const [right, wrong] = [await run(1), await run(-1)];
   expect([...right.x, ...wrong.x]).toEqual(near(...NEAREST, ...NEAREST));
   expect(right.nfev).toBeLessThan(15);
@@ -74,7 +76,10 @@ test('constraintTolerance: 0 gives a point that breaks no inequality', async () 
 });
 
 test('only a feasible point meets the target', async () => {
-  expect(await minimize(inDisc, [2, 1], { target: 0.7 })).toMatchObject({ reason: 'target', fun: expect.closeTo(0.68, 1) });
+  expect(await minimize(inDisc, [2, 1], { target: 0.7 })).toMatchObject({
+    reason: 'target',
+    fun: expect.closeTo(0.68, 1),
+  });
 });
 
 test('a journal resumes a run without paying again', async () => {
@@ -91,7 +96,11 @@ describe('losses that mislead differences', () => {
   test.each([
     ['rounded', (x) => ({ fun: rounded(distance(x)), atMostZero: disc(x).atMostZero.map(rounded) }), 1e-5],
     ['noisy', (x) => ({ fun: distance(x) + 1e-3 * random.normal(), ...disc(x) }), 0.01],
-    ['noisy in its constraint', (x) => ({ fun: distance(x), atMostZero: [disc(x).atMostZero[0] + 1e-3 * random.normal()] }), 0.01],
+    [
+      'noisy in its constraint',
+      (x) => ({ fun: distance(x), atMostZero: [disc(x).atMostZero[0] + 1e-3 * random.normal()] }),
+      0.01,
+    ],
     ['NaN a little beyond its constraint', (x) => (disc(x).atMostZero[0] > 0.2 ? NaN : inDisc(x)), 1e-5],
   ])('%s', async (_, loss, error) => {
     const { x, success } = await minimize(loss, [0, 0]);
@@ -100,7 +109,10 @@ describe('losses that mislead differences', () => {
   });
 
   test('a kink is followed to its end', async () => {
-    const { x } = await minimize(([a, b]) => ({ fun: Math.abs(a - 2) + 2 * Math.abs(b - a), atMostZero: [a + b - 2] }), [0, -3]);
+    const { x } = await minimize(
+      ([a, b]) => ({ fun: Math.abs(a - 2) + 2 * Math.abs(b - a), atMostZero: [a + b - 2] }),
+      [0, -3],
+    );
     expect([...x]).toEqual(near(1, 1));
   });
 });
@@ -128,10 +140,20 @@ describe('how a run ends', () => {
 });
 
 test.each([
-  ['a cheap one under another method', distance, { method: 'adam', constraints: disc }, "method 'adam' cannot take constraints"],
+  [
+    'a cheap one under another method',
+    distance,
+    { method: 'adam', constraints: disc },
+    "method 'adam' cannot take constraints",
+  ],
   ['a returned one under another method', inDisc, { method: 'madam' }, "method 'madam' cannot take constraints"],
   ['a misspelt list', distance, { constraints: () => ({ atmostZero: [1] }) }, "unknown key 'atmostZero'"],
-  ['a list that changes its length', (x) => ({ fun: 0, zero: x[0] === 0 ? [1] : [1, 1] }), {}, 'as many constraints each time'],
+  [
+    'a list that changes its length',
+    (x) => ({ fun: 0, zero: x[0] === 0 ? [1] : [1, 1] }),
+    {},
+    'as many constraints each time',
+  ],
 ])('refuses %s', async (_, loss, options, message) => {
   await expect(minimize(loss, [0, 0], options)).rejects.toThrow(message);
 });

@@ -22,7 +22,10 @@ describe.each(seeds(5))('random mixed problem %i', (seed) => {
 
 test('a choice that is worse as it stands wins once the rest is tuned for it', async () => {
   const loss = ({ x, kind }) => (kind === 'near' ? 1 + x * x : 100 * (x - 7) ** 2);
-  expect((await minimize(loss, { x: 0, kind: { choices: ['near', 'far'] } })).params).toEqual({ x: expect.closeTo(7, 4), kind: 'far' });
+  expect((await minimize(loss, { x: 0, kind: { choices: ['near', 'far'] } })).params).toEqual({
+    x: expect.closeTo(7, 4),
+    kind: 'far',
+  });
 });
 
 test('a small space is tried in full, once', async () => {
@@ -77,7 +80,9 @@ describe('under constraints', () => {
   test('integers trade along a cheap limit, which no evaluation breaks', async () => {
     const loss = spied(({ a, b, c }) => (a - 40) ** 2 + 2 * (b - 30) ** 2 + (c - 70) ** 2);
     const start = { a: whole(0, 100, 10), b: whole(0, 100, 10), c: whole(0, 100, 10) };
-    const { params } = await minimize(loss, start, { constraints: ({ a, b, c }) => ({ atMostZero: [a + b + c - 100] }) });
+    const { params } = await minimize(loss, start, {
+      constraints: ({ a, b, c }) => ({ atMostZero: [a + b + c - 100] }),
+    });
     expect(params).toEqual({ a: 24, b: 22, c: 54 });
     expect(loss.calls.filter(({ a, b, c }) => a + b + c > 100)).toEqual([]);
   });
@@ -87,7 +92,11 @@ describe('under constraints', () => {
     expect((await minimize(loss, { a: whole(0, 100), b: whole(0, 100) })).params).toEqual({ a: 29, b: 1 });
   });
 
-  const start = { rate: { min: 1e-9, max: 1, log: true }, cells: whole(1, 200, 3), scheme: { choices: ['upwind', 'central'] } };
+  const start = {
+    rate: { min: 1e-9, max: 1, log: true },
+    cells: whole(1, 200, 3),
+    scheme: { choices: ['upwind', 'central'] },
+  };
 
   test('a pool takes every kind at once', async () => {
     const pool = new LossPool({ module: new URL('fixtures/model.mjs', import.meta.url), name: 'design', threads: 2 });

@@ -1,4 +1,5 @@
 import { difference, vector } from '../../linalg/dense.js';
+import { contradicted } from '../derivatives/gradient.js';
 import { measureNoise } from '../derivatives/noise.js';
 import type { Setting } from '../domain.js';
 import { isFeasible, violationOf } from '../feasibility.js';
@@ -7,7 +8,7 @@ import { admit } from '../methods/sqp/cheap.js';
 import { sqp } from '../methods/sqp/index.js';
 import type { Descent } from '../methods/sqp/index.js';
 import type { SqpSetting } from '../methods/sqp/problem.js';
-import { sample } from '../protocol.js';
+import { remark, sample } from '../protocol.js';
 import type { Sample, Search, Value } from '../protocol.js';
 import { Resumable } from '../resumable.js';
 import { localSearch } from './local.js';
@@ -93,7 +94,8 @@ class Plan {
     const { domain } = this.setting;
     const { passed, ...first } = yield* this.#once(start);
     if (first.unbounded) return first;
-    const passedBetter = this.feasible(passed) && this.beats(passed, first.best) && this.distance(first.best, passed) > DISPLACEMENT;
+    const passedBetter =
+      this.feasible(passed) && this.beats(passed, first.best) && this.distance(first.best, passed) > DISPLACEMENT;
     const found = passedBetter ? yield* this.#retry(first, {}, passed) : first;
 
     const { x } = found.best;
@@ -179,7 +181,11 @@ class Plan {
  */
 export function* constrainedSearch(setting: Setting & Feasibility, start: Sample): Search<ConstrainedFinding> {
   const plan = new Plan(setting);
-  const finding = (best: Sample, verdict: ConstrainedFinding['verdict'], undetermined: number[] = []): ConstrainedFinding => ({ best, verdict, undetermined });
+  const finding = (
+    best: Sample,
+    verdict: ConstrainedFinding['verdict'],
+    undetermined: number[] = [],
+  ): ConstrainedFinding => ({ best, verdict, undetermined });
   let found = yield* plan.descend(start);
   if (!found.unbounded && !plan.feasible(found.best)) found = yield* plan.restore(found);
   while (!found.unbounded) {
@@ -190,6 +196,9 @@ export function* constrainedSearch(setting: Setting & Feasibility, start: Sample
       found = again;
     } else if (again && !plan.beats(best, again.best, again.margin)) {
       return finding(best, 'minimum', yield* plan.undetermined(best, again.best));
+    } else if (setting.differentiable && (yield* contradicted(setting, start))) {
+      yield* remark('wrongGradient');
+      return yield* constrainedSearch({ ...setting, differentiable: false }, best);
     } else {
       const rough = yield* plan.roughly(start, found);
       if (!plan.beats(rough.best, best, again?.margin)) return finding(rough.best, rough.drowned ? 'drowned' : 'rough');

@@ -24,9 +24,19 @@ interface Move {
 
 /** Where two moves lead, and what would be found there if their effects added up. */
 function guess(grid: Grid, at: Sample, a: Move, b: Move): Sample {
-  const sum = (of: (sample: Sample) => number): number => of(at) + a.times * (of(a.to) - of(at)) + b.times * (of(b.to) - of(at));
-  const list = (key: 'atMostZero' | 'zero'): Float64Array | undefined => at[key]?.map((_, j) => sum((sample) => sample[key]?.[j] ?? NaN));
-  const x = [a, b].reduce((point, { i }) => grid.placed(point, i, sum((sample) => sample.x[i])), a.to.x);
+  const sum = (of: (sample: Sample) => number): number =>
+    of(at) + a.times * (of(a.to) - of(at)) + b.times * (of(b.to) - of(at));
+  const list = (key: 'atMostZero' | 'zero'): Float64Array | undefined =>
+    at[key]?.map((_, j) => sum((sample) => sample[key]?.[j] ?? NaN));
+  const x = [a, b].reduce(
+    (point, { i }) =>
+      grid.placed(
+        point,
+        i,
+        sum((sample) => sample.x[i]),
+      ),
+    a.to.x,
+  );
   return { x, f: sum(({ f }) => f), atMostZero: list('atMostZero'), zero: list('zero') };
 }
 
@@ -47,7 +57,8 @@ function* pairs(grid: Grid, at: Sample): Search<Float64Array[]> {
     for (const b of moves.filter(({ i }) => i < a.i)) {
       const guessed = guess(grid, at, a, b);
       if (a.times + b.times === 2) short.push(guessed);
-      else if (isFeasible(guessed, grid.setting.tolerance) && grid.beats(guessed, at)) long.push({ ...guessed, length: a.times + b.times });
+      else if (isFeasible(guessed, grid.setting.tolerance) && grid.beats(guessed, at))
+        long.push({ ...guessed, length: a.times + b.times });
     }
   }
   return [

@@ -57,7 +57,10 @@ class Sqp {
 
   /** Powell's (1978) rule: the penalty rises at once to what a step needs, and falls half way. */
   #adopt({ multipliers, price, elastic, lossGain, violationGain }: Step): void {
-    const needed = Math.max(elastic ? price : PENALTY_FACTOR * price, violationGain > 0 ? (PENALTY_FACTOR * -lossGain) / violationGain : 0);
+    const needed = Math.max(
+      elastic ? price : PENALTY_FACTOR * price,
+      violationGain > 0 ? (PENALTY_FACTOR * -lossGain) / violationGain : 0,
+    );
     this.#penalty = Math.max(needed, (this.#penalty + needed) / 2);
     this.#multipliers = multipliers;
   }
@@ -126,7 +129,7 @@ export function* sqp(setting: SqpSetting, start: Sample): Search<Descent> {
   const { cheap, domain } = setting;
   const method = new Sqp({ ...setting, guarded: cheap !== undefined && holds(cheap(start.x).atMostZero) }, start);
   const visited: Sample[] = [];
-  for (let at = start, setbacks = 0; ; ) {
+  for (let at = start, setbacks = 0; ;) {
     const model = yield* method.modelAt(at);
     const next = yield* method.advance(model);
     yield* iteration();

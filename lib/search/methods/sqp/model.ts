@@ -89,7 +89,12 @@ export class Model {
   readonly merit = (value: Value): number => value.f + PENALTY.gentle * this.#slope * this.violation(value);
 
   #solve(gradient: Float64Array, planes: Linearized[], radius: number): ReturnType<typeof solveSubproblem> {
-    return solveSubproblem(this.frame, { gradient, L: this.#L, penalty: PENALTY.elastic * this.#slope }, planes, radius);
+    return solveSubproblem(
+      this.frame,
+      { gradient, L: this.#L, penalty: PENALTY.elastic * this.#slope },
+      planes,
+      radius,
+    );
   }
 
   step(radius: number): Step {

@@ -43,12 +43,20 @@ export interface Merit {
 }
 
 /** The step that lowers a merit most. The fall in the largest violation is one more unknown. */
-function elasticStep(frame: Frame, { gradient, L, penalty }: Merit, constraints: readonly Linearized[], radius: number): Optimum {
+function elasticStep(
+  frame: Frame,
+  { gradient, L, penalty }: Merit,
+  constraints: readonly Linearized[],
+  radius: number,
+): Optimum {
   const { n } = frame;
   const violation = predictedViolation(constraints, new Float64Array(n));
   // That unknown is measured so that it is about as large as the others.
   const unit = Math.min(violation / radius, 1);
-  const lifted = ({ normal, limit }: HalfSpace, fall: number): HalfSpace => ({ normal: Float64Array.of(...normal, fall), limit });
+  const lifted = ({ normal, limit }: HalfSpace, fall: number): HalfSpace => ({
+    normal: Float64Array.of(...normal, fall),
+    limit,
+  });
   const halfSpaces = [
     ...relaxedTo(violation, constraints).map((halfSpace, j) => lifted(halfSpace, constraints[j].firm ? 0 : unit)),
     ...region(frame, radius).map((halfSpace) => lifted(halfSpace, 0)),
@@ -57,13 +65,20 @@ function elasticStep(frame: Frame, { gradient, L, penalty }: Merit, constraints:
   const corner = Math.sqrt((REGULARIZATION * penalty * unit) / radius);
   const factor = square(n + 1, (i, j) => (i < n && j <= i ? L[i][j] : i === j ? corner : 0));
   const optimum = quadraticProgram(factor, Float64Array.of(...gradient, -penalty * unit), halfSpaces);
-  return { d: vector(n, (k) => optimum?.d[k] ?? 0), multipliers: optimum?.multipliers ?? new Float64Array(constraints.length) };
+  return {
+    d: vector(n, (k) => optimum?.d[k] ?? 0),
+    multipliers: optimum?.multipliers ?? new Float64Array(constraints.length),
+  };
 }
 
 /** The step that lowers the largest violation most, whatever it does to the loss. */
 function normalStep(frame: Frame, constraints: readonly Linearized[], radius: number, violation: number): Optimum {
   const penalty = 1 / Math.min(violation, radius);
-  const flat = { gradient: new Float64Array(frame.n), L: identity(frame.n, Math.sqrt(REGULARIZATION) / radius), penalty };
+  const flat = {
+    gradient: new Float64Array(frame.n),
+    L: identity(frame.n, Math.sqrt(REGULARIZATION) / radius),
+    penalty,
+  };
   return { d: elasticStep(frame, flat, constraints, radius).d, multipliers: new Float64Array(constraints.length) };
 }
 
@@ -71,9 +86,15 @@ function normalStep(frame: Frame, constraints: readonly Linearized[], radius: nu
  * The step that minimizes the quadratic under the linearized constraints. If no step in the trust region meets them, it
  * is `elastic`: it minimizes the merit, and goes at least some of the way to feasibility.
  */
-export function solveSubproblem(frame: Frame, merit: Merit, constraints: readonly Linearized[], radius: number): Optimum & { elastic?: boolean } {
+export function solveSubproblem(
+  frame: Frame,
+  merit: Merit,
+  constraints: readonly Linearized[],
+  radius: number,
+): Optimum & { elastic?: boolean } {
   const box = region(frame, radius);
-  const solve = (level: number): Optimum | undefined => quadraticProgram(merit.L, merit.gradient, [...relaxedTo(level, constraints), ...box]);
+  const solve = (level: number): Optimum | undefined =>
+    quadraticProgram(merit.L, merit.gradient, [...relaxedTo(level, constraints), ...box]);
   const exact = solve(0);
   if (exact) return exact;
   const violation = predictedViolation(constraints, new Float64Array(frame.n));
