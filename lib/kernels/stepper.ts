@@ -14,7 +14,11 @@ export class Stepper {
   readonly settings: Float64Array;
   readonly at = addon().settings;
   readonly #native = addon();
+  readonly #shortStep = addon().shortStep;
+  readonly #state: ArrayBuffer;
   readonly #theta: Vector;
+  /** The state's room for a short θ and its gradient: see native/binding/state.h. */
+  readonly #copies: { theta: Vector; gradient: Vector } | undefined;
   readonly #moments: Record<string, Vector> = {};
   #weights: Vector | undefined;
   #samples: { indices: Int32Array; slopes: Float64Array } | undefined;
@@ -25,9 +29,11 @@ export class Stepper {
     this.rule = rule;
     this.#theta = theta;
     this.settings = new Float64Array(this.#native.stateLength(this.#native.rules[rule], theta));
-    this.#native.placeMoments(this.#native.rules[rule], theta, this.settings).forEach((offset, k) => {
-      this.#moments[MOMENTS[k]] = new (vectorType(theta))(this.settings.buffer as ArrayBuffer, offset, theta.length);
-    });
+    this.#state = this.settings.buffer as ArrayBuffer;
+    const { moments, copies } = this.#native.placeMoments(this.#native.rules[rule], theta, this.settings);
+    const vectorAt = (offset: number): Vector => new (vectorType(theta))(this.#state, offset, theta.length);
+    moments.forEach((offset, k) => (this.#moments[MOMENTS[k]] = vectorAt(offset)));
+    if (copies.length > 0) this.#copies = { theta: vectorAt(copies[0]), gradient: vectorAt(copies[1]) };
     for (const name of ['beta1', 'beta2', 'beta3', 'eps', 'softClip'] as const) {
       this.settings[this.at[name]] = constants[name] ?? 0;
     }
@@ -58,21 +64,35 @@ export class Stepper {
 
   /** False if the step fails its check. Optional arguments cost time even when undefined, so they are left out. */
   dense(gradient: Vector, out: Vector | undefined): boolean {
-    const { box, settings } = this;
-    const taken =
-      box || out
-        ? this.#native.denseStep(settings, this.#theta, gradient, out, box?.lower, box?.upper)
-        : this.#native.denseStep(settings, this.#theta, gradient);
+    const { box } = this;
+    let taken;
+    if (box || out) taken = this.#native.denseStep(this.#state, this.#theta, gradient, out, box?.lower, box?.upper);
+    else if (this.#copies) taken = this.#stepOnCopies(gradient, this.#copies);
+    else taken = this.#native.denseStep(this.#state, this.#theta, gradient);
     return this.#count(taken, true);
+  }
+
+  #stepOnCopies(gradient: Vector, copies: { theta: Vector; gradient: Vector }): boolean {
+    const theta = this.#theta;
+    const { theta: thetaCopy, gradient: gradientCopy } = copies;
+    const { length } = thetaCopy;
+    // At this length a loop is quicker than `set`.
+    for (let i = 0; i < length; i++) {
+      thetaCopy[i] = theta[i];
+      gradientCopy[i] = gradient[i];
+    }
+    if (!this.#shortStep(this.#state)) return false;
+    for (let i = 0; i < length; i++) theta[i] = thetaCopy[i];
+    return true;
   }
 
   /** A dense step on the gradient of ‖Aθ − b‖². */
   leastSquares(A: Vector, b: Vector, out: Vector | undefined): boolean {
-    const { box, settings } = this;
+    const { box } = this;
     const taken =
       box || out
-        ? this.#native.leastSquaresStep(settings, this.#theta, A, b, out, box?.lower, box?.upper)
-        : this.#native.leastSquaresStep(settings, this.#theta, A, b);
+        ? this.#native.leastSquaresStep(this.#state, this.#theta, A, b, out, box?.lower, box?.upper)
+        : this.#native.leastSquaresStep(this.#state, this.#theta, A, b);
     return this.#count(taken, true);
   }
 
@@ -90,7 +110,7 @@ export class Stepper {
     if (this.#lastWasDense) weights.fill(settings[this.at.beta3]);
     const samples = this.#carry(indices, slopes);
     const taken = this.#native.sampledStep(
-      settings,
+      this.#state,
       this.#theta,
       weights,
       out,

@@ -30,18 +30,12 @@ export interface Addon extends DataAddon, CurveAddon {
   /** Where each setting stands in a state. */
   settings: Record<Setting, number>;
   stateLength(rule: number, theta: Vector): number;
-  placeMoments(rule: number, theta: Vector, state: Float64Array): number[];
+  placeMoments(rule: number, theta: Vector, state: Float64Array): { moments: number[]; copies: number[] };
   gradientLimit(rule: number, theta: Vector): number;
-  denseStep(
-    state: Float64Array,
-    theta: Vector,
-    gradient: Vector,
-    out?: Vector,
-    lower?: Vector,
-    upper?: Vector,
-  ): boolean;
+  denseStep(state: ArrayBuffer, theta: Vector, gradient: Vector, out?: Vector, lower?: Vector, upper?: Vector): boolean;
+  shortStep(state: ArrayBuffer): boolean;
   leastSquaresStep(
-    state: Float64Array,
+    state: ArrayBuffer,
     theta: Vector,
     A: Vector,
     b: Vector,
@@ -50,7 +44,7 @@ export interface Addon extends DataAddon, CurveAddon {
     upper?: Vector,
   ): boolean;
   sampledStep(
-    state: Float64Array,
+    state: ArrayBuffer,
     theta: Vector,
     weights: Vector,
     out: Maybe,

@@ -17,46 +17,69 @@ namespace {
 
 Rule ruleAt(const Arguments& args, size_t at) { return Rule(args.integer(at, "rule", 0, ruleCount - 1)); }
 
-// The arguments that every step takes: state and theta come first, and out?, lower? and upper? from `outAt` on.
-struct Operands {
-  Array state, theta, out, lower, upper;
-  Settings settings;
-  Rule rule;
-  size_t start;
+// A state, which every step takes first. JavaScript can write its settings, so each call checks them.
+struct State {
+  const Array memory;
+  Settings& settings;
+  const Rule rule;
+  const size_t thetaLength, start, entryBytes;
+  const StateLayout layout;
 
-  Operands(const Arguments& args, size_t outAt) {
-    state = args.typed(0, "state", napi_float64_array);
-    theta = args.vector(1, "theta");
-    out = args.optionalLike(outAt, "out", theta);
-    lower = args.optionalLike(outAt + 1, "lower", theta);
-    if (lower.data) upper = args.like(outAt + 2, "upper", theta);
-    if (state.bytes() < sizeof settings) args.outOfRange("state", "made for this theta");
-    std::memcpy(&settings, state.data, sizeof settings);
-    rule = Rule(args.whole(settings.rule, "rule", 0, ruleCount - 1));
-    if (state.length != layout().length()) args.outOfRange("state", "made for this theta");
-    start = args.whole(settings.momentsStart, "momentsStart", StateLayout::earliestStart, StateLayout::latestStart);
-    if (start % (theta.isFloat64() ? 8 : 4) != 0) args.outOfRange("state", "made for this theta");
-    args.requireApart(out, {&theta, &state, &lower, &upper});
-    args.requireApart(state, {&theta, &lower, &upper});
-    args.requireApart(theta, {&lower, &upper});
+  explicit State(const Arguments& args)
+      : memory(args.buffer(0, "state")),
+        settings(settingsIn(args, memory)),
+        rule(Rule(args.whole(settings.rule, "rule", 0, ruleCount - 1))),
+        thetaLength(args.whole(settings.thetaLength, "thetaLength", 1, memory.bytes())),
+        start(args.whole(settings.momentsStart, "momentsStart", StateLayout::earliestStart, StateLayout::latestStart)),
+        entryBytes(settings.isFloat64 != 0 ? 8 : 4),
+        layout(rule, thetaLength, entryBytes) {
+    if (memory.length != layout.length() || start % entryBytes != 0) refuse(args);
   }
 
-  StateLayout layout() const { return {rule, theta.bytes()}; }
+  [[noreturn]] static void refuse(const Arguments& args) { args.outOfRange("state", "made for this theta"); }
+
+  static Settings& settingsIn(const Arguments& args, const Array& memory) {
+    if (memory.bytes() < sizeof(Settings)) refuse(args);
+    return *memory.as<Settings>();
+  }
+
+  template <class T>
+  T* vector(size_t k) const {
+    return reinterpret_cast<T*>(memory.as<char>() + layout.offset(start, k));
+  }
 
   template <class T>
   Step<T> step() const {
-    const StateLayout places = layout();
-    const auto moment = [&](size_t k) {
-      return k < places.moments ? reinterpret_cast<T*>(state.as<char>() + places.offset(start, k)) : nullptr;
-    };
     Step<T> s = stepFor<T>(rule, settings);
+    s.m = vector<T>(0);
+    if (layout.moments > 1) s.v = vector<T>(1);
+    if (layout.moments > 2) s.vMax = vector<T>(2);
+    return s;
+  }
+};
+
+// A state and theta come first, and out?, lower? and upper? from `outAt` on.
+struct Operands {
+  const State state;
+  Array theta, out, lower, upper;
+
+  Operands(const Arguments& args, size_t outAt) : state(args), theta(args.vector(1, "theta")) {
+    out = args.optionalLike(outAt, "out", theta);
+    lower = args.optionalLike(outAt + 1, "lower", theta);
+    if (lower.data) upper = args.like(outAt + 2, "upper", theta);
+    if (theta.length != state.thetaLength || theta.entryBytes() != state.entryBytes) State::refuse(args);
+    args.requireApart(out, {&theta, &state.memory, &lower, &upper});
+    args.requireApart(state.memory, {&theta, &lower, &upper});
+    args.requireApart(theta, {&lower, &upper});
+  }
+
+  template <class T>
+  Step<T> step() const {
+    Step<T> s = state.step<T>();
     s.theta = theta.as<T>();
     s.out = out.as<T>();
     s.lower = lower.as<T>();
     s.upper = upper.as<T>();
-    s.m = moment(0);
-    s.v = moment(1);
-    s.vMax = moment(2);
     return s;
   }
 };
@@ -65,7 +88,7 @@ template <class T>
 bool runDense(const Operands& in, const Array& gradient) {
   Step<T> step = in.step<T>();
   step.gradient = gradient.as<T>();
-  if (!admitsDense(in.rule, *in.state.as<Settings>(), step, gradient.length)) return false;
+  if (!admitsDense(in.state.rule, in.state.settings, step, gradient.length)) return false;
   // Each element is read before it is written, so only a shifted overlap needs a copy.
   const auto shifted = [&](const Array& written) {
     return gradient.overlaps(written) && gradient.data != written.data;
@@ -75,7 +98,7 @@ bool runDense(const Operands& in, const Array& gradient) {
     copy.assign(step.gradient, step.gradient + gradient.length);
     step.gradient = copy.data();
   }
-  denseStep(in.rule, step, gradient.length);
+  denseStep(in.state.rule, step, gradient.length);
   return true;
 }
 
@@ -84,9 +107,29 @@ Napi::Value bindDense(const Napi::CallbackInfo& info) {
   const Arguments args(info);
   const Operands in(args, 3);
   const Array gradient = args.like(2, "gradient", in.theta);
-  args.requireApart(in.state, {&gradient});
+  args.requireApart(in.state.memory, {&gradient});
   return Napi::Boolean::New(info.Env(),
                             in.theta.isFloat64() ? runDense<double>(in, gradient) : runDense<float>(in, gradient));
+}
+
+template <class T>
+bool runShort(const State& state) {
+  Step<T> step = state.step<T>();
+  step.theta = state.vector<T>(state.layout.moments);
+  step.gradient = state.vector<T>(state.layout.moments + 1);
+  // Whole vectors are quicker than part of one, and a step leaves the padding's zeros as they are.
+  const size_t padded = state.layout.stride / sizeof(T);
+  if (!admitsDense(state.rule, state.settings, step, padded)) return false;
+  denseStep(state.rule, step, padded);
+  return true;
+}
+
+// (state) → as for a dense step, which it takes on the state's copies of a short theta and its gradient
+Napi::Value bindShort(const Napi::CallbackInfo& info) {
+  const Arguments args(info);
+  const State state(args);
+  if (state.thetaLength > StateLayout::shortLength) args.outOfRange("state", "made for a short theta");
+  return Napi::Boolean::New(info.Env(), state.entryBytes == 8 ? runShort<double>(state) : runShort<float>(state));
 }
 
 template <class T>
@@ -109,7 +152,7 @@ Napi::Value bindLeastSquares(const Napi::CallbackInfo& info) {
 template <class T>
 bool runSampled(const Arguments& args, const Operands& in, const Array& indices, const Array& slopes,
                 const Array& weights) {
-  const double limit = gradientLimit<T>(in.rule);
+  const double limit = gradientLimit<T>(in.state.rule);
   std::vector<Sample<T>> samples;
   samples.reserve(indices.length);
   for (size_t j = 0; j < indices.length; j++) {
@@ -119,8 +162,8 @@ bool runSampled(const Arguments& args, const Operands& in, const Array& indices,
   }
   Step<T> step = in.step<T>();
   step.weights = weights.as<T>();
-  if (!admitsSampled(in.rule, *in.state.as<Settings>(), step, in.theta.length, samples)) return false;
-  sampledStep(in.rule, step, in.theta.length, samples);
+  if (!admitsSampled(in.state.rule, in.state.settings, step, in.theta.length, samples)) return false;
+  sampledStep(in.state.rule, step, in.theta.length, samples);
   return true;
 }
 
@@ -132,7 +175,7 @@ Napi::Value bindSampled(const Napi::CallbackInfo& info) {
   const Array weights = args.like(2, "weights", in.theta);
   const Array indices = args.typed(6, "indices", napi_int32_array);
   const Array slopes = args.sized(7, "slopes", napi_float64_array, indices.length);
-  args.requireApart(weights, {&in.state, &in.theta, &in.out, &in.lower, &in.upper});
+  args.requireApart(weights, {&in.state.memory, &in.theta, &in.out, &in.lower, &in.upper});
   return Napi::Boolean::New(info.Env(), in.theta.isFloat64() ? runSampled<double>(args, in, indices, slopes, weights)
                                                              : runSampled<float>(args, in, indices, slopes, weights));
 }
@@ -140,27 +183,37 @@ Napi::Value bindSampled(const Napi::CallbackInfo& info) {
 // (rule, theta) → the length of its state
 Napi::Value stateLength(const Napi::CallbackInfo& info) {
   const Arguments args(info);
-  const StateLayout layout(ruleAt(args, 0), args.vector(1, "theta").bytes());
+  const Rule rule = ruleAt(args, 0);
+  const Array theta = args.vector(1, "theta");
+  const StateLayout layout(rule, theta.length, theta.entryBytes());
   return Napi::Number::New(info.Env(), double(layout.length()));
 }
 
-// (rule, theta, state) → the byte offset of each moment; it also starts the state's settings
+// (rule, theta, state) → the byte offsets of the moments and of the copies; it also starts the state's settings
 Napi::Value placeMoments(const Napi::CallbackInfo& info) {
   const Arguments args(info);
   const Rule rule = ruleAt(args, 0);
   const Array theta = args.vector(1, "theta");
-  const StateLayout layout(rule, theta.bytes());
+  const StateLayout layout(rule, theta.length, theta.entryBytes());
   const Array state = args.sized(2, "state", napi_float64_array, layout.length());
   preferHugePages(state.data, state.bytes());
-  const size_t start = StateLayout::startLike(state.data, theta.data);
+  const size_t start = layout.start(state.data, theta.data);
   Settings settings{};
   settings.rule = double(rule);
   settings.momentsStart = double(start);
+  settings.thetaLength = double(theta.length);
+  settings.isFloat64 = theta.isFloat64();
   settings.thetaBound = unknownBound;
   std::memcpy(state.data, &settings, sizeof settings);
-  Napi::Array offsets = Napi::Array::New(info.Env());
-  for (uint32_t k = 0; k < layout.moments; k++) offsets.Set(k, double(layout.offset(start, k)));
-  return offsets;
+  Napi::Array moments = Napi::Array::New(info.Env()), copies = Napi::Array::New(info.Env());
+  for (size_t k = 0; k < layout.vectors; k++) {
+    Napi::Array& offsets = k < layout.moments ? moments : copies;
+    offsets.Set(offsets.Length(), double(layout.offset(start, k)));
+  }
+  Napi::Object places = Napi::Object::New(info.Env());
+  places.Set("moments", moments);
+  places.Set("copies", copies);
+  return places;
 }
 
 // (rule, theta) → the largest gradient that passes the check
@@ -188,6 +241,7 @@ void exportSteps(Napi::Env env, Napi::Object exports) {
   exports.Set("placeMoments", Napi::Function::New<placeMoments>(env));
   exports.Set("gradientLimit", Napi::Function::New<bindGradientLimit>(env));
   exports.Set("denseStep", Napi::Function::New<bindDense>(env));
+  exports.Set("shortStep", Napi::Function::New<bindShort>(env));
   exports.Set("leastSquaresStep", Napi::Function::New<bindLeastSquares>(env));
   exports.Set("sampledStep", Napi::Function::New<bindSampled>(env));
 }

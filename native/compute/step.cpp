@@ -90,7 +90,7 @@ template <class T>
 Step<T> stepFor(Rule rule, const Settings& settings) {
   using Limits = std::numeric_limits<T>;
   const double bias1 = bias(settings.beta1, settings.taken + 1), bias2 = bias(settings.beta2, settings.taken + 1);
-  Step<T> s{};
+  Step<T> s;
   s.moves = settings.moves != 0;
   // Each pass starts where the one before it ended, on what is still in cache.
   s.backwards = settings.taken != 2 * std::floor(settings.taken / 2);

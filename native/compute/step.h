@@ -12,6 +12,8 @@ namespace madam {
 #define MADAM_SETTINGS(X) \
   X(rule)                 \
   X(momentsStart)         \
+  X(thetaLength)          \
+  X(isFloat64)            \
   X(thetaBound)           \
   X(ratioBound)           \
   X(taken) X(moves) X(checkFinite) X(alpha) X(l1) X(l2) X(weightDecay) X(beta1) X(beta2) X(beta3) X(eps) X(softClip)

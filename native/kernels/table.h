@@ -15,22 +15,22 @@ constexpr size_t ruleCount = 4;
 // One step of one optimizer. Its scalars are worked out once, before the vector work.
 template <class T>
 struct Step {
-  T* theta;
-  const T* gradient;  // null in a sampled step
-  T* weights;         // only in a sampled step: each coordinate's share of the learning rate
-  T* out;             // may be null
-  const T* lower;     // both null without bounds
-  const T* upper;
-  T* m;
-  T* v;
-  T* vMax;
-  bool moves;      // whether theta is written
-  bool backwards;  // whether one thread takes a long vector's pieces from the last to the first
-  bool clips;      // whether softClip is finite
+  T* theta = nullptr;
+  const T* gradient = nullptr;  // null in a sampled step
+  T* weights = nullptr;         // only in a sampled step: each coordinate's share of the learning rate
+  T* out = nullptr;             // may be null
+  const T* lower = nullptr;     // both null without bounds
+  const T* upper = nullptr;
+  T* m = nullptr;
+  T* v = nullptr;
+  T* vMax = nullptr;
+  bool moves;          // whether theta is written
+  bool backwards;      // whether one thread takes a long vector's pieces from the last to the first
+  bool clips = false;  // whether softClip is finite
 
   T alpha, l1, l2, weightDecay;
   T beta1, beta2, beta3, gain1, gain2;  // a gain is 1 − beta
-  T scale, clipScale, eps;              // see stepFor
+  T scale, clipScale = 0, eps;          // see stepFor
 };
 
 template <class T>

@@ -15,9 +15,10 @@ function validCalls() {
   const vector = (length = 9) => new Float64Array(length);
   const { settings } = new Madam(vector()).stepper;
   return {
-    denseStep: [settings, vector(), vector(), vector(), vector(), vector()],
-    leastSquaresStep: [settings, vector(), vector(18), vector(2), vector(), vector(), vector()],
-    sampledStep: [settings, vector(), vector(), vector(), vector(), vector(), Int32Array.of(0, 8), vector(2)],
+    denseStep: [settings.buffer, vector(), vector(), vector(), vector(), vector()],
+    shortStep: [settings.buffer],
+    leastSquaresStep: [settings.buffer, vector(), vector(18), vector(2), vector(), vector(), vector()],
+    sampledStep: [settings.buffer, vector(), vector(), vector(), vector(), vector(), Int32Array.of(0, 8), vector(2)],
     placeMoments: [0, vector(), settings.slice()],
     preferHugePages: [vector()],
     stateLength: [0, vector()],
@@ -79,6 +80,18 @@ test('an index outside θ, and a state made for another θ, are refused', () => 
   }
   const large = new Float64Array(1000);
   expect(() => native.denseStep(denseStep[0], large, large)).toThrow('state must be made for this theta');
+});
+
+test('a short step refuses a state that has no room for copies, or whose settings are garbled', () => {
+  const stateFor = (length) => new Madam(new Float64Array(length)).stepper.settings;
+  expect(() => native.shortStep(stateFor(25).buffer)).toThrow('state must be made for a short theta');
+  expect(() => native.shortStep(detach(stateFor(9)).buffer)).toThrow('state must be made for this theta');
+  for (const name of ['rule', 'momentsStart', 'thetaLength']) {
+    for (const value of [NaN, -1, 2.5, 20, 1e300]) {
+      const settings = stateFor(9).with(native.settings[name], value);
+      expect(() => native.shortStep(settings.buffer)).toThrow(/must be/);
+    }
+  }
 });
 
 test.each([-3, 0, 3])('a gradient that overlaps θ by a shift of %i is read before θ is written', (shift) => {

@@ -99,6 +99,18 @@ describe.each(addon().levels)('%s', (level) => {
       for (let offset = 0; offset < 256; offset++) expectSameBits(stepFrom(offset >> 4, offset % 16), expected);
     });
 
+    test('has the same bits on the copies of a short θ as in place, and sees what the caller wrote to θ', () => {
+      for (let length = 1; length <= 26; length++) {
+        const gradient = kind.Type.from({ length }, (_, i) => Math.sin(i));
+        const [copied, inPlace] = [undefined, gradient.slice()].map((out) => {
+          const optimizer = kind.create(gradient.map(Math.cos));
+          for (let i = 0; i < 3; i++) optimizer.update(gradient, { out, l1Penalty: i, l2Penalty: i })[0] += 1;
+          return optimizer.current();
+        });
+        expectSameBits(copied, inPlace);
+      }
+    });
+
     test('has the same bits at any thread count, with or without `out`', () => {
       const gradient = new kind.Type(2 * THREADED_LENGTH).map((_, i) => (i % 1009) / 100 - 5);
       const [alone, ...others] = [1, 2, 5].map((threads) => {
