@@ -1,7 +1,9 @@
 import type { Box } from '../arguments/bounds.js';
 import { vectorType } from '../arguments/vectors.js';
 import type { Vector } from '../arguments/vectors.js';
-import { clamp, range, vector } from '../linalg/dense.js';
+import { clamp, combination, dot, range, square, vector } from '../linalg/dense.js';
+import type { Rows } from '../linalg/dense.js';
+import { eigen } from '../linalg/eigen.js';
 import type { Random } from '../support/random.js';
 
 /** The largest parameters in each precision, with room left for one more sum. */
@@ -70,6 +72,17 @@ export class Domain {
     return most;
   }
 
+  /** The same ellipsoid, on axes that are orthogonal in the parameters' sizes, and their lengths in those. */
+  principalAxes(x: Float64Array, axes: Rows): { axes: Rows; lengths: Float64Array } {
+    const sizes = this.sizes(x);
+    const relative = axes.map((axis) => vector(this.n, (i) => axis[i] / sizes[i]));
+    const { values, vectors } = eigen(square(axes.length, (a, b) => dot(relative[a], relative[b])));
+    return {
+      axes: vectors.map((v) => combination(axes, v)),
+      lengths: values.map((value) => Math.sqrt(Math.abs(value))),
+    };
+  }
+
   /** The largest `t` for which `x + t·move` is in the box. */
   room(x: Float64Array, move: Float64Array): number {
     let most = Infinity;
@@ -77,6 +90,10 @@ export class Domain {
       if (move[i] !== 0) most = Math.min(most, ((move[i] > 0 ? this.upper[i] : this.lower[i]) - x[i]) / move[i]);
     }
     return most;
+  }
+
+  onBound(x: Float64Array, i: number): boolean {
+    return x[i] === this.lower[i] || x[i] === this.upper[i];
   }
 
   /** Whether a bound keeps coordinate `i` from going downhill. */

@@ -92,3 +92,14 @@ export function* together<Result>(searches: readonly Search<Result>[]): Search<R
 
 /** Two searches of different kinds, side by side. */
 export const both = <A, B>(a: Search<A>, b: Search<B>): Search<[A, B]> => together<A | B>([a, b]) as Search<[A, B]>;
+
+/** The same search, with its rounds answered by another. */
+export function* intercepted<Result>(
+  search: Search<Result>,
+  answer: (points: readonly Float64Array[] | Probes) => Search<Value[]>,
+): Search<Result> {
+  let next = search.next();
+  while (!next.done)
+    next = search.next(next.value.kind === 'values' ? yield* answer(next.value.points) : yield next.value);
+  return next.value;
+}

@@ -13,24 +13,43 @@ export interface Noise {
 
 export const SILENCE: Noise = { size: 0, stepped: false };
 
+export const isRandom = ({ size, stepped }: Noise): boolean => size > 0 && !stepped;
+
 /** Where a method stands, with what it has learnt of the loss there. Under random noise, `f` is the loss without it. */
 export interface Estimate extends Sample {
   noise: Noise;
-  /** A basis of the free coordinates, along each vector of which the loss changes about equally. */
+  /** A basis of the free coordinates, along each vector of which the second derivative is about 1. */
   axes?: Rows;
+  /** Failing that, the second derivative along each coordinate, roughly. */
+  curvatures?: Float64Array;
 }
 
-/** A fall of this share of the loss is not worth another step. */
-const NEGLIGIBLE = 1e-10;
+/** Changes in the loss, as shares of it or of its whole fall, whichever is less. */
+const SHARE = {
+  /** Not worth another step. */
+  negligible: 1e-10,
+  /** Well above what a finished descent leaves, so it shows that a point was no minimum. */
+  significant: 1e-8,
+  /** Far above rounding, even in a long sum, and yet the loss is still a parabola over it. */
+  measurable: 1e-7,
+  /** Too little for a model's whole window of samples to have gained. */
+  creeping: 1e-5,
+  /** Another answer, and not just more digits of the same. */
+  decisive: 1e-3,
+};
 
-/** A fall of this share shows that a point was no minimum. It is well above what a finished descent leaves. */
-const SIGNIFICANT = 1e-8;
+/** The same for a loss that has vanished, in multiples of the level at which it does. */
+const NEAR_ZERO = { significant: 100, measurable: 1e4 };
 
-/** A change of this share is far above rounding, even in a long sum, and yet the loss is still a parabola over it. */
-const MEASURABLE = 1e-7;
+/** The same in deviations of the noise, and in rounding errors. */
+const NOISES = { significant: 3, measurable: 10 };
+const ROUNDINGS = { significant: 10, measurable: 1000 };
 
-/** A loss that tends to 0 always has all of itself left to lose. At this share of its whole fall, it has arrived. */
-const VANISHED = 1e-20;
+/**
+ * A loss that tends to 0 always has all of itself left to lose. At this share of its whole fall it has arrived, with
+ * eight digits in its parameters. Beside a kink the loss goes with their error and not its square.
+ */
+const VANISHED = { smooth: 1e-17, kinked: 1e-9 };
 
 /** Even a vanishing fall counts if it moves a parameter by this share of its size: that one had small units. */
 const VISIBLE_MOVE = 1e-3;
@@ -38,27 +57,16 @@ const VISIBLE_MOVE = 1e-3;
 /** The rounding error of a loss that took a few operations. */
 export const rounding = (f: number): number => 4 * Number.EPSILON * Math.abs(f);
 
-/** How large a change in the loss must be to matter. None of it depends on a constant that is added to the loss. */
+/** How large a change in the loss must be to matter. A constant that is added to the loss never loosens it. */
 export class Tolerance {
   constructor(
     /** A typical loss near the start, from which the search's fall is measured. */
     readonly reference: number,
-    readonly vanishing = VANISHED,
+    readonly vanishing = VANISHED.smooth,
   ) {}
 
-  /** Beside a kink the loss goes with the error in the parameters and not its square, so it need not fall as far. */
   forKinks(): Tolerance {
-    return new Tolerance(this.reference, Math.sqrt(VANISHED) / 10);
-  }
-
-  /** A fall from `f` of less than this, for all of a method's patience, is creeping. */
-  creeping(f: number): number {
-    return Math.max(this.#share(1e-5, f), this.#vanished(f));
-  }
-
-  /** A fall from `f` of more than this leads to another answer, and not just to more digits of the same. */
-  decisive(f: number): number {
-    return Math.max(this.#share(1e-3, f), 1e4 * this.#vanished(f));
+    return new Tolerance(this.reference, VANISHED.kinked);
   }
 
   #share(share: number, f: number): number {
@@ -70,31 +78,46 @@ export class Tolerance {
     return this.vanishing * Math.min(Math.abs(this.reference - f), 1);
   }
 
-  /** A fall from `f` that a descent need not go on for. */
   negligible(f: number): number {
-    return Math.max(this.#share(NEGLIGIBLE, f), this.#vanished(f));
+    return Math.max(this.#share(SHARE.negligible, f), this.#vanished(f));
+  }
+
+  /** Too little for many steps with a gradient to have gained. */
+  crawling(f: number): number {
+    return (SHARE.measurable / SHARE.negligible) * this.negligible(f);
+  }
+
+  creeping(f: number): number {
+    return Math.max(this.#share(SHARE.creeping, f), this.#vanished(f));
+  }
+
+  decisive(f: number): number {
+    return Math.max(this.#share(SHARE.decisive, f), NEAR_ZERO.measurable * this.#vanished(f));
   }
 
   /** The least change that tells the shape of the loss at a point. */
   measurable({ f, noise }: Estimate): number {
-    return Math.max(this.#share(MEASURABLE, f), 1e3 * rounding(f), 1e4 * this.#vanished(f), 10 * noise.size);
+    const exact = Math.max(this.#share(SHARE.measurable, f), ROUNDINGS.measurable * rounding(f));
+    return Math.max(exact, NEAR_ZERO.measurable * this.#vanished(f), NOISES.measurable * noise.size);
   }
 
   /** The least fall that shows a point to be no minimum. Each step of a stepped loss is one. */
   significant({ f, noise }: Estimate): number {
-    return Math.max(this.#share(SIGNIFICANT, f), 10 * rounding(f), noise.stepped ? 0 : 3 * noise.size);
+    const exact = Math.max(this.#share(SHARE.significant, f), ROUNDINGS.significant * rounding(f));
+    return Math.max(exact, isRandom(noise) ? NOISES.significant * noise.size : 0);
   }
 
   /** Whether `to` is so much lower that `from` was no minimum. */
   gains(domain: Domain, from: Estimate, to: Sample): boolean {
     const fall = from.f - to.f;
     if (!(fall > this.significant(from))) return false;
-    return fall > 100 * this.#vanished(to.f) || domain.extent(from.x, difference(to.x, from.x)) > VISIBLE_MOVE;
+    if (fall > NEAR_ZERO.significant * this.#vanished(to.f)) return true;
+    return domain.extent(from.x, difference(to.x, from.x)) > VISIBLE_MOVE;
   }
 
   /** Whether the loss has fallen to 0, which for nearly every loss is as low as it goes. */
   exact({ f }: Sample): boolean {
-    return Math.abs(f) < Math.max(100 * this.vanishing, 1e-13) * Math.min(Math.abs(this.reference - f), 1);
+    return Math.abs(f) < NEAR_ZERO.significant * this.#vanished(f);
   }
 }
 

@@ -1,8 +1,10 @@
-import { clamp, dot, difference } from '../../linalg/dense.js';
+import { clamp, difference, dot, vector } from '../../linalg/dense.js';
 import type { Domain, Setting } from '../domain.js';
 import { derivative, together, values } from '../protocol.js';
 import type { Sample, Search } from '../protocol.js';
-import { axisLine, section } from './line.js';
+import { rounding } from '../tolerance.js';
+import type { Estimate } from '../tolerance.js';
+import { axisLine, roomier, section } from './line.js';
 import type { Section } from './line.js';
 import { inwardDirection } from './noise.js';
 
@@ -23,8 +25,10 @@ export interface Accuracy {
 }
 
 /** The interval that balances truncation against the loss's error (Shi, Xie, Xuan and Nocedal, 2022). */
-export function interval(domain: Domain, x: Float64Array, i: number, { central, curvatures, level, error }: Accuracy): number {
-  const margin = central ? clamp(Math.cbrt(Math.abs(level) / error) || 0, MARGIN.leastCentral, MARGIN.mostCentral) : MARGIN.forward;
+function interval(domain: Domain, x: Float64Array, i: number, { central, curvatures, level, error }: Accuracy): number {
+  const margin = central
+    ? clamp(Math.cbrt(Math.abs(level) / error) || 0, MARGIN.leastCentral, MARGIN.mostCentral)
+    : MARGIN.forward;
   const balanced = Math.sqrt((margin * error) / curvatures[i]);
   const size = domain.size(x, i);
   return clamp(balanced, domain.epsilon ** 0.75 * size, WIDEST * size);
@@ -37,13 +41,37 @@ export function gradientOf(domain: Domain, sections: readonly Section[]): Float6
   return gradient;
 }
 
-/** The gradient by finite differences. The loss at the origin does not decide which points are asked for first. */
+/** A parameter's first step is no longer than this many times its size, however little curvature it has shown. */
+const LONGEST_NEWTON = 1000;
+
+/** Curvatures stay within this factor of 1, so that their reciprocals are numbers too. */
+const EXTREME = 1e300;
+
+/** The Hessian's diagonal from those sections. Where the loss is straight or curves down, it gives a step of the size. */
+export function firstCurvatures(domain: Domain, { x, f, noise }: Estimate, sections: readonly Section[]): Float64Array {
+  const curvatures = new Float64Array(domain.n).fill(1);
+  domain.free.forEach((i, j) => {
+    const { slope, curvature, step } = sections[j];
+    const least = Math.abs((slope * step) / domain.size(x, i)) / (curvature > 0 ? LONGEST_NEWTON : 1);
+    const measured = Math.max(Math.abs(curvature), least, noise.size, rounding(f));
+    curvatures[i] = clamp(measured / step / step || 1, 1 / EXTREME, EXTREME);
+  });
+  return curvatures;
+}
+
+/** The same from a gradient alone: the steepest parameter moves by half its size. */
+export function guessedCurvatures(domain: Domain, x: Float64Array, gradient: Float64Array): Float64Array {
+  const steepest = domain.free.reduce((most, i) => Math.max(most, domain.size(x, i) * Math.abs(gradient[i])), 0);
+  return vector(domain.n, (i) => clamp((2 * (steepest || 1)) / domain.size(x, i) ** 2, 1 / EXTREME, EXTREME));
+}
+
+/** The gradient by finite differences. */
 export function* differenced(domain: Domain, at: Sample, accuracy: Accuracy): Search<Float64Array> {
   function* slope(i: number): Search<number> {
     const line = axisLine(domain, at, i);
     const distance = Math.max(interval(domain, at.x, i, accuracy), line.nearest);
     if (!accuracy.central) {
-      const [{ t, f }] = yield* line.probe([line.room(1) >= Math.min(distance, line.room(-1)) ? distance : -distance]);
+      const [{ t, f }] = yield* line.probe([roomier(line, distance)]);
       if (f < Infinity) return (f - at.f) / t;
     }
     const found = yield* section(line, distance);

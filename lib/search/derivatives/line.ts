@@ -62,6 +62,12 @@ export function axisLine(domain: Domain, origin: Sample, i: number): Line {
   };
 }
 
+/** This distance forward if the bounds allow it, and otherwise as much of it as the roomier side does. */
+export function roomier(line: Line, distance: number): number {
+  const [up, down] = [Math.min(distance, line.room(1)), Math.min(distance, line.room(-1))];
+  return up >= down ? up : -down;
+}
+
 /** The parabola through a line's origin and two probes. Its derivatives are per `step`, so that none overflows. */
 export class Section {
   /** The signed distance of the first probe. */
@@ -105,8 +111,8 @@ export class Section {
 /** A central difference at about this distance, or a one-sided one beside a bound or a wall. */
 export function* section(line: Line, distance: number): Search<Section> {
   const wanted = Math.max(distance, line.nearest);
-  const [up, down] = [Math.min(wanted, line.room(1)), Math.min(wanted, line.room(-1))];
-  const [long, short] = up >= down ? [up, -down] : [-down, up];
+  const long = roomier(line, wanted);
+  const short = -Math.sign(long) * Math.min(wanted, line.room(-Math.sign(long)));
   const probes = yield* line.probe([long, Math.abs(short) < Math.abs(long) / 2 ? long / 2 : short]);
   const finite = probes.filter(({ f }) => f < Infinity);
   if (finite.length !== 1) return new Section(line, probes, finite.length === 0);

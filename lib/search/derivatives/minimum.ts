@@ -12,8 +12,11 @@ import type { Line, Section } from './line.js';
 /** Up to this many parameters the test measures every second derivative, which takes n²/2 evaluations. */
 export const HESSIAN_UP_TO = 20;
 
-/** A difference is good if the loss rises within this factor of the rise that was aimed at. */
-const LATITUDE = 30;
+/** A difference is good if its rise is within these factors of the one aimed at. Under noise a wider one costs gains. */
+const LATITUDE = { below: 3, above: 30, noisy: 3 };
+
+/** Without a guess at the curvature, the first difference spans this share of the parameters' sizes. */
+const FIRST_SHARE = 1e-4;
 
 /** How far, in the parameters' sizes, a difference may widen in search of any rise. */
 const FARTHEST = 1e30;
@@ -28,34 +31,43 @@ const MOST_TURNS = 3;
 const FURTHER = 5;
 const [KINKED, DEGENERATE] = [0.4, 3];
 
+/** A kink or noise shows within this share of the parameters' sizes. A rise that needs more is the edge of a plateau. */
+const NEARBY = { level: 1e-3, kinked: 1e-2 };
+
 /** What the loss is like around a point at which a descent has ended. */
 export interface Diagnosis {
-  /** The lowest point seen. */
-  lowest: Sample;
   /** Whether it is no parabola along some line, but a kink, a step, a wall or noise. */
   rough: boolean;
-  /** Lines along which it is flatter than any parabola, on one side at least. */
+  /** Whether noise has left a valley untested, because it is narrow or not what the model says. */
+  narrow: boolean;
+  /** The lines along which it is no parabola. */
   flat: Section[];
-  /** The last differences, from which a model can start. */
+  /** The last differences and the samples around the point, from which a model can start. */
   sections: Section[];
   samples: Sample[];
 }
 
-type Shape = 'regular' | 'rough' | 'flat';
+/** A line to test, and the second derivative along it if that is roughly known. */
+interface Suspect {
+  line: Line;
+  curvature?: number;
+}
 
 /** Compares the rise further out, on the lower side, with what the parabola predicts there. */
-function* shapeOf(found: Section, rise: number, seen: Sample[]): Search<Shape> {
-  const { line, step, slope, curvature, response, probes } = found;
-  if (found.walled) return 'rough';
-  if (response < rise / LATITUDE) return 'flat';
+function* shapeOf(
+  { line, step, slope, curvature, response, probes, walled, oneSided }: Section,
+  least: number,
+): Search<'regular' | 'rough' | 'flat'> {
+  if (walled) return 'rough';
+  if (response < least) return 'flat';
   const t = FURTHER * bestOf(probes).t;
-  if (found.oneSided || line.room(Math.sign(t)) < Math.abs(t)) return 'regular';
+  if (oneSided || line.room(Math.sign(t)) < Math.abs(t)) return 'regular';
   const [far] = yield* line.probe([t]);
-  if (far.f < line.origin.f) seen.push({ x: line.point(far.t), f: far.f });
-  const [risen, steps] = [far.f - line.origin.f, far.t / step];
+  const [risen, steps, share] = [far.f - line.origin.f, far.t / step, Math.abs(step) / line.reach];
+  if (risen < response) return share < NEARBY.level && risen >= 0 ? 'rough' : 'flat';
   const ratio = (risen - slope * steps) / ((curvature * steps * steps) / 2);
-  if (risen < response) return Math.abs(step) < 1e-3 * line.reach && !(risen < 0) ? 'rough' : 'flat';
-  return ratio > DEGENERATE ? 'flat' : ratio > KINKED ? 'regular' : Math.abs(step) > 1e-2 * line.reach ? 'flat' : 'rough';
+  if (ratio > KINKED) return ratio > DEGENERATE ? 'flat' : 'regular';
+  return share > NEARBY.kinked ? 'flat' : 'rough';
 }
 
 /** The Hessian along these sections, scaled to a diagonal of 1, from one more point for each pair. */
@@ -74,64 +86,103 @@ function* scaledHessian(domain: Domain, { x, f }: Sample, sections: Section[], s
 }
 
 /** Lines that span the free coordinates. Those on a bound get their own axes, since a mixed line might have no room. */
-function linesThrough(domain: Domain, at: Estimate): Line[] {
-  const { x, axes } = at;
-  const onBound = domain.free.filter((i) => x[i] === domain.lower[i] || x[i] === domain.upper[i]);
-  if (!axes) return domain.free.map((i) => axisLine(domain, at, i));
-  return [...vanishingAt(axes, onBound).map((axis) => lineAlong(domain, at, axis)), ...onBound.map((i) => axisLine(domain, at, i))];
+export function linesThrough(domain: Domain, at: Estimate): Suspect[] {
+  const { x, axes, curvatures } = at;
+  const own = (i: number): Suspect => ({ line: axisLine(domain, at, i), curvature: curvatures?.[i] });
+  if (!axes) return domain.free.map(own);
+  const onBound = domain.free.filter((i) => domain.onBound(x, i));
+  return [
+    ...vanishingAt(axes, onBound).map((axis) => ({ line: lineAlong(domain, at, axis), curvature: 1 })),
+    ...onBound.map(own),
+  ];
 }
 
 /**
  * Tests the second-order conditions for a strict minimum by finite differences (Gill, Murray and Wright, "Practical
  * Optimization", 1981, section 8.3). Every interval is set by the rise in the loss, so no verdict depends on units.
- * `curvature` is a guess at the second derivative along a line, which saves tries.
  */
-export function* diagnose(domain: Domain, tolerance: Tolerance, at: Estimate, guess: (line: Line, j: number) => number, given?: Line[]): Search<Diagnosis> {
+export function* diagnose(
+  domain: Domain,
+  tolerance: Tolerance,
+  at: Estimate,
+  suspects: readonly Suspect[],
+): Search<Diagnosis> {
   const rise = tolerance.measurable(at);
-  const latitude = at.noise.size > 0 ? 3 : LATITUDE;
-  const seen: Sample[] = [at];
-  const whole = domain.free.length <= HESSIAN_UP_TO;
-  function* measured(line: Line, distance: number): Search<Section> {
+  const { below, above } = at.noise.size > 0 ? { below: LATITUDE.noisy, above: LATITUDE.noisy } : LATITUDE;
+  const small = domain.free.length <= HESSIAN_UP_TO;
+  const samples: Sample[] = [at];
+  function* measured({ line, curvature }: Suspect): Search<Section> {
+    const distance = curvature === undefined ? FIRST_SHARE * line.reach : Math.sqrt((2 * rise) / curvature);
     const first = yield* section(line, Math.min(distance, line.reach));
-    const found = yield* adjusted(first, rise / (at.noise.size > 0 ? latitude : 3), rise * latitude, FARTHEST * line.reach);
-    if (whole) seen.push(...found.samples());
-    else if (bestOf(found.probes).f < bestOf(seen).f) seen.push(bestOf(found.samples()));
+    const found = yield* adjusted(first, rise / below, rise * above, FARTHEST * line.reach);
+    if (small) samples.push(...found.samples());
     return found;
   }
-  let sections = yield* together((given ?? linesThrough(domain, at)).map((line, j) => measured(line, guess(line, j))));
-  const verdict = (rough: boolean, flat: Section[]): Diagnosis => ({ lowest: bestOf(seen), rough, flat, sections, samples: seen });
-  for (let turns = 1; ; turns++) {
-    const curved = sections.filter((found) => found.curvature > rise / LATITUDE ** 2 && !found.oneSided);
-    const crossed = whole && at.noise.size === 0;
-    const [shapes, hessian] = yield* both(together(sections.map((found) => shapeOf(found, rise * LATITUDE / latitude, seen))), scaledHessian(domain, at, crossed ? curved : [], seen));
+
+  let sections = yield* together(suspects.map(measured));
+  for (let turns = 0; ; turns++) {
+    const curved =
+      small && at.noise.size === 0
+        ? sections.filter((found) => found.curvature > rise / above ** 2 && !found.oneSided)
+        : [];
+    const [shapes, hessian] = yield* both(
+      together(sections.map((found) => shapeOf(found, rise / above))),
+      scaledHessian(domain, at, curved, samples),
+    );
     const [rough, flat] = [shapes.includes('rough'), sections.filter((_, j) => shapes[j] !== 'regular')];
     const { values, vectors } = eigen(hessian);
-    const axes = crossed ? curved.map(({ line, step, curvature }) => line.move(step / Math.sqrt(curvature))) : [];
-    if (rough || values.every((value) => value > WELL_CONDITIONED)) {
-      if (!rough && axes.length > 0) {
-        // Newton's step costs one evaluation, and often doubles the correct digits.
-        const slopes = vector(axes.length, (j) => curved[j].slope / Math.sqrt(curved[j].curvature));
-        const z = combination(vectors, times(vectors, slopes).map((slope, j) => -slope / values[j]));
-        if (-dot(z, slopes) > Number.EPSILON * Math.abs(at.f)) seen.push(...(yield* sample([domain.moved(at.x, combination(axes, z))])));
-      }
-      return verdict(rough, flat);
+    const axes = curved.map(({ line, step, curvature }) => line.move(step / Math.sqrt(curvature)));
+    const singular = values.some((value) => !(value > WELL_CONDITIONED));
+    if (!rough && !singular && axes.length > 0) {
+      // Newton's step costs one evaluation, and often doubles the correct digits.
+      const slopes = vector(axes.length, (j) => curved[j].slope / Math.sqrt(curved[j].curvature));
+      const z = combination(
+        vectors,
+        times(vectors, slopes).map((slope, j) => -slope / values[j]),
+      );
+      if (-dot(z, slopes) > Number.EPSILON * Math.abs(at.f))
+        samples.push(...(yield* sample([domain.moved(at.x, combination(axes, z))])));
     }
-    const turned = yield* together(vectors.map((v, j) => measured(lineAlong(domain, at, combination(axes, v)), Math.sqrt((2 * rise) / Math.abs(values[j])))));
-    sections = [...turned, ...sections.filter((found) => !curved.includes(found))];
-    if (turns === MOST_TURNS) return verdict(false, [...turned.filter((_, j) => values[j] <= WELL_CONDITIONED), ...flat.filter((found) => !curved.includes(found))]);
+    if (rough || !singular) return { rough, narrow: false, flat, sections, samples };
+
+    const turned = yield* together(
+      vectors.map((v, j) =>
+        measured({ line: lineAlong(domain, at, combination(axes, v)), curvature: Math.abs(values[j]) }),
+      ),
+    );
+    const others = (found: Section): boolean => !curved.includes(found);
+    sections = [...turned, ...sections.filter(others)];
+    if (turns + 1 < MOST_TURNS) continue;
+    return {
+      rough,
+      narrow: false,
+      flat: [...turned.filter((_, j) => values[j] <= WELL_CONDITIONED), ...flat.filter(others)],
+      sections,
+      samples,
+    };
   }
 }
 
-/** The same test under noise. */
-export function* diagnoseUnderNoise(domain: Domain, at: Estimate & { axes: Rows }, level: number): Search<Diagnosis> {
-  const sizes = domain.sizes(at.x);
-  const relative = at.axes.map((axis) => vector(domain.n, (i) => axis[i] / sizes[i]));
-  const { vectors } = eigen(square(relative.length, (a, b) => dot(relative[a], relative[b])));
-  const lines = linesThrough(domain, { ...at, axes: vectors.map((v) => combination(at.axes, v)) }).sort((a, b) => a.reach - b.reach);
-  const far = 4;
-  const sections = yield* together(lines.map((line) => section(line, far)));
-  const rises = sections.map(({ probes }) => probes.map(({ f }) => f - at.f));
-  const flat = sections.filter((_, j) => Math.min(...rises[j]) < 3 * at.noise.size || (j === 0 && Math.min(...rises[j]) > 2 * level * far * far));
-  const samples = sections.flatMap((found) => found.samples());
-  return { lowest: bestOf([at, ...samples]), rough: false, flat, sections, samples };
+/** Under noise, probes go to where the model has risen by this many deviations, and must agree with it within that factor. */
+const UNDER_NOISE = { rise: 80, agreement: 3 };
+
+/** A valley is narrow if it is this many times as long as it is wide. */
+const NARROW = 10;
+
+/** Tests a model of a noisy loss along its principal axes, far enough out for the noise not to matter. */
+export function* diagnoseUnderNoise(domain: Domain, at: Estimate, modelled: Rows): Search<Diagnosis> {
+  const { axes, lengths } = domain.principalAxes(at.x, modelled);
+  const rise = UNDER_NOISE.rise * at.noise.size;
+  const lines = linesThrough(domain, { ...at, axes })
+    .map(({ line }) => line)
+    .sort((a, b) => a.reach - b.reach);
+  const sections = yield* together(lines.map((line) => section(line, Math.min(Math.sqrt(2 * rise), 2 * line.reach))));
+  const flat = sections.filter(({ probes, step }, j) => {
+    const [risen, expected] = [bestOf(probes).f - at.f, step ** 2 / 2];
+    // Too steep a rise along the longest axis is the side of a valley that has bent away.
+    const bent = j === 0 && risen > UNDER_NOISE.agreement * expected;
+    return bent || risen < Math.max(expected, 10 * at.noise.size) / UNDER_NOISE.agreement;
+  });
+  const narrow = flat.length > 0 || Math.max(...lengths) > NARROW * Math.min(...lengths);
+  return { rough: false, narrow, flat, sections, samples: [at, ...sections.flatMap((found) => found.samples())] };
 }

@@ -42,7 +42,8 @@ export function* measureScaling(setting: Setting, start: Estimate, share: number
     lines[0].probe([next * spacing * lines[0].reach]),
     together(lines.map((line) => section(line, share * line.reach))),
   );
-  const explained = rounding(f) + Math.max(1e-9, spacing / share) * first.reduce((sum, { response }) => sum + response, 0);
+  const explained =
+    rounding(f) + Math.max(1e-9, spacing / share) * first.reduce((sum, { response }) => sum + response, 0);
   const scatter = twin < Infinity && Math.abs(twin - f) > UNEXPLAINED * explained ? Math.abs(twin - f) : 0;
   const noise = start.noise.size > 0 ? start.noise : { size: scatter, stepped: false };
 

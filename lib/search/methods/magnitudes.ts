@@ -16,7 +16,12 @@ const FACTORS = [...DECADES.map((power) => 10 ** power), ...FLIPPED_DECADES.map(
  * A coordinate search on a logarithmic grid. A parameter without effect has most often saturated an exponential, or is
  * in the wrong units. Returns the lowest point, and whether any loss differed from the origin's by more than `margin`.
  */
-export function* scanMagnitudes({ domain }: Setting, origin: Sample, coordinates: readonly number[], margin: number): Search<{ lowest: Sample; responded: boolean }> {
+export function* scanMagnitudes(
+  { domain }: Setting,
+  origin: Sample,
+  coordinates: readonly number[],
+  margin: number,
+): Search<{ lowest: Sample; responded: boolean }> {
   const lines = coordinates.map((i) => axisLine(domain, origin, i));
   const distances = (i: number): number[] => FACTORS.map((factor) => factor * (origin.x[i] || 1) - origin.x[i]);
   const scans = yield* together(lines.map((line, j) => line.probe(distances(coordinates[j]))));
@@ -24,7 +29,10 @@ export function* scanMagnitudes({ domain }: Setting, origin: Sample, coordinates
     const { t, f } = bestOf(probes);
     return { x: lines[j].point(t), f };
   });
-  return { lowest: bestOf([origin, ...lowest]), responded: scans.flat().some(({ f }) => Math.abs(f - origin.f) > margin && f < Infinity) };
+  return {
+    lowest: bestOf([origin, ...lowest]),
+    responded: scans.flat().some(({ f }) => Math.abs(f - origin.f) > margin && f < Infinity),
+  };
 }
 
 /** The standard deviation, in decades, of a random change of magnitude. */
@@ -34,13 +42,26 @@ const SCATTER = 2;
 const FLIP = 0.25;
 
 /** Pure random search, log-normal around `x`, of these coordinates. In a narrow box it is uniform. */
-export function* scatter({ domain, random }: Setting, x: Float64Array, coordinates: readonly number[], count: number): Search<Sample[]> {
+export function* scatter(
+  { domain, random }: Setting,
+  x: Float64Array,
+  coordinates: readonly number[],
+  count: number,
+): Search<Sample[]> {
   const redrawn = (i: number): number => {
     const value = (x[i] || 1) * 10 ** (SCATTER * random.normal()) * (random.uniform() < FLIP ? -1 : 1);
     const inside = value >= domain.lower[i] && value <= domain.upper[i];
     if (inside) return value;
-    return domain.span(i) < Infinity ? domain.lower[i] + random.uniform() * domain.span(i) : value < domain.lower[i] ? 2 * domain.lower[i] - value : 2 * domain.upper[i] - value;
+    return domain.span(i) < Infinity
+      ? domain.lower[i] + random.uniform() * domain.span(i)
+      : value < domain.lower[i]
+        ? 2 * domain.lower[i] - value
+        : 2 * domain.upper[i] - value;
   };
-  const point = (): Float64Array => domain.moved(x, vector(domain.n, (i) => (coordinates.includes(i) ? redrawn(i) - x[i] : 0)));
+  const point = (): Float64Array =>
+    domain.moved(
+      x,
+      vector(domain.n, (i) => (coordinates.includes(i) ? redrawn(i) - x[i] : 0)),
+    );
   return yield* sample(range(count).map(point));
 }

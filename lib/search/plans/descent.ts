@@ -1,17 +1,22 @@
-import { scaled, unit } from '../../linalg/dense.js';
-import { measureScaling } from '../derivatives/scaling.js';
+import { unit } from '../../linalg/dense.js';
+import { firstCurvatures, gradientOf } from '../derivatives/gradient.js';
 import type { Section } from '../derivatives/line.js';
+import { measureScaling } from '../derivatives/scaling.js';
 import type { Setting } from '../domain.js';
 import { bfgs } from '../methods/bfgs/index.js';
+import { newton } from '../methods/newton/index.js';
 import { trustRegion } from '../methods/trust-region/index.js';
 import type { Sample, Search } from '../protocol.js';
 import { SILENCE, Tolerance } from '../tolerance.js';
-import type { Estimate } from '../tolerance.js';
+import type { Estimate, Noise } from '../tolerance.js';
 
-/** A quadratic model has n²/2 terms and takes n⁶ operations to fit. Past this, BFGS needs no more evaluations. */
-const MODEL_UP_TO = { smooth: 8, noisy: 24 };
+/** A quadratic model has n²/2 terms and takes n⁶ operations to fit. Past this, it saves too little for that. */
+export const MODEL_UP_TO = { smooth: 8, noisy: 24 };
 
-/** The first probes' distance, as a share of each parameter's size: a model's first region, and a first difference. */
+/** Conjugate directions take n³ operations a step. Past this, only a limited memory is affordable. */
+const DIRECTIONS_UP_TO = 100;
+
+/** The first probes' distance, as a share of each parameter's size: wide enough for a model, should one be needed. */
 export const FIRST_SHARE = { model: 0.1, difference: 1e-4 };
 
 /** Where a descent has ended, with all that it learnt on the way. */
@@ -20,37 +25,83 @@ export interface Descent {
   setting: Setting;
   tolerance: Tolerance;
   at: Estimate;
-  /** Whether evolution had the last word. */
-  evolved?: boolean;
 }
 
-export const suitsModel = ({ domain, differentiable }: Setting, noisy: boolean): boolean =>
-  !differentiable && domain.free.length <= MODEL_UP_TO[noisy ? 'noisy' : 'smooth'];
+/** A point to descend from, with its noise if that is known. */
+export type Origin = Sample & { noise?: Noise };
 
-/** The trust-region method, from a region that these differences span. */
-export function* descendByModel({ setting, tolerance, at }: Descent, sections: readonly Section[], known: Sample[], goal?: number): Search<Descent> {
+export const canModel = ({ domain, differentiable }: Setting): boolean =>
+  !differentiable && domain.free.length <= MODEL_UP_TO.noisy;
+
+/** A model saves evaluations, and a gradient saves rounds once a whole one fits into each. */
+function prefersModel(setting: Setting, noise: Noise): boolean {
+  const k = setting.domain.free.length;
+  return noise.size > 0 ? canModel(setting) : k <= MODEL_UP_TO.smooth && setting.width <= k;
+}
+
+/** The trust-region method, from a region that these differences span. Where it is too slow, Newton's takes over. */
+export function* descendByModel(
+  { setting, tolerance, at }: Descent,
+  sections: readonly Section[],
+  known: readonly Sample[],
+  goal?: number,
+): Search<Descent> {
   const axes = sections.map(({ line, step }) => line.move(step || line.reach * FIRST_SHARE.model));
-  return { setting, tolerance, at: yield* trustRegion(setting, tolerance, { ...at, axes }, known, goal) };
+  const end = yield* trustRegion(setting, tolerance, { ...at, axes }, known, goal);
+  return {
+    setting,
+    tolerance,
+    at: end.finished || end.noise.size > 0 ? end : yield* newton(setting, tolerance, end, undefined, goal),
+  };
 }
 
 /** Goes downhill from a finite start, by the method that suits the problem, until it stops or has reached `goal`. */
-export function* descend(given: Setting, start: Sample & Partial<Estimate>, known?: Tolerance, goal?: number): Search<Descent> {
-  const from = { x: start.x, f: start.f, noise: start.noise ?? SILENCE };
-  const measuredFrom = (response: number): Tolerance => known ?? new Tolerance(start.f + (response || Math.abs(start.f) || 1));
-  if (given.domain.free.length === 0) return { setting: given, tolerance: measuredFrom(0), at: from };
+export function* descend(
+  given: Setting,
+  { x, f, noise: known = SILENCE }: Origin,
+  inherited?: Tolerance,
+  goal?: number,
+): Search<Descent> {
+  const start = { x, f, noise: known };
+  const measuredFrom = (response: number): Tolerance => inherited ?? new Tolerance(f + (response || Math.abs(f) || 1));
+  if (given.domain.free.length === 0) return { setting: given, tolerance: measuredFrom(0), at: start };
   if (given.differentiable) {
     const tolerance = measuredFrom(0);
-    return { setting: given, tolerance, at: yield* bfgs(given, tolerance, from, undefined, goal) };
+    return { setting: given, tolerance, at: yield* bfgs(given, tolerance, start, undefined, goal) };
   }
-  const share = suitsModel(given, 1 > 0) || from.noise.size > 0 ? FIRST_SHARE.model : FIRST_SHARE.difference;
-  const { domain, noise, sections, response } = yield* measureScaling(given, from, share);
-  const [setting, tolerance, at] = [{ ...given, domain }, measuredFrom(response), { ...from, noise }];
-  if (suitsModel(setting, noise.size > 0)) return yield* descendByModel({ setting, tolerance, at }, sections, sections.flatMap((found) => found.samples()), goal);
-  return { setting, tolerance, at: yield* bfgs(setting, tolerance, at, sections, goal) };
+  const share = FIRST_SHARE[canModel(given) || known.size > 0 ? 'model' : 'difference'];
+  const { domain, noise, sections, response } = yield* measureScaling(given, start, share);
+  const [setting, tolerance, at] = [{ ...given, domain }, measuredFrom(response), { x, f, noise }];
+  if (prefersModel(setting, noise)) {
+    return yield* descendByModel(
+      { setting, tolerance, at },
+      sections,
+      sections.flatMap((found) => found.samples()),
+      goal,
+    );
+  }
+  if (noise.size > 0 || domain.free.length > DIRECTIONS_UP_TO) {
+    return { setting, tolerance, at: yield* bfgs(setting, tolerance, at, sections, goal) };
+  }
+  const curvatures = firstCurvatures(domain, at, sections);
+  const axes = domain.free.map((i) => unit(domain.n, i, curvatures[i] ** -0.5));
+  return {
+    setting,
+    tolerance,
+    at: yield* newton(setting, tolerance, { ...at, axes }, gradientOf(domain, sections), goal),
+  };
 }
 
-/** The same as a new call would do: the parameters' sizes are those of `start`. */
-export function descendAfresh({ setting, tolerance, at }: Descent, start: Sample): Search<Descent> {
-  const domain = setting.domain.withTypical(start.x.map((entry, i) => (entry === at.x[i] ? setting.domain.typical[i] : Math.abs(entry) || 1)));
-  return descend({ ...setting, domain }, start, new Tolerance(tolerance.reference));
+/** The same as a new call would do: a parameter that has been moved takes its size from `start`. */
+export function descendAfresh({ setting, tolerance, at }: Descent, start: Origin): Search<Descent> {
+  const { domain } = setting;
+  const typical = start.x.map((entry, i) => (entry === at.x[i] ? domain.typical[i] : Math.abs(entry) || 1));
+  return descend({ ...setting, domain: domain.withTypical(typical) }, start, new Tolerance(tolerance.reference));
 }
+
+export const gains = ({ setting, tolerance, at }: Descent, to: Sample): boolean =>
+  tolerance.gains(setting.domain, at, to);
+
+/** The later descent, if it shows that the earlier had not ended at a minimum. */
+export const ifLower = (earlier: Descent, later: Descent): Descent | undefined =>
+  gains(earlier, later.at) ? later : undefined;

@@ -1,5 +1,7 @@
-import { lowest } from '../../linalg/dense.js';
+import { lowest, scaled } from '../../linalg/dense.js';
 import type { Section } from '../derivatives/line.js';
+import { HESSIAN_UP_TO } from '../derivatives/minimum.js';
+import type { Diagnosis } from '../derivatives/minimum.js';
 import { bestOf, sample, values } from '../protocol.js';
 import type { Sample, Search } from '../protocol.js';
 import { descend } from './descent.js';
@@ -17,9 +19,19 @@ const LONGEST = 0.5;
 /** Another parameter has moved with it if by this share of its size, or if putting it back costs this many margins. */
 const COMPANION = { share: 1e-2, margins: 100 };
 
-export interface Profile {
-  undetermined: number[];
-  lowest: Sample;
+/** Under noise, two losses are the same within this many deviations. */
+const NOISES = 3;
+
+/** The move to try along a flat line, downhill, and the parameter that it moves most. */
+function shiftAlong(
+  { setting: { domain }, at }: Descent,
+  { line, step, probes }: Section,
+): { pivot: number; move: Float64Array } {
+  const move = line.move(Math.sign(bestOf(probes).t) * Math.abs(step));
+  const pivot = lowest(move.map((entry, i) => -Math.abs(entry) / domain.size(at.x, i)));
+  if (at.noise.size > 0) return { pivot, move };
+  const wanted = Math.max(SHIFT * Math.abs(at.x[pivot]), INTERVALS * Math.abs(move[pivot]));
+  return { pivot, move: scaled(move, Math.min(wanted, LONGEST * domain.size(at.x, pivot)) / Math.abs(move[pivot])) };
 }
 
 /** The coordinates in which two equally good points really differ. */
@@ -34,30 +46,27 @@ function* differing({ setting: { domain }, at }: Descent, other: Sample, margin:
 /**
  * Tells a flat valley from a minimum that is only shallow, however the valley bends. One parameter is moved along each
  * flat line and held there, and the others are optimized again: the profile likelihood of Raue and others (2009).
+ * Returns the undetermined coordinates.
  */
-export function* profile(descent: Descent, flat: readonly Section[], smooth: boolean): Search<Profile> {
+export function* profile(descent: Descent, { flat, rough }: Diagnosis): Search<number[]> {
   const { setting, tolerance, at } = descent;
   const { domain } = setting;
-  const margin = at.noise.size > 0 ? 3 * at.noise.size : tolerance.measurable(at);
+  const margin = at.noise.size > 0 ? NOISES * at.noise.size : tolerance.measurable(at);
   const undetermined = new Set<number>();
-  let best: Sample = at;
-  for (const { line, step, probes } of flat) {
-    const move = line.move(Math.sign(bestOf(probes).t) * Math.abs(step));
-    const pivot = lowest(move.map((entry, i) => -Math.abs(entry) / domain.size(at.x, i)));
-    const shift = at.noise.size > 0 ? Math.abs(move[pivot]) : Math.min(Math.max(SHIFT * Math.abs(at.x[pivot]), INTERVALS * Math.abs(move[pivot])), LONGEST * domain.size(at.x, pivot));
+  for (const found of flat) {
+    const { pivot, move } = shiftAlong(descent, found);
     for (const sign of [1, -1]) {
-      let [other] = yield* sample([domain.moved(at.x, move, (sign * shift) / Math.abs(move[pivot]))]);
-      if (other.f === Infinity || Math.abs(other.x[pivot] - at.x[pivot]) < shift / 2) continue;
-      if (other.f > at.f + margin && smooth && domain.free.length <= 20) {
-        if (undetermined.has(pivot)) break;
-        const held = { ...setting, domain: domain.withTypical(other.x.map((entry) => Math.abs(entry) || 1)).holding(other.x, [pivot]) };
-        other = (yield* descend(held, { ...other, noise: at.noise }, tolerance, at.f + margin)).at;
+      let [other] = yield* sample([domain.moved(at.x, move, sign)]);
+      if (other.f === Infinity || Math.abs(other.x[pivot] - at.x[pivot]) < Math.abs(move[pivot]) / 2) continue;
+      if (other.f > at.f + margin && !rough && domain.free.length <= HESSIAN_UP_TO && !undetermined.has(pivot)) {
+        const held = domain.withTypical(other.x.map((entry) => Math.abs(entry) || 1)).holding(other.x, [pivot]);
+        other = (yield* descend({ ...setting, domain: held }, { ...other, noise: at.noise }, tolerance, at.f + margin))
+          .at;
       }
       if (other.f > at.f + margin) continue;
-      best = bestOf([best, other]);
       for (const i of yield* differing(descent, other, margin)) undetermined.add(i);
       break;
     }
   }
-  return { undetermined: [...undetermined].sort((a, b) => a - b), lowest: best };
+  return [...undetermined].sort((a, b) => a - b);
 }

@@ -13,7 +13,9 @@ export function* finiteStart({ domain, random }: Setting, x: Float64Array): Sear
     if (found.f < Infinity) break;
     const move = vector(domain.n, (i) => domain.size(x, i) * random.normal());
     // Many losses need every parameter positive, which a random move of many is unlikely to give.
-    const points = [move, move.map(Math.abs)].flatMap((way) => [distance, -distance].map((t) => domain.moved(x, way, t)));
+    const points = [move, move.map(Math.abs)].flatMap((way) =>
+      [distance, -distance].map((t) => domain.moved(x, way, t)),
+    );
     found = bestOf(yield* sample(points));
   }
   return found.f < Infinity ? found : undefined;

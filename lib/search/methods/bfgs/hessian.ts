@@ -41,7 +41,8 @@ export class LimitedMemory {
     // Oren and Spedicato's scaling, from the latest pair.
     const factor = passes.length > 0 ? passes[0].curvature / this.#inverseSquare(masked(passes[0].y.slice())) : 1;
     for (let i = 0; i < move.length; i++) move[i] *= factor / diagonal[i];
-    for (const { s, y, curvature, weight } of passes.reverse()) masked(addScaled(move, weight - dot(y, move) / curvature, s));
+    for (const { s, y, curvature, weight } of passes.reverse())
+      masked(addScaled(move, weight - dot(y, move) / curvature, s));
     return move;
   }
 

@@ -74,7 +74,13 @@ function kernels(observations: readonly Observation[]): { quadratic: Float64Arra
 
 /** The factor by which restricted maximum likelihood changes a spread: what it explained over what it was expected to. */
 const revision = (explained: number, expected: number): number =>
-  Math.sqrt(clamp((Math.max(0, explained) + INERTIA) / (Math.max(0, expected) + INERTIA) || 1, 1 / FASTEST_CHANGE, FASTEST_CHANGE));
+  Math.sqrt(
+    clamp(
+      (Math.max(0, explained) + INERTIA) / (Math.max(0, expected) + INERTIA) || 1,
+      1 / FASTEST_CHANGE,
+      FASTEST_CHANGE,
+    ),
+  );
 
 /**
  * Fits a quadratic to any number of samples, the first of which is the centre, and revises the spread.
@@ -91,14 +97,18 @@ export function fit(observations: readonly Observation[], spread: Spread): { mod
   const unit = spread.quadratic;
   const cubicVariance = (spread.cubic / unit) ** 2;
   const fixedNoise = vector(m, (i) => observations[i].inflation * (spread.noise / unit) ** 2);
-  const relativeNoise = vector(m, (i) => observations[i].inflation * ((spread.relativeNoise * observations[i].f) / unit) ** 2);
+  const relativeNoise = vector(
+    m,
+    (i) => observations[i].inflation * ((spread.relativeNoise * observations[i].f) / unit) ** 2,
+  );
   const { quadratic, cubic } = kernels(observations);
 
   const system = new Float64Array(triangle(size));
   for (let at = 0; at < quadratic.length; at++) system[at] = quadratic[at] + cubicVariance * cubic[at];
   observations.forEach(({ z }, i) => {
     const diagonal = packed(i, i);
-    system[diagonal] += JITTER * (1 + system[diagonal]) + (rounding(base) / unit) ** 2 + fixedNoise[i] + relativeNoise[i];
+    system[diagonal] +=
+      JITTER * (1 + system[diagonal]) + (rounding(base) / unit) ** 2 + fixedNoise[i] + relativeNoise[i];
     system[packed(m, i)] = 1;
     for (let a = 0; a < k; a++) system[packed(m + 1 + a, i)] = z[a];
   });

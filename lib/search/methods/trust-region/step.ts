@@ -1,7 +1,6 @@
 import { dot, norm, vector } from '../../../linalg/dense.js';
-import type { Rows } from '../../../linalg/dense.js';
 import { leastDistance } from '../../../linalg/least-distance.js';
-import type { Domain } from '../../domain.js';
+import type { Walls } from '../../walls.js';
 
 /** A quadratic along its own principal axes: `Σ slopes[j]·z[j] + curvatures[j]·z[j]² / 2`. */
 export interface Diagonal {
@@ -11,28 +10,6 @@ export interface Diagonal {
 
 export const change = ({ slopes, curvatures }: Diagonal, z: Float64Array): number =>
   z.reduce((sum, entry, j) => sum + entry * (slopes[j] + (entry * curvatures[j]) / 2), 0);
-
-/** The bounds near a point, as `normals[c]·z ≤ limits[c]`. */
-export interface Walls {
-  normals: Rows;
-  limits: number[];
-}
-
-/** The bounds that a step of this length along the axes could reach. */
-export function wallsWithin(domain: Domain, x: Float64Array, axes: Rows, radius: number): Walls {
-  const walls: Walls = { normals: [], limits: [] };
-  for (const i of domain.free) {
-    if (domain.lower[i] === -Infinity && domain.upper[i] === Infinity) continue;
-    const length = Math.hypot(...axes.map((axis) => axis[i]));
-    for (const sign of [1, -1]) {
-      const limit = (sign > 0 ? domain.upper[i] - x[i] : x[i] - domain.lower[i]) / length;
-      if (limit >= radius) continue;
-      walls.normals.push(vector(axes.length, (j) => (sign * axes[j][i]) / length));
-      walls.limits.push(limit);
-    }
-  }
-  return walls;
-}
 
 /** The least damping, relative to the most that could be needed. It keeps the damped curvatures above 0. */
 const LEAST_DAMPING = 1e-10;
@@ -50,13 +27,19 @@ export function bestStep({ slopes, curvatures }: Diagonal, walls: Walls, radius:
   const most = (Math.hypot(...slopes) + shift * radius) / radius;
   if (!(most > 0)) return new Float64Array(k);
   // On a saddle the slope downhill is 0, the "hard case". The smallest push decides the side.
-  const pushed = vector(k, (j) => (slopes[j] / most || (curvatures[j] < 0 ? Math.sqrt(LEAST_DAMPING) : 0)));
+  const pushed = vector(k, (j) => slopes[j] / most || (curvatures[j] < 0 ? Math.sqrt(LEAST_DAMPING) : 0));
   const damped = (damping: number): Float64Array => {
     const roots = vector(k, (j) => Math.sqrt((curvatures[j] + shift) / most + damping));
     const free = vector(k, (j) => -pushed[j] / roots[j] ** 2);
     if (walls.normals.every((normal, c) => dot(normal, free) <= walls.limits[c])) return free;
     const divided = (v: Float64Array): Float64Array => vector(k, (j) => v[j] / roots[j]);
-    return divided(leastDistance(vector(k, (j) => free[j] * roots[j]), walls.normals.map(divided), walls.limits));
+    return divided(
+      leastDistance(
+        vector(k, (j) => free[j] * roots[j]),
+        walls.normals.map(divided),
+        walls.limits,
+      ),
+    );
   };
   let [low, high, step] = [LEAST_DAMPING, 1, damped(LEAST_DAMPING)];
   if (norm(step) <= radius) return step;

@@ -1,0 +1,11 @@
+/** Counts the work done since the loss last fell by enough to matter. */
+export class Patience {
+  #mark = Infinity;
+  #then = 0;
+
+  /** The work since the last such fall, given the loss now, the fall that matters, and all the work so far. */
+  waited(f: number, matters: number, work: number): number {
+    if (this.#mark - f > matters) [this.#mark, this.#then] = [f, work];
+    return work - this.#then;
+  }
+}
