@@ -63,7 +63,7 @@ function fitRows(folder) {
 
 function demoRows() {
   const { result, seconds } = madam('demo');
-  return Object.entries({ minimize: result, Madam: result.madam }).map(([method, { fun, nfev }]) => ({
+  return Object.entries({ leastSquares: result, Madam: result.madam }).map(([method, { fun, nfev }]) => ({
     method,
     evaluations: nfev,
     'above the minimum, %': 100 * (fun / LYNX_HARE_MINIMUM - 1),

@@ -1,9 +1,8 @@
-import { nistRegressions } from '../peers.mjs';
+import { nistFunction, nistRegressions } from '../peers.mjs';
 
 /** @param {import('../peers.mjs').Regression} regression */
 function fromBothStarts({ name, model, starts, x, x2, ...rest }) {
-  const expression = model.replace(/b(\d)/g, (_, k) => `b[${k - 1}]`).replace(/exp|cos|sin|atan|PI/g, 'Math.$&');
-  const at = new Function('b', 'x', 'x2', `return ${expression}`);
+  const at = nistFunction(model);
   /** @type {(b: ArrayLike<number>) => number[]} */
   const predict = (b) => x.map((value, i) => at(b, value, x2?.[i]));
   return starts.map((x0, k) => ({ ...rest, name: `${name} ${k + 1}`, predict, x0 }));

@@ -1,4 +1,4 @@
-// The Lotka-Volterra equations as a loss:
+// The Lotka-Volterra equations as residuals, and as a loss:
 //   hare' = hare·(a − b·lynx)
 //   lynx' = lynx·(d·hare − c)
 
@@ -44,15 +44,23 @@ export function simulate(theta, years) {
 }
 
 /**
- * The sum of ln(fitted/observed)² over both species and every year.
+ * ln(fitted/observed), for the hare in every year and then for the lynx.
+ * @param {ArrayLike<number>} theta
+ * @param {Counts} counts
+ */
+export function residuals(theta, counts) {
+  const { hare, lynx } = simulate(theta, counts.year);
+  return [
+    ...hare.map((fitted, i) => Math.log(fitted / counts.hare[i])),
+    ...lynx.map((fitted, i) => Math.log(fitted / counts.lynx[i])),
+  ];
+}
+
+/**
+ * The sum of their squares.
  * @param {ArrayLike<number>} theta
  * @param {Counts} counts
  */
 export default function loss(theta, counts) {
-  const { hare, lynx } = simulate(theta, counts.year);
-  let sum = 0;
-  for (let i = 0; i < hare.length; i++) {
-    sum += Math.log(hare[i] / counts.hare[i]) ** 2 + Math.log(lynx[i] / counts.lynx[i]) ** 2;
-  }
-  return sum;
+  return residuals(theta, counts).reduce((sum, residual) => sum + residual ** 2, 0);
 }

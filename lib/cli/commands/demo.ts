@@ -1,93 +1,43 @@
 import { pathToFileURL } from 'node:url';
 import { LossPool } from '../../evaluators/index.js';
+import type { Expects } from '../../evaluators/outcome.js';
 import { runtime } from '../../kernels/runtime.js';
-import type { MinimizeOptions } from '../../minimize/index.js';
+import type { LeastSquaresResult } from '../../least-squares/index.js';
+import type { MinimizeResult } from '../../minimize/index.js';
 import { readCsv } from '../csv/read.js';
 import { interruption } from '../interrupt.js';
 import { columnsOf } from '../loss/data.js';
-import type { Columns } from '../loss/data.js';
 import { checkReportFile, publish } from '../output/publish.js';
 import type { OutputFlags } from '../output/publish.js';
 import type { Terminal } from '../output/terminal.js';
-import { counted, duration, rounded, whole } from '../output/words.js';
+import { counted, rounded } from '../output/words.js';
 import { packaged } from '../package.js';
-import type { Chart, Section } from '../report/report.js';
+import { demoSections } from '../report/demo.js';
+import type { Model, Run } from '../report/demo.js';
+import type { Report } from '../report/report.js';
 import { search } from '../search.js';
-import type { Search } from '../search.js';
-
-const SPECIES = ['hare', 'lynx'] as const;
-
-/** What examples/lynx-hare/model.mjs exports. */
-interface Model {
-  names: string[];
-  start: number[];
-  simulate: (theta: ArrayLike<number>, years: ArrayLike<number>) => Record<(typeof SPECIES)[number], Float64Array>;
-}
+import type { SearchOptions } from '../search.js';
 
 interface Method {
   label: string;
   description: string;
-  options: MinimizeOptions;
+  expects: Expects;
+  options: SearchOptions;
 }
 
-const METHODS: Method[] = [
-  { label: 'minimize', description: 'minimize, at its defaults', options: {} },
-  {
-    label: 'Madam',
-    description: 'Madam, with six probes a step',
-    options: { method: 'madam', options: { alpha: 0.01, gradSamples: 6 }, maxIterations: 1500 },
-  },
-];
+const LEAST_SQUARES: Method = {
+  label: 'leastSquares',
+  description: 'leastSquares, at its defaults',
+  expects: 'residuals',
+  options: {},
+};
 
-type Run = Method & Search;
-
-const POINTS_A_YEAR = 20;
-
-function curves(model: Model, counts: Columns, theta: Float64Array): Chart {
-  const [first, last] = [counts.year[0], counts.year[counts.year.length - 1]];
-  const x = Array.from({ length: (last - first) * POINTS_A_YEAR + 1 }, (_, i) => first + i / POINTS_A_YEAR);
-  const fitted = model.simulate(theta, x);
-  const series = SPECIES.flatMap((species, colour): Chart['series'] => [
-    {
-      label: `${species}, observed`,
-      y: x.map((year) => counts[species][counts.year.indexOf(year)] ?? NaN),
-      style: 'points',
-      colour,
-    },
-    { label: `${species}, fitted`, y: Array.from(fitted[species]), style: 'line', colour },
-  ]);
-  return {
-    title: 'Fitted curves over the counts',
-    xLabel: 'year',
-    yLabel: 'pelts, in thousands',
-    x,
-    series,
-    size: 'wide',
-  };
-}
-
-function countsTable(model: Model, counts: Columns, theta: Float64Array): string[][] {
-  const fitted = model.simulate(theta, counts.year);
-  const row = (year: number, i: number): string[] => [
-    String(year),
-    ...SPECIES.flatMap((species) => [counts[species][i].toFixed(1), fitted[species][i].toFixed(1)]),
-  ];
-  return [
-    ['year', ...SPECIES.flatMap((species) => [`${species} observed`, 'fitted'])],
-    ...Array.from(counts.year, row),
-  ];
-}
-
-function comparison(model: Model, before: number, runs: Run[]): string[][] {
-  const points = [model.start, ...runs.map(({ result }) => result.x)];
-  return [
-    ['', 'start', ...runs.map(({ label }) => label)],
-    ...model.names.map((name, i) => [name, ...points.map((theta) => rounded(Math.exp(theta[i]), 5))]),
-    ['loss', rounded(before), ...runs.map(({ result }) => rounded(result.fun))],
-    ['evaluations', '', ...runs.map(({ result }) => whole(result.nfev))],
-    ['time', '', ...runs.map(({ milliseconds }) => duration(milliseconds))],
-  ];
-}
+const MADAM: Method = {
+  label: 'Madam',
+  description: 'Madam, with six probes a step',
+  expects: 'loss',
+  options: { method: 'madam', options: { alpha: 0.01, gradSamples: 6 }, maxIterations: 1500 },
+};
 
 export async function demoCommand(terminal: Terminal, flags: OutputFlags & { threads?: number }): Promise<void> {
   checkReportFile(flags.report);
@@ -95,49 +45,38 @@ export async function demoCommand(terminal: Terminal, flags: OutputFlags & { thr
   const module = pathToFileURL(packaged('examples/lynx-hare/model.mjs'));
   const model = (await import(module.href)) as Model;
   const counts = columnsOf(await readCsv(packaged('examples/lynx-hare/lynx-hare.csv')));
-  const pool = new LossPool({ module, data: counts, threads: flags.threads });
   const signal = interruption();
-  const runs: Run[] = [];
-  let before;
-  try {
-    terminal.announce(
-      `Fitting the Lotka-Volterra equations to ${counts.year.length} years of lynx and hare, with no gradient.`,
+
+  async function fitBy<Result extends MinimizeResult>({ expects, options, ...names }: Method): Promise<Run<Result>> {
+    const name = expects === 'residuals' ? 'residuals' : undefined;
+    const pool = new LossPool({ module, name, data: counts, threads: flags.threads });
+    const found = await search<Result>(terminal, pool, model.start, { ...options, signal }, expects).finally(() =>
+      pool.close(),
     );
-    [before] = await pool.evaluate([model.start]);
-    for (const method of METHODS) {
-      const found = await search(terminal, pool, model.start, { ...method.options, signal });
-      const { fun, nfev, reason } = found.result;
-      if (reason === 'error') throw found.error;
-      terminal.announce(`${method.description}: loss ${rounded(fun)} after ${counted(nfev, 'evaluation')}`);
-      runs.push({ ...method, ...found });
-      if (signal.aborted) break;
-    }
-  } finally {
-    await pool.close();
+    const { fun, nfev, reason } = found.result;
+    if (reason === 'error') throw found.error;
+    terminal.announce(`${names.description}: loss ${rounded(fun)} after ${counted(nfev, 'evaluation')}`);
+    return { ...names, ...found, threads: pool.concurrency };
   }
 
-  const [{ result }, second] = [runs[0], runs.at(1)];
-  const sections: Section[] = [
-    {
-      heading: 'The fit',
-      caption: "The counts are from the Hudson's Bay Company's records.",
-      charts: () => [curves(model, counts, result.x)],
-    },
-    {
-      heading: 'Two ways there',
-      charts: () => runs.map(({ description, trace }) => trace.lossChart(description, 2)),
-      table: comparison(model, before, runs),
-    },
-    { heading: 'Observed and fitted', table: countsTable(model, counts, result.x) },
-  ];
-  const facts: [string, string][] = [
-    ['Loss', `${rounded(before)} before, ${rounded(result.fun)} after`],
-    ['Equations', "hare' = hare·(a − b·lynx), lynx' = lynx·(d·hare − c)"],
-    ['Instruction set', simd],
-    ['Threads', `${pool.concurrency} for the loss, ${threads} for the kernels`],
-  ];
-  const report = { title: 'Lynx and hare: the Lotka-Volterra equations, fitted', facts, notes: [], sections };
-  publish(terminal, flags, report, { ...result, madam: second?.result });
+  terminal.announce(
+    `Fitting the Lotka-Volterra equations to ${counts.year.length} years of lynx and hare, with no gradient.`,
+  );
+  const fit = await fitBy<LeastSquaresResult>(LEAST_SQUARES);
+  const madam = signal.aborted ? undefined : await fitBy(MADAM);
+
+  const report: Report = {
+    title: 'Lynx and hare: the Lotka-Volterra equations, fitted',
+    facts: [
+      ['Loss', `${rounded(model.default(model.start, counts))} before, ${rounded(fit.result.fun)} after`],
+      ['Equations', "hare' = hare·(a − b·lynx), lynx' = lynx·(d·hare − c)"],
+      ['Instruction set', simd],
+      ['Threads', `${fit.threads} for the loss, ${threads} for the kernels`],
+    ],
+    notes: [],
+    sections: demoSections(model, counts, fit, madam),
+  };
+  publish(terminal, flags, report, { ...fit.result, madam: madam?.result });
   if (!signal.aborted) return;
   terminal.note('Interrupted.');
   process.exitCode = signal.reason as number;

@@ -1,0 +1,115 @@
+import type { LeastSquaresResult } from '../../least-squares/index.js';
+import { dot, square, times, vector } from '../../linalg/dense.js';
+import type { MinimizeResult } from '../../minimize/index.js';
+import { criticalValue } from '../../statistics/student.js';
+import type { Columns } from '../loss/data.js';
+import { supported } from '../output/estimates.js';
+import { duration, rounded, whole } from '../output/words.js';
+import type { Search } from '../search.js';
+import type { Chart, Section } from './report.js';
+
+const SPECIES = ['hare', 'lynx'] as const;
+type Species = (typeof SPECIES)[number];
+
+/** What examples/lynx-hare/model.mjs exports. Its parameters are logarithms. */
+export interface Model {
+  names: string[];
+  start: number[];
+  simulate: (theta: ArrayLike<number>, years: ArrayLike<number>) => Record<Species, Float64Array>;
+  default: (theta: ArrayLike<number>, counts: Columns) => number;
+}
+
+export interface Run<Result = MinimizeResult> extends Search<Result> {
+  label: string;
+  description: string;
+  threads: number;
+}
+
+const POINTS_A_YEAR = 20;
+
+/** The interval of the differences that carry the parameters' errors to the curves. */
+const INTERVAL = 1e-6;
+
+/** A fitted population, and the factor by which its 95% band reaches above and below it, by the delta method. */
+function population(model: Model, { x, covariance, dof }: LeastSquaresResult, species: Species, years: number[]) {
+  const fitted = Array.from(model.simulate(x, years)[species]);
+  const moved = Array.from(x, (value, j) => model.simulate(x.with(j, value + INTERVAL), years)[species]);
+  const matrix = square(x.length, (i, j) => covariance.data[i * x.length + j]);
+  const reach = criticalValue(0.95, dof);
+  const factors = fitted.map((value, i) => {
+    const slopes = vector(x.length, (j) => Math.log(moved[j][i] / value) / INTERVAL);
+    return Math.exp(reach * Math.sqrt(dot(slopes, times(matrix, slopes))));
+  });
+  return { fitted, factors };
+}
+
+function curves(model: Model, counts: Columns, result: LeastSquaresResult): Chart {
+  const [first, last] = [counts.year[0], counts.year[counts.year.length - 1]];
+  const x = Array.from({ length: (last - first) * POINTS_A_YEAR + 1 }, (_, i) => first + i / POINTS_A_YEAR);
+  const series = SPECIES.flatMap((species, colour): Chart['series'] => {
+    const { fitted, factors } = population(model, result, species, x);
+    const observed = x.map((year) => counts[species][counts.year.indexOf(year)] ?? NaN);
+    const [lower, upper] = [-1, 1].map((side) => fitted.map((value, i) => value * factors[i] ** side));
+    return [
+      { label: `${species}, observed`, y: observed, style: 'points', colour },
+      { label: `${species}, fitted`, y: fitted, style: 'line', colour },
+      { label: `${species}, 95% band`, y: upper, lower, style: 'band', colour },
+    ];
+  });
+  const title = 'Fitted curves over the counts';
+  return { title, xLabel: 'year', yLabel: 'pelts, in thousands', x, series, size: 'wide' };
+}
+
+function countsTable(model: Model, counts: Columns, theta: Float64Array): string[][] {
+  const fitted = model.simulate(theta, counts.year);
+  const row = (year: number, i: number): string[] => [
+    String(year),
+    ...SPECIES.flatMap((species) => [counts[species][i].toFixed(1), fitted[species][i].toFixed(1)]),
+  ];
+  return [
+    ['year', ...SPECIES.flatMap((species) => [`${species} observed`, 'fitted'])],
+    ...Array.from(counts.year, row),
+  ];
+}
+
+/** The error of a logarithm is the relative error of its value. */
+function estimate({ x, stderr }: LeastSquaresResult, i: number): string {
+  const value = Math.exp(x[i]);
+  const error = value * stderr[i];
+  return Number.isNaN(error) ? rounded(value, 5) : `${supported(value, error)} ± ${supported(error, error)}`;
+}
+
+function comparison(model: Model, counts: Columns, fit: Run<LeastSquaresResult>, others: Run[]): string[][] {
+  const runs = [fit, ...others];
+  return [
+    ['', 'start', ...runs.map(({ label }) => label)],
+    ...model.names.map((name, i) => [
+      name,
+      rounded(Math.exp(model.start[i]), 5),
+      estimate(fit.result, i),
+      ...others.map(({ result }) => rounded(Math.exp(result.x[i]), 5)),
+    ]),
+    ['loss', rounded(model.default(model.start, counts)), ...runs.map(({ result }) => rounded(result.fun))],
+    ['evaluations', '', ...runs.map(({ result }) => whole(result.nfev))],
+    ['time', '', ...runs.map(({ milliseconds }) => duration(milliseconds))],
+  ];
+}
+
+/** Madam's run is missing if the first was interrupted. */
+export function demoSections(model: Model, counts: Columns, fit: Run<LeastSquaresResult>, madam?: Run): Section[] {
+  const others = madam ? [madam] : [];
+  return [
+    {
+      heading: 'The fit',
+      caption: "The counts are from the Hudson's Bay Company's records. A band shows the uncertainty of its curve.",
+      charts: () => [curves(model, counts, fit.result)],
+    },
+    {
+      heading: 'Two ways there',
+      caption: 'Only leastSquares sees the residuals, and so gives each parameter its standard error.',
+      charts: () => [fit, ...others].map(({ description, trace }) => trace.lossChart(description, 2)),
+      table: comparison(model, counts, fit, others),
+    },
+    { heading: 'Observed and fitted', table: countsTable(model, counts, fit.result.x) },
+  ];
+}
