@@ -21,16 +21,6 @@ export interface NativeColumns {
   append(column: number, values: Float64Array): boolean;
   /** Fills `out` with rows of each of the program's outputs in turn. `begin` is a multiple of 8,192. */
   evaluate(program: Float64Array, x: Float64Array, begin: number, out: Float64Array): void;
-  /** The arguments are those of Problem in native/curve/descent.h. `starts` holds one point after another. */
-  descend(
-    full: Float64Array,
-    partial: Float64Array,
-    linear: Float64Array,
-    lower: Float64Array,
-    upper: Float64Array,
-    settings: Float64Array,
-    starts: Float64Array,
-  ): NativeDescents;
   /** Frees the rows before this one. */
   release(row: number): void;
 }
@@ -38,6 +28,16 @@ export interface NativeColumns {
 /** What native/binding/curve.cpp exports. */
 export interface CurveAddon {
   operations: Record<Operation, number>;
-  /** Undefined if there is no memory for them. */
-  createColumns(rows: number, cols: number): NativeColumns | undefined;
+  Columns: new (rows: number, cols: number) => NativeColumns;
+  /** The arguments are those of Problem in native/curve/descent.h. `starts` holds one point after another. */
+  Descents: new (
+    full: Float64Array,
+    partial: Float64Array,
+    linear: Float64Array,
+    lower: Float64Array,
+    upper: Float64Array,
+    settings: Float64Array,
+    starts: Float64Array,
+    columns: NativeColumns,
+  ) => NativeDescents;
 }

@@ -19,6 +19,73 @@ Numbers numbersAt(const Arguments& args, size_t at, const char* name, size_t len
   return Numbers(first, first + length);
 }
 
+// (rows, cols)
+curve::Data dataFor(const Arguments& args) {
+  const size_t rows = args.integer(0, "rows", 1, mostRows), cols = args.integer(1, "cols", 0, mostColumns);
+  try {
+    return {rows, cols};
+  } catch (const std::bad_alloc&) {
+    args.outOfRange("the data", "small enough for the memory that is left");
+  }
+}
+
+class Columns : public Napi::ObjectWrap<Columns> {
+ public:
+  explicit Columns(const Napi::CallbackInfo& info) : ObjectWrap(info), data_(dataFor(Arguments(info))) {
+    info.This().As<Napi::Object>().TypeTag(&tag);
+  }
+
+  static const curve::Data& dataAt(const Napi::CallbackInfo& info, size_t at) {
+    const Napi::Object object = info[at].As<Napi::Object>();
+    if (!info[at].IsObject() || !object.CheckTypeTag(&tag)) Arguments(info).wrongType("columns", "the addon's own");
+    return Unwrap(object)->data_;
+  }
+
+  // (column, values)
+  Napi::Value append(const Napi::CallbackInfo& info) {
+    const Arguments args(info);
+    if (data_.cols() == 0) args.outOfRange("column", "one of the data's");
+    const size_t col = args.integer(0, "column", 0, data_.cols() - 1);
+    const Array values = args.typed(1, "values", napi_float64_array);
+    if (values.length == 0 || values.length > data_.missing(col)) {
+      args.outOfRange("values", "at least one, and no more than are missing");
+    }
+    return Napi::Boolean::New(info.Env(), data_.append(col, values.as<double>(), values.length));
+  }
+
+  // (program, x, begin, out)
+  Napi::Value evaluate(const Napi::CallbackInfo& info) {
+    const Arguments args(info);
+    const curve::Program program = programAt(args, 0, data_.cols());
+    const Numbers x = numbersAt(args, 1, "x", program.parameters);
+    const size_t begin = args.integer(2, "begin", 0, data_.rows() - 1);
+    const Array out = args.typed(3, "out", napi_float64_array);
+    const size_t count = out.length / program.outputs;
+    if (begin % curve::pieceRows != 0 || !data_.readableFrom(begin)) args.outOfRange("begin", "where a piece is kept");
+    if (count > data_.rows() - begin) args.outOfRange("out", "no longer than the data");
+    preferHugePages(out.data, out.bytes());
+    curve::evaluate(program, x.data(), data_, begin, count, out.as<double>());
+    return info.Env().Undefined();
+  }
+
+  // (row)
+  Napi::Value release(const Napi::CallbackInfo& info) {
+    data_.release(Arguments(info).integer(0, "row", 0, data_.rows()));
+    return info.Env().Undefined();
+  }
+
+  static Napi::Function define(Napi::Env env) {
+    return DefineClass(env, "Columns",
+                       {InstanceMethod<&Columns::append>("append"), InstanceMethod<&Columns::evaluate>("evaluate"),
+                        InstanceMethod<&Columns::release>("release")});
+  }
+
+ private:
+  static constexpr napi_type_tag tag{0x6d6164616d2d6f70, 0x742e436f6c756d6e};
+
+  curve::Data data_;
+};
+
 // Descents of one problem from several starts.
 struct Batch {
   explicit Batch(curve::Problem given) : problem(std::move(given)) {}
@@ -47,9 +114,38 @@ struct Batch {
   bool exhausted = false;
 };
 
-class Descents {
+// (full, partial, linear, lower, upper, settings, starts, columns)
+std::shared_ptr<Batch> batchFor(const Napi::CallbackInfo& info) {
+  const Arguments args(info);
+  const curve::Data& data = Columns::dataAt(info, 7);
+  if (!data.readableFrom(0)) args.outOfRange("the data", "full, and not released");
+  curve::Program full = programAt(args, 0, data.cols()), partial = programAt(args, 1, data.cols());
+  const size_t size = full.parameters;
+  if (size == 0 || full.outputs != size + 1 || partial.parameters != size) args.outOfRange("the programs", "a pair");
+  std::vector<size_t> linear;
+  for (double j : numbersAt(args, 2, "linear", partial.outputs - 1)) {
+    linear.push_back(args.whole(j, "linear", 0, size - 1));
+  }
+  curve::Box box{numbersAt(args, 3, "lower", size), numbersAt(args, 4, "upper", size)};
+  for (size_t j = 0; j < size; j++) {
+    if (!(box.lower[j] <= box.upper[j])) args.outOfRange("lower", "at most upper");
+  }
+  const Numbers settings = numbersAt(args, 5, "settings", 4);
+  const auto projection = curve::Projection(args.whole(settings[0], "projection", 0, 2));
+  const Array starts = args.typed(6, "starts", napi_float64_array);
+  if (starts.length == 0 || starts.length % size != 0) args.outOfRange("starts", "one whole point or more");
+
+  auto batch =
+      std::make_shared<Batch>(curve::Problem{data, std::move(full), std::move(partial), std::move(linear),
+                                             std::move(box), projection, settings[1], settings[2], settings[3]});
+  for (size_t at = 0; at < starts.length; at += size)
+    batch->descents.emplace_back(batch->problem, starts.as<double>() + at);
+  return batch;
+}
+
+class Descents : public Napi::ObjectWrap<Descents> {
  public:
-  explicit Descents(std::shared_ptr<Batch> batch) : batch_(std::move(batch)) {}
+  explicit Descents(const Napi::CallbackInfo& info) : ObjectWrap(info), batch_(batchFor(info)) {}
 
   // (evaluations, onEnd?)
   Napi::Value advance(const Napi::CallbackInfo& info) {
@@ -108,6 +204,12 @@ class Descents {
     return info.Env().Undefined();
   }
 
+  static Napi::Function define(Napi::Env env) {
+    return DefineClass(env, "Descents",
+                       {InstanceMethod<&Descents::advance>("advance"), InstanceMethod<&Descents::read>("read"),
+                        InstanceMethod<&Descents::cancel>("cancel"), InstanceMethod<&Descents::close>("close")});
+  }
+
  private:
   std::shared_ptr<Batch> idle(const Arguments& args) const {
     if (!batch_ || batch_->busy) args.outOfRange("the descents", "neither running nor closed");
@@ -117,94 +219,6 @@ class Descents {
   std::shared_ptr<Batch> batch_;
 };
 
-class Columns {
- public:
-  Columns(size_t rows, size_t cols) : data_(rows, cols) {}
-
-  // (column, values)
-  Napi::Value append(const Napi::CallbackInfo& info) {
-    const Arguments args(info);
-    if (data_.cols() == 0) args.outOfRange("column", "one of the data's");
-    const size_t col = args.integer(0, "column", 0, data_.cols() - 1);
-    const Array values = args.typed(1, "values", napi_float64_array);
-    if (values.length == 0 || values.length > data_.missing(col)) {
-      args.outOfRange("values", "at least one, and no more than are missing");
-    }
-    return Napi::Boolean::New(info.Env(), data_.append(col, values.as<double>(), values.length));
-  }
-
-  // (program, x, begin, out)
-  Napi::Value evaluate(const Napi::CallbackInfo& info) {
-    const Arguments args(info);
-    const curve::Program program = programAt(args, 0, data_.cols());
-    const Numbers x = numbersAt(args, 1, "x", program.parameters);
-    const size_t begin = args.integer(2, "begin", 0, data_.rows() - 1);
-    const Array out = args.typed(3, "out", napi_float64_array);
-    const size_t count = out.length / program.outputs;
-    if (begin % curve::pieceRows != 0 || !data_.readableFrom(begin)) args.outOfRange("begin", "where a piece is kept");
-    if (count > data_.rows() - begin) args.outOfRange("out", "no longer than the data");
-    preferHugePages(out.data, out.bytes());
-    curve::evaluate(program, x.data(), data_, begin, count, out.as<double>());
-    return info.Env().Undefined();
-  }
-
-  // (full, partial, linear, lower, upper, settings, starts)
-  Napi::Value descend(const Napi::CallbackInfo& info) {
-    const Arguments args(info);
-    if (!data_.readableFrom(0)) args.outOfRange("the data", "full, and not released");
-    curve::Program full = programAt(args, 0, data_.cols()), partial = programAt(args, 1, data_.cols());
-    const size_t size = full.parameters;
-    if (size == 0 || full.outputs != size + 1 || partial.parameters != size) args.outOfRange("the programs", "a pair");
-    std::vector<size_t> linear;
-    for (double j : numbersAt(args, 2, "linear", partial.outputs - 1)) {
-      linear.push_back(args.whole(j, "linear", 0, size - 1));
-    }
-    curve::Box box{numbersAt(args, 3, "lower", size), numbersAt(args, 4, "upper", size)};
-    for (size_t j = 0; j < size; j++) {
-      if (!(box.lower[j] <= box.upper[j])) args.outOfRange("lower", "at most upper");
-    }
-    const Numbers settings = numbersAt(args, 5, "settings", 4);
-    const auto projection = curve::Projection(args.whole(settings[0], "projection", 0, 2));
-    const Array starts = args.typed(6, "starts", napi_float64_array);
-    if (starts.length == 0 || starts.length % size != 0) args.outOfRange("starts", "one whole point or more");
-
-    auto batch =
-        std::make_shared<Batch>(curve::Problem{data_, std::move(full), std::move(partial), std::move(linear),
-                                               std::move(box), projection, settings[1], settings[2], settings[3]});
-    for (size_t at = 0; at < starts.length; at += size)
-      batch->descents.emplace_back(batch->problem, starts.as<double>() + at);
-    return objectFor(info.Env(), std::make_shared<Descents>(std::move(batch)),
-                     {{"advance", &Descents::advance},
-                      {"read", &Descents::read},
-                      {"cancel", &Descents::cancel},
-                      {"close", &Descents::close}});
-  }
-
-  // (row)
-  Napi::Value release(const Napi::CallbackInfo& info) {
-    data_.release(Arguments(info).integer(0, "row", 0, data_.rows()));
-    return info.Env().Undefined();
-  }
-
- private:
-  curve::Data data_;
-};
-
-// (rows, cols). Undefined if there is no memory for them.
-Napi::Value createColumns(const Napi::CallbackInfo& info) {
-  const Arguments args(info);
-  const size_t rows = args.integer(0, "rows", 1, mostRows), cols = args.integer(1, "cols", 0, mostColumns);
-  try {
-    return objectFor(info.Env(), std::make_shared<Columns>(rows, cols),
-                     {{"append", &Columns::append},
-                      {"evaluate", &Columns::evaluate},
-                      {"descend", &Columns::descend},
-                      {"release", &Columns::release}});
-  } catch (const std::bad_alloc&) {
-    return info.Env().Undefined();
-  }
-}
-
 }  // namespace
 
 void exportCurve(Napi::Env env, Napi::Object exports) {
@@ -213,7 +227,8 @@ void exportCurve(Napi::Env env, Napi::Object exports) {
   MADAM_OPERATIONS(MADAM_EXPORT)
 #undef MADAM_EXPORT
   exports.Set("operations", operations);
-  exports.Set("createColumns", Napi::Function::New<createColumns>(env));
+  exports.Set("Columns", Columns::define(env));
+  exports.Set("Descents", Descents::define(env));
 }
 
 }  // namespace madam

@@ -6,6 +6,7 @@ import { Model } from '../../dist/curve/model.js';
 import { addon } from '../../dist/kernels/addon.js';
 import { DECAY, decay } from './fixtures/curves.mjs';
 
+const { Columns, Descents } = addon();
 const names = ['a', 'k', 'c'];
 const { squares, residuals } = new Model(
   parseFormula(DECAY, (name) => !names.includes(name)),
@@ -16,7 +17,7 @@ const { squares, residuals } = new Model(
 const numbers = (...values) => Float64Array.from(values);
 
 function filled(rows = 20) {
-  const columns = addon().createColumns(rows, 2);
+  const columns = new Columns(rows, 2);
   Object.values(decay(rows)).forEach((values, j) => columns.append(j, values));
   return columns;
 }
@@ -43,7 +44,7 @@ test('any spoiled entry of a problem is refused or harmless', () => {
       const given = problem();
       given[which][at % given[which].length] = value;
       if (cut === 0) given[which] = given[which].subarray(0, at % given[which].length);
-      survives(() => columns.descend(...given).advance(5));
+      survives(() => new Descents(...given, columns).advance(5));
       survives(() => columns.evaluate(given[0], numbers(1, 1, 1), 0, new Float64Array(80)));
     }),
     { numRuns: 3000, seed: 1 },
@@ -60,15 +61,23 @@ test('any arguments are refused or harmless', () => {
   fc.assert(
     fc.property(fc.array(anything, { maxLength: 7 }), (given) => {
       const columns = filled();
-      const methods = [...Object.values(columns.descend(...problem())), ...Object.values(columns)];
-      for (const method of [...methods, ...methods]) survives(() => method(...given));
+      const objects = [columns, new Descents(...problem(), columns)];
+      const methods = [Columns, Descents].flatMap(({ prototype }) =>
+        Object.getOwnPropertyNames(prototype).map((name) => prototype[name]),
+      );
+      for (const method of [...methods, ...methods]) {
+        for (const object of [...objects, {}]) survives(() => method.apply(object, given));
+      }
+      for (const impostor of [given[0], objects[1], Object.create(Columns.prototype)]) {
+        expect(() => new Descents(...problem(), impostor)).toThrow(TypeError);
+      }
     }),
-    { numRuns: 500, seed: 1 },
+    { numRuns: 150, seed: 1 },
   );
 });
 
 test('columns are read only when they are full, and until they are released', () => {
-  const columns = addon().createColumns(3, 2);
+  const columns = new Columns(3, 2);
   const evaluate = () => columns.evaluate(residuals.code, numbers(1, 1, 1), 0, new Float64Array(3));
   expect(columns.append(0, numbers(1, 2, NaN))).toBe(false);
   expect(evaluate).toThrow(RangeError);
@@ -77,12 +86,12 @@ test('columns are read only when they are full, and until they are released', ()
   evaluate();
   columns.release(3);
   expect(evaluate).toThrow(RangeError);
-  expect(() => columns.descend(...problem())).toThrow(RangeError);
+  expect(() => new Descents(...problem(), columns)).toThrow(RangeError);
 });
 
 test('descents that are running keep their data, and refuse to be read', async () => {
   const columns = filled(300_000);
-  const descents = columns.descend(...problem());
+  const descents = new Descents(...problem(), columns);
   const out = new Float64Array(14);
   await new Promise((resolve) => {
     descents.advance(100, resolve);

@@ -1,4 +1,5 @@
 import { whenFree } from '../../fit/turns.js';
+import { addon } from '../../kernels/addon.js';
 import type { NativeDescents } from '../../kernels/curve-types.js';
 import type { Objective } from '../model.js';
 import { paced, SHORT_WORK } from './pace.js';
@@ -48,7 +49,7 @@ export class Descents {
     const packed = new Float64Array(starts.length * size);
     starts.forEach((start, i) => packed.set(start, i * size));
     const numbers = Float64Array.of(PROJECTIONS.indexOf(projection), magnitude, tolerance, target);
-    this.#native = rows.native.descend(full.code, partial.code, linear, lower, upper, numbers, packed);
+    this.#native = new (addon().Descents)(full.code, partial.code, linear, lower, upper, numbers, packed, rows.native);
     const perRow = full.length + full.outputs ** 2 / 2 + (projection === 'never' ? 0 : partial.length);
     this.#short = Math.floor(SHORT_WORK / (starts.length * perRow * (rows.count + STEP_ROWS * size)));
   }

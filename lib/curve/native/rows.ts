@@ -25,9 +25,7 @@ export class Rows {
     readonly count: number,
     width: number,
   ) {
-    const native = addon().createColumns(count, width);
-    if (!native) throw new RangeError(`the data are too large: there is not enough memory for ${count} rows`);
-    this.native = native;
+    this.native = new (addon().Columns)(count, width);
   }
 
   /** Takes the numbers as they are, finite or not. */
