@@ -63,7 +63,9 @@ async function cool(run: Run, theta: Vector, settings: MethodOptions, steps: Met
   const derived = { alpha: rate.alpha, softClip: Infinity, eps: 1e-30, beta1: 0.8, beta2: 0.9 };
   const madam = new Madam(theta, { ...(settings.alpha === undefined && derived), ...settings, maxSteps });
   const evaluator = watched(run, rate.observe);
-  for (let step = 0; step < maxSteps; step++) {
+  // A journal is replayed faster than it was written, so the clock must not decide its course.
+  const deadline = run.journal ? Infinity : ANNEALING_SHARE * (run.task.maxTime ?? Infinity);
+  for (let step = 0; step < maxSteps && run.progress.elapsed() < deadline; step++) {
     try {
       await madam.update(evaluator, { ...steps, gradSamples });
     } catch (thrown) {
@@ -76,10 +78,17 @@ async function cool(run: Run, theta: Vector, settings: MethodOptions, steps: Met
   }
 }
 
+/** As in a global search, a success means a confirmed local minimum and no more. */
+async function polish(run: Run, batch: unknown): Promise<Ending> {
+  const { reason, message, undetermined } = await auto(run, run.best.x.slice(), batch);
+  const tally = reason === 'converged' ? ' Annealing found it once, and a better one may exist.' : '';
+  return new Ending(reason, message + tally, undetermined);
+}
+
 /** Annealed Madam, which passes over local minima, and then a polish of the best point. */
 export async function anneal(run: Run, start: Vector, settings: MethodOptions, steps: MethodOptions): Promise<Ending> {
   await cool(run, start, settings, steps);
-  if (!isPenalised(steps)) return auto(run, run.best.x.slice(), steps.batch);
+  if (!isPenalised(steps)) return polish(run, steps.batch);
   // The polish knows nothing of penalties, and would undo them.
   return stepUntilSettled(run, new Madam(start, { ...settings, maxTemp: 0 }), steps, settings.alpha);
 }
