@@ -61,8 +61,8 @@ export async function searchGlobally<Result extends Polished>(
   const verdict = told && polished ? local.conclude(polished) : undefined;
 
   const best = { ...run.best.value, x: new Float64Array(run.best.x) };
-  const minima = portfolio.minimaLedBy(best, Boolean(verdict?.undetermined.length));
-  run.minima = isFeasible(best, run.tolerance) ? minima.map(({ at }) => at) : [];
+  const minima = portfolio.minima.ledBy(best, Boolean(verdict?.undetermined.length));
+  run.minima = isFeasible(best, run.tolerance) && !polished?.final ? minima.map(({ at }) => at) : [];
 
   if (!(stop instanceof Ending) || !told) throw stop;
   if (!Number.isFinite(best.f)) throw stop.reason === 'stalled' ? new Ending('notFinite', NOTHING_FINITE) : stop;

@@ -130,11 +130,12 @@ export class Minima {
   }
 
   /**
-   * The list as it stands at the end, with `answer` first, in place of any entry at `end`. If the loss is `flat` there,
+   * The list as it stands at the end, with `answer` first, in place of its own entry. If the loss is `flat` there,
    * equally low minima are taken for copies of each other, as a molecule's rotations are.
    */
-  ledBy(answer: Sample, end: Sample, flat: boolean): Entry[] {
-    const own = this.#entryAt(end);
+  ledBy(answer: Sample, flat: boolean): Entry[] {
+    const nearest = this.nearest(answer);
+    const own = this.#entryAt(answer) ?? (nearest && !this.beats(answer, nearest.at) ? nearest : undefined);
     const entries = [{ at: answer, visits: own?.visits ?? 0 }];
     for (const { at, visits } of this.list.filter((entry) => entry !== own)) {
       const last = entries[entries.length - 1];

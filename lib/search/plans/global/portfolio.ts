@@ -10,7 +10,6 @@ import type { Descend } from './descents.js';
 import { DIAGONAL_ABOVE, Evolutions } from './evolutions.js';
 import { Explorer } from './explorer.js';
 import { Minima } from './minima.js';
-import type { Entry } from './minima.js';
 import { Region } from './region.js';
 
 /** What a local search makes of its end. */
@@ -29,7 +28,7 @@ export interface Local<Result extends Polished> {
 }
 
 /** The arms' parts of the budget while none gains. CMA-ES needs the most before it shows anything. */
-const SHARES = { polish: 1, scan: 0.5, restart: 1, hop: 1, evolve: 2, finish: 0.25 };
+const SHARES = { polish: 3, scan: 0.5, restart: 1, hop: 1, evolve: 2, finish: 0.25 };
 
 /** The first local search is alone until it has gone this many gradients' worth of evaluations without a gain. */
 const HEAD_START = 10;
@@ -93,11 +92,6 @@ export class Portfolio<Result extends Polished> implements Team {
     const polish = this.#polish;
     if (!polish?.result) return undefined;
     return polish.result.final || !this.minima.supersedes(this.#best, polish.best) ? polish.result : undefined;
-  }
-
-  /** The minima, led by the point that the run gives as its answer. */
-  minimaLedBy(answer: Sample, flat: boolean): Entry[] {
-    return this.minima.ledBy(answer, (this.polished && this.#polish?.best) ?? answer, flat);
   }
 
   *#begin(x: Float64Array): Search<void> {
