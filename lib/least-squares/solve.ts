@@ -1,13 +1,14 @@
 import type { Evaluator } from '../evaluators/evaluator.js';
 import { dot, vector } from '../linalg/dense.js';
 import type { Fit } from '../search/plans/least-squares.js';
-import { fitMixed } from '../search/plans/mixed-squares.js';
+import { descendMixed, fitMixed } from '../search/plans/mixed-squares.js';
 import type { MixedFit } from '../search/plans/mixed-squares.js';
 import { Driver, settingOf } from '../search/run/drive.js';
 import { Ending } from '../search/run/ending.js';
+import { searchGlobally } from '../search/run/global.js';
 import { perform, resultOf } from '../search/run/perform.js';
 import type { Plan } from '../search/run/perform.js';
-import type { Task } from '../search/run/run.js';
+import type { Run, Task } from '../search/run/run.js';
 import type { Start } from '../search/space/start.js';
 import { effectiveSquares } from '../statistics/robust.js';
 import { Uncertainty } from '../statistics/uncertainty.js';
@@ -55,15 +56,27 @@ export async function solve(evaluator: Evaluator, start: Start, given: Given): P
   let fit: MixedFit | undefined;
   let uncertainty: Uncertainty | undefined;
 
-  const plan: Plan = async (run, x) => {
-    fit = uncertainty = undefined;
-    const robust = given.robust && { loss: given.robust, scale: given.robustScale };
-    fit = await new Driver(run).drive(fitMixed({ ...settingOf(run, x), robust }, new Float64Array(x)));
+  function conclude(run: Run, found: MixedFit): Ending {
+    fit = found;
     // The errors belong to this point. A lower value owes its place to rounding, noise or another robust scale.
     if (fit.linearization) run.best.overrule(fit.best.x, fit.best);
     uncertainty = uncertaintyOf(fit, start, given.absoluteSigma);
     const undetermined = [...(uncertainty?.undetermined ?? []), ...(fit.tied ?? [])].sort((a, b) => a - b);
     return new Ending(fit.verdict, MESSAGES[fit.verdict], undetermined);
+  }
+
+  const plan: Plan = async (run, x) => {
+    fit = uncertainty = undefined;
+    const robust = given.robust && { loss: given.robust, scale: given.robustScale };
+    const setting = { ...settingOf(run, x), robust };
+    if (!given.global || setting.domain.free.length === 0) {
+      return conclude(run, await new Driver(run).drive(fitMixed(setting, new Float64Array(x))));
+    }
+    return searchGlobally(run, x, {
+      descend: (side, from) => descendMixed({ ...side, robust }, from),
+      polish: (side, from) => fitMixed({ ...side, robust }, from.x),
+      conclude: (found) => conclude(run, found),
+    });
   };
 
   const task = { ...given, ...start, evaluator, objective: residualObjective(given, start.space, fitted) };

@@ -1,8 +1,8 @@
 import { Grid } from '../methods/discrete/grid.js';
 import type { MixedSetting } from '../methods/discrete/grid.js';
-import type { Search } from '../protocol.js';
-import { discreteSearch, finiteGridStart } from './discrete.js';
-import { fitResiduals } from './least-squares.js';
+import type { Sample, Search } from '../protocol.js';
+import { discreteDescent, discreteSearch, finiteGridStart } from './discrete.js';
+import { descendResiduals, fitResiduals } from './least-squares.js';
 import type { Fit, FitSetting } from './least-squares.js';
 
 export interface MixedFit extends Fit {
@@ -22,4 +22,10 @@ export function* fitMixed(setting: FitSetting & MixedSetting, x: Float64Array): 
   const found = yield* discreteSearch(setting, start, ({ width }, from) => fitAt(from.x, width));
   const fit = found.tuned ?? (yield* fitAt(found.best.x));
   return { ...fit, verdict: found.verdict === 'unbounded' ? 'stalled' : fit.verdict, tied: found.undetermined };
+}
+
+/** The way down to such a fit alone, with none of the evaluations that confirm it. */
+export function descendMixed(setting: FitSetting & MixedSetting, start: Sample): Search<unknown> {
+  if (setting.discrete.length === 0) return descendResiduals(setting, start);
+  return discreteDescent(setting, start, (held, from) => descendResiduals({ ...setting, ...held }, from));
 }
