@@ -128,4 +128,9 @@ export interface Setting {
   random: Random;
   /** Whether the user gave a derivative. */
   differentiable: boolean;
+  /**
+   * Given when a global search has come down to the start from this loss. Gains are then measured from it, and leaving a
+   * plateau is others' work.
+   */
+  cameFrom?: number;
 }

@@ -9,7 +9,8 @@ function scan(loss, x, { whole = false, each = 1 }) {
   const setting = { ranges, random: new Random(1), judge: values, each, patience: 100, margin: 1e-6 };
   const search = brentStep(setting, { x, f: loss(x) });
   let next = search.next();
-  while (!next.done) next = search.next(next.value.points && spelledOut(next.value.points).map((at) => ({ f: loss(at) })));
+  while (!next.done)
+    next = search.next(next.value.points && spelledOut(next.value.points).map((at) => ({ f: loss(at) })));
   return [...next.value];
 }
 

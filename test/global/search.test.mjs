@@ -90,7 +90,9 @@ describe('finds the lowest minimum', () => {
 describe('minima', () => {
   test('has each once, best first, led by x', async () => {
     const result = await search(camel, [1, 1], { bounds: box(2, 3), maxEvaluations: 4000 });
-    expect(result.minima.map(({ fun }) => fun)).toEqual(CAMEL_MINIMA.flatMap((f) => Array(2).fill(expect.closeTo(f, 6))));
+    expect(result.minima.map(({ fun }) => fun)).toEqual(
+      CAMEL_MINIMA.flatMap((f) => Array(2).fill(expect.closeTo(f, 6))),
+    );
     expect(result.minima[0]).toEqual({ x: result.x, fun: result.fun });
     for (const { x, fun } of result.minima) expect(fun).toBe(camel(x));
   });
@@ -120,7 +122,9 @@ describe('minima', () => {
   });
 
   test('is the one point if every parameter is fixed, and absent from a local search', async () => {
-    expect((await search(himmelblau, [0, 0], { bounds: box(2, 0) })).minima).toEqual([{ x: Float64Array.of(0, 0), fun: 170 }]);
+    expect((await search(himmelblau, [0, 0], { bounds: box(2, 0) })).minima).toEqual([
+      { x: Float64Array.of(0, 0), fun: 170 },
+    ]);
     expect(await minimize(himmelblau, [0, 0], { global: false })).not.toHaveProperty('minima');
   });
 });
@@ -189,7 +193,9 @@ describe('the ending', () => {
 });
 
 test('a seed repeats a run, and another changes it', async () => {
-  const [a, b, c] = await Promise.all([1, 1, 2].map((seed) => search(rastrigin, [4, 4], { seed, maxEvaluations: 500 })));
+  const [a, b, c] = await Promise.all(
+    [1, 1, 2].map((seed) => search(rastrigin, [4, 4], { seed, maxEvaluations: 500 })),
+  );
   expect(b).toEqual(a);
   expect(c.minima).not.toEqual(a.minima);
 });

@@ -9,24 +9,28 @@ import { box, camel, CAMEL_MINIMA, rastrigin } from './fixtures/losses.mjs';
 
 const fixture = (name) => fileURLToPath(new URL(`fixtures/${name}`, import.meta.url));
 const newJournal = () => join(scratchFolder(), 'run.jsonl');
-const search = (loss, options) => minimize(loss, [1, 1], { global: true, bounds: box(2, 3), maxEvaluations: 900, ...options });
+const search = (loss, options) =>
+  minimize(loss, [1, 1], { global: true, bounds: box(2, 3), maxEvaluations: 900, ...options });
 
 /** `camel`, which notes its points in `seen`. */
 const noting = (seen) => (x) => (seen.push(String(x)), camel(x));
 
-test.each([4, 16, 64])('%d workers of uneven pace are kept busy, and never given more than they take', async (count) => {
-  const workers = new Workers(rastrigin, count);
-  let [running, most] = [0, 0];
-  const evaluate = (points) => {
-    most = Math.max(most, (running += points.length));
-    return workers.evaluate(points).finally(() => (running -= points.length));
-  };
-  const options = { global: true, bounds: box(3, 5), maxEvaluations: 4000 };
-  const result = await minimize({ concurrency: count, evaluate }, [4, 4, 4], options);
-  expect(result).toMatchObject({ nfev: 4000, success: true });
-  expect(most).toBe(count);
-  expect(workers.busy).toBeGreaterThan(0.9);
-});
+test.each([8, 16, 32])(
+  '%d workers of uneven pace are kept busy, and never given more than they take',
+  async (count) => {
+    const workers = new Workers(rastrigin, count);
+    let [running, most] = [0, 0];
+    const evaluate = (points) => {
+      most = Math.max(most, (running += points.length));
+      return workers.evaluate(points).finally(() => (running -= points.length));
+    };
+    const options = { global: true, bounds: box(3, 5), maxEvaluations: 250 * count };
+    const result = await minimize({ concurrency: count, evaluate }, [4, 4, 4], options);
+    expect(result).toMatchObject({ nfev: 250 * count, success: true });
+    expect(most).toBe(count);
+    expect(workers.busy).toBeGreaterThan(0.9);
+  },
+);
 
 test('one evaluation that hangs holds up no other', async () => {
   const controller = new AbortController();

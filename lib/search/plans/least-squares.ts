@@ -30,6 +30,8 @@ export interface Fit {
   verdict: 'converged' | 'stalled' | 'notFinite';
   robust?: Robust;
   noisy?: boolean;
+  /** The misfit's standard deviation. */
+  noise?: number;
   linearization?: Linearization;
 }
 
@@ -109,6 +111,7 @@ function* conclude(method: GaussNewton, drifting: number[]): Search<Fit> {
     verdict: stationary ? 'converged' : 'stalled',
     robust: method.problem.robust,
     noisy: method.isNoisy,
+    noise: method.noise.inMisfit(method.center),
     linearization: { ...linearize(method), flat: drifting },
   };
 }
@@ -159,7 +162,7 @@ export function* fitResiduals(setting: FitSetting, x: Float64Array): Search<Fit>
     yield* settleScale(setting, method);
     const drifting = yield* pursue(method, PACE.slow);
     const fit = drifting.length === 0 ? yield* conclude(method, drifting) : undefined;
-    const rival = yield* escape(method, start, fit ? suspectsOf(method, fit) : drifting);
+    const rival = setting.cameFrom !== undefined ? undefined : yield* escape(method, start, fit ? suspectsOf(method, fit) : drifting);
     if (!rival) return fit ?? (yield* conclude(method, yield* pursue(method, PACE.negligible)));
     method = rival;
   }

@@ -17,7 +17,7 @@ export class Arm {
     /** Its next search, if it has one to add to those that are running. */
     readonly begin: (turn: number, running: number) => Search<unknown> | undefined,
     /** Evaluations since it last gained. */
-    private idle = 0,
+    public idle = 0,
   ) {}
 
   /** The arm with the least goes next. */

@@ -37,7 +37,8 @@ export class Minima {
   searches = 0;
   /** The loss's standard deviation, once a local search has measured it. */
   noise = 0;
-  #highest = -Infinity;
+  /** The highest finite loss so far. */
+  highest = -Infinity;
 
   constructor(readonly region: Region) {}
 
@@ -52,18 +53,18 @@ export class Minima {
 
   /** Learns the losses' range. */
   observe({ f }: Value): void {
-    if (f < Infinity) this.#highest = Math.max(this.#highest, f);
+    if (f < Infinity) this.highest = Math.max(this.highest, f);
   }
 
   /** One number that orders values as `compare` does, for methods that know nothing of constraints. */
   merit(value: Value): number {
     if (value.f === Infinity || isFeasible(value, this.region.setting.tolerance)) return value.f;
-    return this.#highest + (Math.abs(this.#highest) || 1) * violationOf(value);
+    return this.highest + (Math.abs(this.highest) || 1) * violationOf(value);
   }
 
   /** The least difference from `f` that means anything. */
   margin(f: number): number {
-    const range = this.#highest - f;
+    const range = this.highest - f;
     const precision = Math.max(AGREEMENT * Math.min(Math.abs(f), range), VANISHED * Math.min(range, 1));
     return Math.max(precision, 10 * rounding(f), LUCK * this.noise);
   }

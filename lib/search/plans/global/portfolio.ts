@@ -28,10 +28,13 @@ export interface Local<Result extends Polished> {
 }
 
 /** The arms' parts of the budget while none gains. CMA-ES needs the most before it shows anything. */
-const SHARES = { polish: 3, scan: 0.5, restart: 1, hop: 1, evolve: 2, finish: 0.25 };
+const SHARES = { polish: 2, scan: 0.5, restart: 1, hop: 1, evolve: 2, finish: 0.25 };
 
-/** The first local search is alone until it has gone this many gradients' worth of evaluations without a gain. */
-const HEAD_START = 10;
+/**
+ * How many gradients' worth of evaluations the first local search may go without a gain: before the other arms join in,
+ * and before it must stop looking round and only confirm where it is.
+ */
+const PATIENCE = { alone: 10, roaming: 50 };
 
 /** A descent on the side fills at most this share of a wide evaluator: narrow ones make better use of their points. */
 const SIDE_WIDTH = 0.25;
@@ -42,7 +45,7 @@ const MOST_BARREN = 100;
 /**
  * A portfolio of global methods. A local search polishes the start, and then each minimum that sets a record. The other
  * arms look for such minima, and the next evaluation goes to the arm that has gone least long without lowering the best
- * loss. Near a limit the best point is polished wherever it came from, and only restarts go on beside that.
+ * loss. Near a limit the best point is polished wherever it came from, and only plain descents go on beside that.
  */
 export class Portfolio<Result extends Polished> implements Team {
   closing = false;
@@ -51,7 +54,11 @@ export class Portfolio<Result extends Polished> implements Team {
   #best: Sample;
   /** The latest polish. */
   #polish?: Resumable<Result>;
+  /** Whether that is still the first local search. */
+  #roaming = false;
   #told = 0;
+  /** What a gradient costs in evaluations. */
+  readonly #gradient: number;
   readonly #arms: Record<keyof typeof SHARES, Arm>;
 
   constructor(
@@ -59,12 +66,13 @@ export class Portfolio<Result extends Polished> implements Team {
     start: Float64Array,
     readonly local: Local<Result>,
   ) {
+    this.#gradient = setting.domain.free.length + 1;
     const region = new Region(setting, start);
     const minima = (this.minima = new Minima(region));
     const descents = new Descents({ ...setting, width: Math.ceil(SIDE_WIDTH * setting.width) }, minima, local.descend);
     const explorer = new Explorer(region, minima, descents);
     const evolutions = new Evolutions(region, minima, descents);
-    const wait = HEAD_START * (setting.domain.free.length + 1);
+    const wait = PATIENCE.alone * this.#gradient;
     const arm = (share: number, begin: Arm['begin']): Arm => new Arm(share, begin, wait * share);
     const centre = (): Sample | undefined => minima.best ?? (this.#best.f < Infinity ? this.#best : undefined);
     // Methods that only compare points never meet an equality.
@@ -78,6 +86,7 @@ export class Portfolio<Result extends Polished> implements Team {
       }),
       restart: arm(SHARES.restart, (turn) => explorer.restart(turn)),
       hop: arm(SHARES.hop, (turn) => minima.best && explorer.hop(turn, minima.best)),
+      // Among many parameters CMA-ES does not wait, or the scan's quick first gains would take the budget that it needs.
       evolve: new Arm(
         SHARES.evolve,
         (_, running) => (comparable() ? evolutions.next(running) : undefined),
@@ -101,18 +110,22 @@ export class Portfolio<Result extends Polished> implements Team {
 
   *#polishing(start: Sample, first: boolean): Search<void> {
     const { setting, minima } = this;
-    const polish = (this.#polish = new Resumable(this.local.polish(setting, start), start, setting.tolerance));
-    minima.noise = (yield* polish.finish()).noise ?? 0;
+    const cameFrom = first ? undefined : minima.highest;
+    const polish = new Resumable(this.local.polish({ ...setting, cameFrom }, start), start, setting.tolerance);
+    [this.#polish, this.#roaming] = [polish, first];
     minima.searches += Number(first);
+    minima.noise = (yield* polish.finish()).noise ?? 0;
+    this.#roaming = false;
     yield* minima.add(polish.best, first);
   }
 
-  /** Starts to polish a record, unless the latest polish has come as low. */
-  #review(): void {
+  /** The point to polish next, if any: a record, or the best of a first search that has roamed for too long. */
+  #unpolished(): Sample | undefined {
     const record = this.closing ? this.#best : this.minima.best;
-    if (!record || record.f === Infinity) return;
-    if (this.#polish && !this.minima.supersedes(record, this.#polish.best)) return;
-    this.#arms.polish.replace(this.#polishing(record, false));
+    const latest = this.#polish?.best;
+    if (record && record.f < Infinity && (!latest || this.minima.supersedes(record, latest))) return record;
+    const patience = this.closing ? PATIENCE.alone : PATIENCE.roaming;
+    return this.#roaming && this.#arms.polish.idle > patience * this.#gradient ? latest : undefined;
   }
 
   #note(arm: Arm, x: Float64Array, value: Value): void {
@@ -123,13 +136,13 @@ export class Portfolio<Result extends Polished> implements Team {
   }
 
   take(): Errand | undefined {
-    const barren = this.#best.f === Infinity && this.#told > MOST_BARREN * (this.setting.domain.free.length + 1);
+    const barren = this.#best.f === Infinity && this.#told > MOST_BARREN * this.#gradient;
     if (barren || this.#polish?.result?.final) return undefined;
-    this.#review();
     const { polish, finish, restart } = this.#arms;
-    for (const arm of this.closing
-      ? [polish, finish, restart]
-      : Object.values(this.#arms).sort((a, b) => a.debt - b.debt)) {
+    const unpolished = this.#unpolished();
+    if (unpolished) polish.replace(this.#polishing(unpolished, false));
+    const arms = this.closing ? [polish, finish, restart] : Object.values(this.#arms).sort((a, b) => a.debt - b.debt);
+    for (const arm of arms) {
       const errand = arm.take();
       if (!errand) continue;
       if ('request' in errand) return errand;
