@@ -27,7 +27,7 @@ export async function solveConstrained({ x0, bounds, minimum, compute }) {
 }
 
 /** @param {Record<string, import('./constrained-problems.mjs').Problem>} problems */
-async function solveAll(problems) {
+async function solveAll(problems, target = 'all') {
   const runs = [];
   for (const problem of Object.values(problems)) runs.push(await solveConstrained(problem));
   const counts = runs.flatMap(({ solvedAt }) => solvedAt ?? []);
@@ -36,6 +36,7 @@ async function solveAll(problems) {
     solved: `${counts.length} of ${runs.length}`,
     'to the minimum': median(counts),
     'to the end of the run': median(runs.map(({ result }) => result.nfev)),
+    target,
     met: counts.length === runs.length && runs.every(({ result }) => result.success),
   };
 }
@@ -53,15 +54,15 @@ function peerRows() {
 
 /** @returns {Promise<import('../table.mjs').Table>} */
 export async function constrainedTable() {
-  const [problems, ours] = ['Hock and Schittkowski', await solveAll(peerSet)];
+  const [problems, ours] = ['Hock and Schittkowski', await solveAll(peerSet, 'all, in 30')];
   return {
     title: 'Constraints that the loss returns: median evaluations',
     note: 'The minimum is reached within 1e-5 of its loss and 1e-6 of every constraint. The rest of a run confirms it.',
     rows: [
-      { problems, ...ours, target: 'all, in 30', met: ours.met && ours['to the minimum'] <= 30 },
+      { problems, ...ours, met: ours.met && ours['to the minimum'] <= 30 },
       ...peerRows().map((row) => ({ problems, ...row })),
-      { problems: 'more from their book', ...(await solveAll(textbook)), target: 'all' },
-      { problems: 'engineering designs', ...(await solveAll(designs)), target: 'all' },
+      { problems: 'more from their book', ...(await solveAll(textbook)) },
+      { problems: 'engineering designs', ...(await solveAll(designs)) },
     ],
   };
 }

@@ -16,7 +16,7 @@ const named = Object.fromEntries(list.map((start, i) => [`p${i}`, start]));
 
 const starts = {
   'an array': () => minimize(rosenbrock, list),
-  names: () => minimize((params) => rosenbrock(Object.values(params)), named),
+  names: () => minimize((params) => rosenbrock(Object.values(/** @type {Record<string, number>} */ (params))), named),
 };
 
 /** @returns {Promise<import('../table.mjs').Table>} */
