@@ -34,6 +34,22 @@ const MESSAGES: Record<Fit['verdict'], string> = {
   notFinite: 'The residuals are NaN or infinite at the start, and at every point tried around it.',
 };
 
+const UNRESPONSIVE = 'The residuals do not respond to any parameter here. Check the model, or try another start.';
+
+function endingOf({ verdict, best, noisy, edges = [], linearization }: Fit, start: Start, undetermined: number[]): Ending {
+  const level = linearization?.factor.every((row) => row.every((entry) => entry === 0));
+  if (level && best.f > 0 && notFitted(start).length < start.x0.length && undetermined.length > 0) {
+    return new Ending('stalled', UNRESPONSIVE, undetermined);
+  }
+  const sentences = [MESSAGES[verdict]];
+  if (noisy) sentences.push('The residuals are noisy or rounded, which limits its precision.');
+  if (edges.length > 0) {
+    const names = new Intl.ListFormat('en-GB').format(edges.map((i) => start.space.label(i)));
+    sentences.push(`It is at the edge of where the residuals are finite: give ${names} a bound.`);
+  }
+  return new Ending(verdict, sentences.join(' '), undetermined);
+}
+
 function uncertaintyOf(
   { best, linearization, robust }: Fit,
   start: Start,
@@ -62,7 +78,7 @@ export async function solve(evaluator: Evaluator, start: Start, given: Given): P
     if (fit.linearization) run.best.overrule(fit.best.x, fit.best);
     uncertainty = uncertaintyOf(fit, start, given.absoluteSigma);
     const undetermined = [...(uncertainty?.undetermined ?? []), ...(fit.tied ?? [])].sort((a, b) => a - b);
-    return new Ending(fit.verdict, MESSAGES[fit.verdict], undetermined);
+    return endingOf(fit, start, undetermined);
   }
 
   const plan: Plan = async (run, x) => {

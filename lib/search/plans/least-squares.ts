@@ -11,13 +11,14 @@ import {
   linearize,
 } from '../methods/gauss-newton/diagnosis.js';
 import { forwardProbes } from '../methods/gauss-newton/differences.js';
-import { GAIN, GaussNewton, RADIUS } from '../methods/gauss-newton/gauss-newton.js';
+import { onFences } from '../methods/gauss-newton/fences.js';
+import { GAIN, GaussNewton } from '../methods/gauss-newton/gauss-newton.js';
 import { coarseIntervals } from '../methods/gauss-newton/jacobian.js';
-import { evaluate, isUsable, toPoint } from '../methods/gauss-newton/problem.js';
+import { toPoint } from '../methods/gauss-newton/problem.js';
 import type { Point, Robust } from '../methods/gauss-newton/problem.js';
-import { scanMagnitudes, scatter } from '../methods/magnitudes.js';
-import { bestOf, remark, sample } from '../protocol.js';
+import { remark, sample } from '../protocol.js';
 import type { Sample, Search } from '../protocol.js';
+import { escape } from './escape.js';
 import { finiteStart } from './start.js';
 
 export interface FitSetting extends Setting {
@@ -32,26 +33,26 @@ export interface Fit {
   noisy?: boolean;
   /** The misfit's standard deviation. */
   noise?: number;
+  /** The parameters that cannot go on downhill, since the residuals are not finite there. */
+  edges?: number[];
+  /** Only a minimum has one. */
   linearization?: Linearization;
 }
 
-/** Progress is judged over this many steps, and a rival gets two such stretches to prove itself. */
+/** Progress is judged over this many steps. */
 const STRETCH = 30;
 
 /** Gains over a stretch, as shares of the misfit: too slow not to look elsewhere, and too slow to go on for. */
 const PACE = { slow: 0.01, negligible: 1e-6 };
+
+/** Most fits take one stretch. After this many, another start may well be quicker. */
+const PATIENCE = 5;
 
 /** A parameter that moves by this share of its size in a stretch that gains nothing is drifting. */
 const DRIFT = 0.1;
 
 /** Under noise, a fit ends after so many restarts in a row that gain less than this many standard deviations. */
 const RESTARTS = { idle: 2, deviations: 2 };
-
-/** A rival must be lower by this share of the misfit, and by so many standard deviations of its noise. */
-const CLEARLY_LOWER = { share: 1e-4, deviations: 3 };
-
-/** Random starts drawn for each parameter in doubt, of which the lowest is followed. */
-const DRAWS = 10;
 
 /** The robust scale has settled when it changes by less than this share. That takes far fewer passes than these. */
 const SCALE = { tolerance: 1e-3, passes: 50 };
@@ -75,24 +76,28 @@ function* settleScale(setting: FitSetting, method: GaussNewton): Search<void> {
   }
 }
 
-/** Converges, unless parameters drift along a valley that falls at less than `pace`. Gives those that do. */
-function* pursue(method: GaussNewton, pace: number): Search<number[]> {
+/**
+ * Converges, unless parameters drift along a valley that falls at less than `pace`, and gives those that do. If it takes
+ * more than so many stretches, it gives them all.
+ */
+function* pursue(method: GaussNewton, pace: number, stretches = Infinity): Search<readonly number[]> {
   const { domain } = method.problem;
-  for (;;) {
+  for (let stretch = 0; stretch < stretches; stretch++) {
     const { x, f } = method.center;
     if (yield* method.converge(STRETCH)) return [];
     const drifting = domain.free.filter((j) => Math.abs(method.center.x[j] - x[j]) > DRIFT * domain.size(x, j));
     if (f - method.center.f <= f * (drifting.length > 0 ? pace : PACE.negligible)) return drifting;
   }
+  return domain.free;
 }
 
-/** Makes sure that neither a wrong Jacobian nor noise has stopped the method, and says where it stands. */
-function* conclude(method: GaussNewton, drifting: number[]): Search<Fit> {
-  function* gainsAfresh(): Search<boolean> {
+/** Makes sure that no wrong Jacobian, outdated fence or noise has stopped the method, and says where it stands. */
+function* conclude({ domain }: FitSetting, method: GaussNewton, drifting: readonly number[]): Search<Fit> {
+  function* gainsAfresh(share?: number): Search<boolean> {
     const before = method.center.f;
     yield* method.restart();
     drifting = yield* pursue(method, PACE.negligible);
-    return method.center.f < before - RESTARTS.deviations * method.tolerance();
+    return method.center.f < before - RESTARTS.deviations * method.tolerance(share);
   }
   yield* method.sharpen();
   if (method.problem.differentiable && !(yield* jacobianMatches(method))) {
@@ -100,46 +105,26 @@ function* conclude(method: GaussNewton, drifting: number[]): Search<Fit> {
     method.amend({ differentiable: false });
     yield* gainsAfresh();
   }
+  const edges = (): number[] => onFences(domain, method.problem.domain, method.center.x);
+  // An edge that lies aslant recedes as the other parameters move.
+  for (let gaining = true; gaining && edges().length > 0; gaining = yield* gainsAfresh(GAIN.rough)) method.amend({ domain });
   if (!isStationary(method) && (yield* method.noise.measureRoughness(method.center))) yield* gainsAfresh();
+  if (method.isNoisy) yield* method.noise.refine(method.center);
   for (let idle = 0; method.isNoisy && idle < RESTARTS.idle;) idle = (yield* gainsAfresh()) ? 0 : idle + 1;
 
   yield* method.sharpen();
-  const stationary = drifting.length > 0 || isStationary(method);
-  if (stationary && method.center.f > 0) discountFalsePromises(method);
-  return {
-    best: method.center,
-    verdict: stationary ? 'converged' : 'stalled',
-    robust: method.problem.robust,
-    noisy: method.isNoisy,
-    noise: method.noise.inMisfit(method.center),
-    linearization: { ...linearize(method), flat: drifting },
-  };
+  const { center: best, problem, isNoisy: noisy } = method;
+  const found = { best, robust: problem.robust, noisy, noise: method.noise.inMisfit(best), edges: edges() };
+  // A corner of two fences may be a point on one slanting edge, with lower ones beside it.
+  if (found.edges.length > 1 || !(drifting.length > 0 || isStationary(method))) return { ...found, verdict: 'stalled' };
+  if (best.f > 0) discountFalsePromises(method);
+  return { ...found, verdict: 'converged', linearization: { ...linearize(method), flat: drifting } };
 }
 
-/** The parameters without effect, unless the fit is exact and so cannot be bettered. */
-const suspectsOf = (method: GaussNewton, { linearization, noisy }: Fit): number[] =>
-  linearization && (noisy || !isExact(method)) ? new Uncertainty(linearization).undetermined : [];
-
-/**
- * A parameter without effect is often a sign of a plateau, or of a valley to infinity, and not of the data. This seeks
- * a clearly lower fit: with other magnitudes for the suspects, and from the start again with shorter steps.
- */
-function* escape(method: GaussNewton, start: Sample, suspects: number[]): Search<GaussNewton | undefined> {
-  if (suspects.length === 0) return undefined;
-  const { problem, center } = method;
-  const margin = Math.max(CLEARLY_LOWER.share * center.f, CLEARLY_LOWER.deviations * method.tolerance());
-  const { lowest } = yield* scanMagnitudes(problem, center, suspects, margin);
-  const reset = center.x.map((entry, j) => (suspects.includes(j) ? start.x[j] : entry));
-  const drawn = bestOf(yield* scatter(problem, reset, suspects, DRAWS * suspects.length));
-  const starts = lowest.f < center.f - method.tolerance(GAIN.fine) ? [lowest, start, drawn] : [start, drawn];
-  for (const { x } of starts) {
-    const [point] = yield* evaluate(problem, [x]);
-    if (!isUsable(point)) continue;
-    const rival = yield* GaussNewton.from(problem, point, RADIUS.careful);
-    yield* rival.descend(2 * STRETCH);
-    if (rival.center.f < center.f - margin) return rival;
-  }
-  return undefined;
+/** The parameters that may be far from right: those without effect, or all if there is no minimum here. */
+function suspectsOf(method: GaussNewton, { linearization, noisy }: Fit): readonly number[] {
+  if (!linearization) return method.problem.domain.free;
+  return isExact(method) && !noisy ? [] : new Uncertainty(linearization).undetermined;
 }
 
 /** A bare descent from an evaluated start, near enough to a minimum to tell it from others. */
@@ -160,10 +145,12 @@ export function* fitResiduals(setting: FitSetting, x: Float64Array): Search<Fit>
   let method = yield* begin(setting, start);
   for (;;) {
     yield* settleScale(setting, method);
-    const drifting = yield* pursue(method, PACE.slow);
-    const fit = drifting.length === 0 ? yield* conclude(method, drifting) : undefined;
-    const rival = setting.cameFrom !== undefined ? undefined : yield* escape(method, start, fit ? suspectsOf(method, fit) : drifting);
-    if (!rival) return fit ?? (yield* conclude(method, yield* pursue(method, PACE.negligible)));
+    const drifting = yield* pursue(method, PACE.slow, PATIENCE);
+    const fit = drifting.length === 0 ? yield* conclude(setting, method, drifting) : undefined;
+    // A global search has its own ways to look elsewhere.
+    const suspects = setting.cameFrom !== undefined ? [] : fit ? suspectsOf(method, fit) : drifting;
+    const rival = yield* escape(setting.domain, method, start, suspects);
+    if (!rival) return fit ?? (yield* conclude(setting, method, yield* pursue(method, PACE.negligible)));
     method = rival;
   }
 }

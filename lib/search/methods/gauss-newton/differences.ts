@@ -12,8 +12,6 @@ export interface Column {
   error: number;
   /** How far the coordinate can move before the slope has changed by its own size, if that was measured. */
   reach?: number;
-  /** The side, 1 or -1, on which the residuals are not finite. */
-  wall?: number;
   /** The points that it was taken from. */
   probes: Point[];
 }
@@ -72,7 +70,7 @@ export function* forwardDifference(
   return { slope: new Float64Array(center.residuals.length), error: 0, probes: [] };
 }
 
-/** Two offsets for a difference of the second order: one on each side, or both on the side that has room. */
+/** Two offsets for a difference of the second order: one on each side, or both away from a bound or a `wall` of NaN. */
 function offsets(domain: Domain, x: number, j: number, h: number, wall?: number): number[] {
   const above = wall === 1 ? 0 : domain.upper[j] - x;
   const below = wall === -1 ? 0 : x - domain.lower[j];
@@ -136,7 +134,7 @@ export function* centralDifference(
       const error = fromNoise + fromTruncation;
       if (error < least) {
         least = error;
-        Object.assign(best, { slope, error: error * size, reach: error < ERROR.showsReach ? reach : undefined, wall });
+        Object.assign(best, { slope, error: error * size, reach: error < ERROR.showsReach ? reach : undefined });
       }
       factor =
         size > 0 ? Math.min(Math.cbrt(fromNoise / fromTruncation / 2), (HEADROOM * fromNoise) / wanted) : RETRY.factor;

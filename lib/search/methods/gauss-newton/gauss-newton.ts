@@ -3,11 +3,12 @@ import { bestOf, iteration } from '../../protocol.js';
 import type { Search } from '../../protocol.js';
 import { Curvature } from './curvature.js';
 import { forwardProbes } from './differences.js';
+import { fenced } from './fences.js';
 import { coarseIntervals, Jacobian } from './jacobian.js';
 import { Model } from './model.js';
 import type { Proposal } from './model.js';
 import { Noise } from './noise.js';
-import { evaluate, toPoint } from './problem.js';
+import { evaluate, isUsable, toPoint } from './problem.js';
 import type { Point, Problem } from './problem.js';
 import { TrustRegion } from './region.js';
 import { tryStep } from './trial.js';
@@ -31,6 +32,8 @@ export const GAIN = {
 export const RADIUS = {
   bold: 0.5,
   careful: 0.1,
+  /** A step this short that meets NaN has not overshot, but is at an edge. */
+  edge: 0.03,
   /** A region this small suggests wrong scales or unseen jumps, rather than curvature. */
   collapsed: 1e-3,
 };
@@ -64,7 +67,7 @@ export class GaussNewton {
   #reviewedAt = Infinity;
 
   private constructor(
-    public problem: Problem,
+    readonly problem: Problem,
     public center: Point,
     radius: number,
   ) {
@@ -76,7 +79,7 @@ export class GaussNewton {
 
   /** The method at a start with finite residuals, once it has its first Jacobian. */
   static *from(problem: Problem, start: Point, radius = RADIUS.bold): Search<GaussNewton> {
-    const method = new GaussNewton(problem, start, radius);
+    const method = new GaussNewton({ ...problem }, start, radius);
     if (problem.differentiable) yield* method.#refresh();
     else yield* method.jacobian.forward(start, 0, coarseIntervals(problem.domain, start.x));
     return method;
@@ -106,9 +109,9 @@ export class GaussNewton {
     );
   }
 
-  /** Goes on with another robust scale, or without the user's Jacobian. */
+  /** Goes on with another robust scale or domain, or without the user's Jacobian. */
   amend(changes: Partial<Problem>): void {
-    this.problem = { ...this.problem, ...changes };
+    Object.assign(this.problem, changes);
     this.center = toPoint(this.center, this.problem.robust);
     this.#promises = [];
   }
@@ -161,6 +164,14 @@ export class GaussNewton {
     yield* this.#refresh(undefined, true);
   }
 
+  /** Puts bounds on the edge that stopped a step, so that the next can slide along it. */
+  *#fence(model: Model, step: Proposal): Search<void> {
+    const domain = yield* fenced(model, step);
+    if (!domain) return;
+    this.amend({ domain });
+    this.#region.radius = RADIUS.careful;
+  }
+
   /** Tries a step, and learns from it. */
   *#advance(model: Model, step: Proposal): Search<void> {
     const { problem, jacobian, noise, center } = this;
@@ -181,7 +192,8 @@ export class GaussNewton {
 
     const collapsed = step.limited && this.#region.radius < RADIUS.collapsed && !this.isNoisy;
     const cheap = differentiable || width >= Math.max(2, domain.free.length);
-    if (collapsed && this.center.f < this.#reviewedAt / REVIEW_AFTER) yield* this.#review();
+    if (fresh && !isUsable(trial.point) && trial.length < RADIUS.edge) yield* this.#fence(model, step);
+    else if (collapsed && this.center.f < this.#reviewedAt / REVIEW_AFTER) yield* this.#review();
     else if (this.#source === 'secant' && (cheap || this.#region.blamesJacobian)) yield* this.#refresh(intervals);
   }
 
@@ -195,6 +207,7 @@ export class GaussNewton {
         this.#source === 'accurate' && step.gain <= GAIN.fine * center.f && this.#nextPromise <= share * center.f;
       if (!spent && !last) yield* this.#advance(model, step);
       else if (this.#source === 'secant') yield* this.#refresh();
+      else if (this.#source === 'forward' && share <= GAIN.fine) yield* this.#refresh(undefined, (this.#fine = true));
       else return step;
     }
     return undefined;
@@ -205,19 +218,18 @@ export class GaussNewton {
     yield* this.#run(GAIN.rough, most);
   }
 
-  /** Makes the Jacobian accurate at the center. */
+  /** Makes the Jacobian accurate at the center, which stays where it is. */
   *sharpen(): Search<void> {
-    this.#fine = true;
-    while (this.#source !== 'accurate') yield* this.#refresh();
+    if (this.#source === 'accurate') return;
+    const { jacobian, noise, center, problem } = this;
+    const supplied = problem.differentiable && (yield* jacobian.supplied(center));
+    if (!supplied) yield* jacobian.central(center, noise.level(center));
+    this.#source = 'accurate';
   }
 
   /** Goes as near as rounding or noise allow, and leaves an accurate Jacobian. Says whether `most` steps were enough. */
   *converge(most: number): Search<boolean> {
-    let step = yield* this.#run(GAIN.final, most);
-    while (step && this.#source !== 'accurate') {
-      yield* this.sharpen();
-      step = yield* this.#run(GAIN.final, most);
-    }
+    const step = yield* this.#run(GAIN.final, most);
     if (step && step.gain > 0) {
       // So short a step leaves the Jacobian as good as it was, and knows better than the misfit's last digits do.
       const [point] = yield* evaluate(this.problem, [step.x]);

@@ -30,8 +30,6 @@ export class Jacobian {
   readonly columns: Rows;
   /** The likely length of each column's error, when it was last measured. */
   readonly errors: Float64Array;
-  /** For each coordinate, the side (1 or -1) on which the residuals are not finite, or 0. */
-  readonly walls: Float64Array;
   /** How far each coordinate can move before its slope has changed by its own size, in the coordinate's sizes. */
   readonly #reaches: Float64Array;
   #measuredAt: Float64Array | undefined;
@@ -43,8 +41,11 @@ export class Jacobian {
     const { n } = problem.domain;
     this.columns = range(n).map(() => new Float64Array(rows));
     this.errors = new Float64Array(n);
-    this.walls = new Float64Array(n);
     this.#reaches = new Float64Array(n).fill(1);
+  }
+
+  get isZero(): boolean {
+    return this.columns.every((column) => column.every((entry) => entry === 0));
   }
 
   times(move: Float64Array): Float64Array {
@@ -94,10 +95,9 @@ export class Jacobian {
     const { domain } = this.problem;
     const found = yield* together(domain.free.map(take));
     domain.free.forEach((j, k) => {
-      const { slope, error, reach, wall = 0 } = found[k];
+      const { slope, error, reach } = found[k];
       this.columns[j] = slope.every(Number.isFinite) ? slope : slope.fill(0);
       this.errors[j] = error;
-      this.walls[j] = wall;
       if (reach) this.#reaches[j] = reach / domain.size(center.x, j);
     });
     this.#measuredAt = center.x;
@@ -139,7 +139,6 @@ export class Jacobian {
    * slope was measured, twice that change gives the slope where the step arrived.
    */
   update(from: Point, to: Point, scales: Float64Array, noise: number): void {
-    this.walls.fill(0);
     const defect = this.defect(from, to);
     const move = difference(to.x, from.x).map((entry, j) => entry / scales[j]);
     const squared = dot(move, move);

@@ -38,7 +38,7 @@ export class Model {
     { curvature = [], credulous = false }: { curvature?: Rows; credulous?: boolean } = {},
   ) {
     const { domain, robust } = problem;
-    const { columns, walls } = jacobian;
+    const { columns } = jacobian;
     const doubt = credulous ? 0 : DOUBT.error;
     const scales = (this.scales = jacobian.scales(center));
     this.#linear = {
@@ -47,8 +47,8 @@ export class Model {
       curvature: curvature.map((row) => row.map((entry, j) => entry * scales[j])),
       columns: columns.map((column, j) => scaled(column, scales[j])),
       errors: scales.map((scale, j) => scale * (doubt * jacobian.errors[j] + DOUBT.rounding * safeNorm(columns[j]))),
-      lower: scales.map((scale, j) => (walls[j] < 0 ? 0 : (domain.lower[j] - center.x[j]) / scale)),
-      upper: scales.map((scale, j) => (walls[j] > 0 ? 0 : (domain.upper[j] - center.x[j]) / scale)),
+      lower: scales.map((scale, j) => (domain.lower[j] - center.x[j]) / scale),
+      upper: scales.map((scale, j) => (domain.upper[j] - center.x[j]) / scale),
     };
   }
 

@@ -9,7 +9,7 @@ import type { Point } from './problem.js';
 const TWITCH = 16;
 
 /** The spacing of the points, in scales, grows by `factor` until rounded residuals respond, but not past `widest`. */
-const SPACING = { factor: 30, widest: 0.02 };
+const SPACING = { factor: 30, widest: 0.2 };
 
 /** So many residuals in all measure the noise well enough, and come from this many points. */
 const SAMPLES = { wanted: 40, fewest: 2, most: 6 };
@@ -91,11 +91,18 @@ export class Noise {
     return evaluate(problem, points);
   }
 
-  /** Measures it, unless what is known still holds. */
+  /** Measures it, unless what is known still holds. With no slope, rounded residuals would pass for exact ones. */
   *update(center: Point): Search<void> {
-    if (this.isAbsent || center.f >= (this.#measuredAt ?? Infinity) / OUTDATED) return;
+    if (this.jacobian.isZero || this.isAbsent || center.f >= (this.#measuredAt ?? Infinity) / OUTDATED) return;
     this.#measuredAt = center.f;
     this.#deviations = !this.#deviations && (yield* this.#isQuiet(center)) ? undefined : yield* this.#measure(center);
+  }
+
+  /** Measures it again from more points, since the errors of the answer rest on it. */
+  *refine(center: Point): Search<void> {
+    const deviations = yield* this.#measure(center, SAMPLES.most);
+    // Jumps do not show from so close.
+    if (deviations && safeNorm(deviations) > this.excess / CLEARLY) this.#deviations = deviations;
   }
 
   /** Every residual is a sample, so one move of a few units in the last place can tell that there is only rounding. */
@@ -108,7 +115,7 @@ export class Noise {
     return safeNorm(jacobian.defect(center, near)) <= safeNorm(effect) + CLEARLY * this.#rounding(center);
   }
 
-  *#measure(center: Point): Search<Float64Array | undefined> {
+  *#measure(center: Point, fewest = SAMPLES.fewest): Search<Float64Array | undefined> {
     const { jacobian } = this;
     // Over this spacing, curvature is far below rounding.
     const finest = Math.sqrt(jacobian.problem.domain.epsilon) / 100;
@@ -119,7 +126,7 @@ export class Noise {
       if (!near.every(isUsable) || !responds(center, near[1], effect)) continue;
       const first = scatter([center, ...near], 2);
       if (safeNorm(first) <= CLEARLY * this.#rounding(center)) return undefined;
-      const count = clamp(Math.ceil(SAMPLES.wanted / center.residuals.length), SAMPLES.fewest, SAMPLES.most);
+      const count = clamp(Math.ceil(SAMPLES.wanted / center.residuals.length), fewest, SAMPLES.most);
       const all = yield* this.#line(center, move, count, spacing);
       return all.every(isUsable) ? scatter([center, ...all], 2) : first;
     }
