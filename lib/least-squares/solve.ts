@@ -36,7 +36,11 @@ const MESSAGES: Record<Fit['verdict'], string> = {
 
 const UNRESPONSIVE = 'The residuals do not respond to any parameter here. Check the model, or try another start.';
 
-function endingOf({ verdict, best, noisy, edges = [], linearization }: Fit, start: Start, undetermined: number[]): Ending {
+function endingOf(
+  { verdict, best, noisy, edges = [], linearization }: Fit,
+  start: Start,
+  undetermined: number[],
+): Ending {
   const level = linearization?.factor.every((row) => row.every((entry) => entry === 0));
   if (level && best.f > 0 && notFitted(start).length < start.x0.length && undetermined.length > 0) {
     return new Ending('stalled', UNRESPONSIVE, undetermined);

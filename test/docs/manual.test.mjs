@@ -47,12 +47,19 @@ test("the README's commands work", async () => {
   }
 });
 
-test.each(['optimizers', 'checkpoints', 'migrating', 'minimize', 'journal', 'fit', 'parameters', 'curves'])(
-  'the programs in docs/%s.md run',
-  async (page) => {
-    expect((await runSnippets(`docs/${page}.md`)).length).toBeGreaterThan(0);
-  },
-);
+test.each([
+  'optimizers',
+  'checkpoints',
+  'migrating',
+  'least-squares',
+  'minimize',
+  'journal',
+  'fit',
+  'parameters',
+  'curves',
+])('the programs in docs/%s.md run', async (page) => {
+  expect((await runSnippets(`docs/${page}.md`)).length).toBeGreaterThan(0);
+});
 
 const pages = [
   'README.md',

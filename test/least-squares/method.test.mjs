@@ -1,7 +1,20 @@
 import { leastSquares } from 'madam-opt';
 import { describe, expect, test } from 'vitest';
 import { expectNear } from '../helpers/numbers.mjs';
-import { against, curve, decay, decayErrors, decayJacobian, expectRelative, noisy, recorded, reference, rosenbrock, squares, START } from './fixtures/problems.mjs';
+import {
+  against,
+  curve,
+  decay,
+  decayErrors,
+  decayJacobian,
+  expectRelative,
+  noisy,
+  recorded,
+  reference,
+  rosenbrock,
+  squares,
+  START,
+} from './fixtures/problems.mjs';
 
 const BEST = reference.plain.x;
 const range = (length) => [...Array(length).keys()];
@@ -11,7 +24,11 @@ test('a linear problem costs little more than its Jacobians', async () => {
   const rows = range(60).map((i) => range(n).map((j) => Math.sin((i + 1) * (j + 1))));
   const residuals = (x) => rows.map((row, i) => row.reduce((sum, a, j) => sum + a * x[j], -Math.cos(i)));
   const result = await leastSquares(residuals, Array(n).fill(1));
-  expectNear(range(n).map((j) => rows.reduce((sum, row, i) => sum + row[j] * result.residuals[i], 0)), Array(n).fill(0), 1e-8);
+  expectNear(
+    range(n).map((j) => rows.reduce((sum, row, i) => sum + row[j] * result.residuals[i], 0)),
+    Array(n).fill(0),
+    1e-8,
+  );
   expect(result.nfev).toBeLessThan(5 * n);
 });
 
@@ -26,14 +43,18 @@ test.each([1e-30, 1e-8, 1e8, 1e30])('parameters and residuals in units of %d giv
 
 test('large residuals do not keep it from converging', async () => {
   const times = range(20).map((i) => (i + 1) / 5);
-  const brownDennis = ([a, b, c, d]) => times.map((t) => (a + t * b - Math.exp(t)) ** 2 + (c + d * Math.sin(t) - Math.cos(t)) ** 2);
+  const brownDennis = ([a, b, c, d]) =>
+    times.map((t) => (a + t * b - Math.exp(t)) ** 2 + (c + d * Math.sin(t) - Math.cos(t)) ** 2);
   const result = await leastSquares(brownDennis, [25, 5, -5, -1], { maxEvaluations: 600 });
   expect(result.success).toBe(true);
   expect(result.fun).toBeCloseTo(85822.2016, 3);
 });
 
 test('single precision stays single', async () => {
-  const result = await leastSquares((x) => (expect(x).toBeInstanceOf(Float32Array), decay(x)), Float32Array.from(START));
+  const result = await leastSquares(
+    (x) => (expect(x).toBeInstanceOf(Float32Array), decay(x)),
+    Float32Array.from(START),
+  );
   expect(result).toMatchObject({ success: true, x: expect.any(Float32Array) });
   expectRelative(result.x, BEST, 1e-4);
   expectRelative(result.stderr, decayErrors, 1e-2);
@@ -68,11 +89,17 @@ describe('parameters that the data do not determine', () => {
     expect(result.fun).toBeLessThan(1e-24);
   });
 
-  test('may run off to infinity, as a decay does that is fitted to a line', async () => {
+  test('may run off to infinity, as a decay does whose data bend the other way', async () => {
     const line = reference.t.map((time, i) => 10 - time - 0.01 * time ** 2 + 0.05 * (-1) ** i);
-    const result = await leastSquares(against(line), START);
+    const result = await leastSquares(against(line), START, {
+      bounds: [
+        [0, null],
+        [0, null],
+        [null, null],
+      ],
+    });
     expect(result.nfev).toBeLessThan(3000);
-    expect(result.undetermined.length > 0 || result.x[1] < 0).toBe(true);
+    expect(result.undetermined).toEqual([0, 1, 2]);
   });
 });
 
@@ -81,7 +108,11 @@ test('as many residuals as parameters leave no scatter to judge errors by', asyn
   expectNear(result.x, [1, 1], 1e-12);
   expect([...result.stderr, result.dof, result.undetermined]).toEqual([Infinity, Infinity, 0, []]);
   expect(result.message).toContain('too few residuals');
-  expectRelative((await leastSquares(rosenbrock, [-1.2, 1], { absoluteSigma: true })).stderr, [1, Math.sqrt(4.01)], 1e-6);
+  expectRelative(
+    (await leastSquares(rosenbrock, [-1.2, 1], { absoluteSigma: true })).stderr,
+    [1, Math.sqrt(4.01)],
+    1e-6,
+  );
 });
 
 describe('noise', () => {
@@ -99,7 +130,10 @@ describe('noise', () => {
     ['printed to three decimals', (x) => curve(x).map((value) => Number(value.toFixed(3)))],
     ['computed in single precision', (x) => curve(x.map(Math.fround)).map(Math.fround)],
     ['given its parameters to five digits', (x) => curve(x.map((value) => Number(value.toPrecision(5))))],
-    ['that jumps', (x) => curve(x).map((value, i) => value + 1e-4 * Math.sin(i * Math.floor(3e3 * (x[0] + x[1] + x[2]))))],
+    [
+      'that jumps',
+      (x) => curve(x).map((value, i) => value + 1e-4 * Math.sin(i * Math.floor(3e3 * (x[0] + x[1] + x[2])))),
+    ],
   ])('in a model %s is seen through', async (_, model) => {
     const result = await leastSquares(against(reference.y, model), START);
     expect(result).toMatchObject({ success: true, undetermined: [] });
@@ -119,26 +153,56 @@ describe('residuals that are not finite', () => {
     expectRelative(result.x, [Math.E, 0.5], 1e-9);
   });
 
+  test.each([
+    ['along an axis', ([, , c]) => c > 1.05],
+    ['aslant', ([a, , c]) => c > 0.6 + 0.1 * a],
+  ])('beyond an edge that lies %s are slid past', async (_, fails) => {
+    const result = await leastSquares((x) => (fails(x) ? NaN : decay(x)), START);
+    expect(result).toMatchObject({ success: true, message: expect.not.stringContaining('edge') });
+    expectRelative([...result.x, ...result.stderr], [...BEST, ...decayErrors], 1e-5);
+  });
+
   test('across the way down are followed to their edge', async () => {
     const result = await leastSquares((x) => (x[2] > 0.8 ? NaN : decay(x)), START, { sigma: reference.sigma });
     expectRelative(result.x, reference.bounded.x, 1e-3);
-    expect(result.message).toContain('edge');
+    expect(result.message).toMatch(/edge.*give x\[2\] a bound/);
   });
 });
 
 describe('bounds', () => {
   test.each([
-    [[-0, 1, 0], [[0, 10], [0, 1], [0, 2]]],
-    [[10, 1e-9, 2], [[0, 10], [1e-9, null], [null, 2]]],
+    [
+      [-0, 1, 0],
+      [
+        [0, 10],
+        [0, 1],
+        [0, 2],
+      ],
+    ],
+    [
+      [10, 1e-9, 2],
+      [
+        [0, 10],
+        [1e-9, null],
+        [null, 2],
+      ],
+    ],
   ])('hold every point from %j', async (start, bounds) => {
     const residuals = recorded(decay);
     expectRelative((await leastSquares(residuals, start, { bounds })).x, BEST, 1e-7);
-    const inside = (x) => bounds.every(([lower, upper], j) => x[j] >= (lower ?? -Infinity) && x[j] <= (upper ?? Infinity));
+    const inside = (x) =>
+      bounds.every(([lower, upper], j) => x[j] >= (lower ?? -Infinity) && x[j] <= (upper ?? Infinity));
     expect(residuals.points.filter((x) => !inside(x))).toEqual([]);
   });
 
   test('that meet fix a parameter, which then has no error and costs no freedom', async () => {
-    const result = await leastSquares(decay, [1, 1, 1], { bounds: [[null, null], [null, null], [1, 1]] });
+    const result = await leastSquares(decay, [1, 1, 1], {
+      bounds: [
+        [null, null],
+        [null, null],
+        [1, 1],
+      ],
+    });
     const smaller = await leastSquares(([a, k]) => decay([a, k, 1]), [1, 1]);
     expect(result).toMatchObject({ dof: 23, atBound: [], undetermined: [] });
     expectRelative(result.stderr, [...smaller.stderr, 0], 1e-6);
@@ -146,7 +210,13 @@ describe('bounds', () => {
 
   test('may fix them all', async () => {
     const result = await leastSquares(decay, START, { bounds: START.map((value) => [value, value]) });
-    expect(result).toMatchObject({ success: true, nfev: 1, dof: 25, fun: squares(decay(START)), stderr: new Float64Array(3) });
+    expect(result).toMatchObject({
+      success: true,
+      nfev: 1,
+      dof: 25,
+      fun: squares(decay(START)),
+      stderr: new Float64Array(3),
+    });
   });
 });
 

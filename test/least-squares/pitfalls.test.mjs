@@ -49,7 +49,10 @@ test.each([
   [1000, 1],
 ])('a saturated logistic curve is fitted from (%d, %d)', async (...start) => {
   const y = [0, 0.01, 0.12, 0.37, 0.73, 0.9, 0.93];
-  const result = await leastSquares(([c, k]) => y.map((seen, i) => 1 / (1 + Math.exp(-k * (400 + 200 * i - c))) - seen), start);
+  const result = await leastSquares(
+    ([c, k]) => y.map((seen, i) => 1 / (1 + Math.exp(-k * (400 + 200 * i - c))) - seen),
+    start,
+  );
   expectRelative(result.x, [1073.25, 0.0072], 1e-2);
 });
 

@@ -1,9 +1,18 @@
-
 import { join } from 'node:path';
 import { CommandLoss, leastSquares, minimize } from 'madam-opt';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { scratchFolder } from '../helpers/sandbox.mjs';
-import { against, decay, decayErrors, decayJacobian, expectRelative, recorded, reference, squares, START } from './fixtures/problems.mjs';
+import {
+  against,
+  decay,
+  decayErrors,
+  decayJacobian,
+  expectRelative,
+  recorded,
+  reference,
+  squares,
+  START,
+} from './fixtures/problems.mjs';
 
 test.each([
   [{ sigma: 0 }, RangeError, /sigma must be/],
@@ -50,7 +59,10 @@ test('a target, an abort and a limit on iterations each end the run', async () =
   expect(await leastSquares(decay, START, { maxIterations: 2 })).toMatchObject({ reason: 'maxIterations', nit: 2 });
   const controller = new AbortController();
   const onProgress = ({ nit }) => nit === 3 && controller.abort();
-  expect(await leastSquares(decay, START, { signal: controller.signal, onProgress })).toMatchObject({ reason: 'aborted', nit: 3 });
+  expect(await leastSquares(decay, START, { signal: controller.signal, onProgress })).toMatchObject({
+    reason: 'aborted',
+    nit: 3,
+  });
 });
 
 test('a program that prints its residuals to eight digits is fitted', async () => {
@@ -58,7 +70,10 @@ test('a program that prints its residuals to eight digits is fitted', async () =
     const { t, y } = ${JSON.stringify({ t: reference.t, y: reference.y })};
     console.log('solving');
     console.log(t.map((time, i) => (a * Math.exp(-k * time) + c - y[i]).toPrecision(8)).join(' '));`;
-  const loss = new CommandLoss({ command: [process.execPath, '-e', program, 'a={a}', 'k={k}', 'c={c}'], concurrency: 2 });
+  const loss = new CommandLoss({
+    command: [process.execPath, '-e', program, 'a={a}', 'k={k}', 'c={c}'],
+    concurrency: 2,
+  });
   onTestFinished(() => loss.close());
   const result = await leastSquares(loss, { a: 5, k: 0.8, c: 1 });
   expectRelative([...result.x, ...Object.values(result.stderr)], [...reference.plain.x, ...decayErrors], 1e-4);

@@ -15,14 +15,27 @@ const RIVAL_STEPS = 60;
 const DRAWS = { each: 10, followed: 2 };
 
 /** Other starts for a fit that has stopped at `center`, the likeliest first. Misfits within `margin` of it are level. */
-function* otherStarts(problem: Problem, center: Point, start: Sample, suspects: readonly number[], margin: number): Search<Sample[]> {
+function* otherStarts(
+  problem: Problem,
+  center: Point,
+  start: Sample,
+  suspects: readonly number[],
+  margin: number,
+): Search<Sample[]> {
   const having = (value: (j: number) => number): Float64Array =>
     center.x.map((entry, j) => (suspects.includes(j) ? problem.domain.shifted(j, entry, value(j) - entry) : entry));
   const { lowest } = yield* scanMagnitudes(problem, center, suspects, margin);
   // A valley that runs off to infinity often comes back with the signs reversed, and goes on falling.
   const [mirrored] = yield* evaluate(problem, [having((j) => -center.x[j])]);
-  const drawn = yield* scatter(problem, having((j) => start.x[j]), suspects, DRAWS.each * suspects.length);
-  const offPlateau = drawn.map((point) => toPoint(point, problem.robust)).filter(({ f }) => Math.abs(f - center.f) > margin);
+  const drawn = yield* scatter(
+    problem,
+    having((j) => start.x[j]),
+    suspects,
+    DRAWS.each * suspects.length,
+  );
+  const offPlateau = drawn
+    .map((point) => toPoint(point, problem.robust))
+    .filter(({ f }) => Math.abs(f - center.f) > margin);
   return [
     ...(lowest.f < (1 - GAIN.fine) * center.f ? [lowest] : []),
     ...(mirrored.f !== center.f && mirrored.f < 2 * center.f ? [mirrored] : []),
@@ -35,7 +48,12 @@ function* otherStarts(problem: Problem, center: Point, start: Sample, suspects: 
  * A parameter without effect is often a sign of a plateau, or of a valley to infinity, and not of the data. This seeks
  * a clearly lower least-squares fit: with other magnitudes for the suspects, and from the start with shorter steps.
  */
-export function* escape(domain: Domain, method: GaussNewton, start: Sample, suspects: readonly number[]): Search<GaussNewton | undefined> {
+export function* escape(
+  domain: Domain,
+  method: GaussNewton,
+  start: Sample,
+  suspects: readonly number[],
+): Search<GaussNewton | undefined> {
   if (suspects.length === 0) return undefined;
   const { center } = method;
   const problem = { ...method.problem, domain };

@@ -48,7 +48,7 @@ const PACE = { slow: 0.01, negligible: 1e-6 };
 /** Most fits take one stretch. After this many, another start may well be quicker. */
 const PATIENCE = 5;
 
-/** A parameter that moves by this share of its size in a stretch that gains nothing is drifting. */
+/** A parameter that moves by this share of its scale in a stretch that gains nothing is drifting. */
 const DRIFT = 0.1;
 
 /** Under noise, a fit ends after so many restarts in a row that gain less than this many standard deviations. */
@@ -85,7 +85,8 @@ function* pursue(method: GaussNewton, pace: number, stretches = Infinity): Searc
   for (let stretch = 0; stretch < stretches; stretch++) {
     const { x, f } = method.center;
     if (yield* method.converge(STRETCH)) return [];
-    const drifting = domain.free.filter((j) => Math.abs(method.center.x[j] - x[j]) > DRIFT * domain.size(x, j));
+    const scales = method.jacobian.scales(method.center);
+    const drifting = domain.free.filter((j) => Math.abs(method.center.x[j] - x[j]) > DRIFT * scales[j]);
     if (f - method.center.f <= f * (drifting.length > 0 ? pace : PACE.negligible)) return drifting;
   }
   return domain.free;
@@ -107,7 +108,8 @@ function* conclude({ domain }: FitSetting, method: GaussNewton, drifting: readon
   }
   const edges = (): number[] => onFences(domain, method.problem.domain, method.center.x);
   // An edge that lies aslant recedes as the other parameters move.
-  for (let gaining = true; gaining && edges().length > 0; gaining = yield* gainsAfresh(GAIN.rough)) method.amend({ domain });
+  for (let gaining = true; gaining && edges().length > 0; gaining = yield* gainsAfresh(GAIN.rough))
+    method.amend({ domain });
   if (!isStationary(method) && (yield* method.noise.measureRoughness(method.center))) yield* gainsAfresh();
   if (method.isNoisy) yield* method.noise.refine(method.center);
   for (let idle = 0; method.isNoisy && idle < RESTARTS.idle;) idle = (yield* gainsAfresh()) ? 0 : idle + 1;
@@ -143,14 +145,18 @@ export function* fitResiduals(setting: FitSetting, x: Float64Array): Search<Fit>
   if (!start) return { best: toPoint({ x, f: Infinity }), verdict: 'notFinite' };
 
   let method = yield* begin(setting, start);
+  // A global search has its own ways to look elsewhere.
+  const seek = (suspects: readonly number[]): Search<GaussNewton | undefined> =>
+    escape(domain, method, start, setting.cameFrom === undefined ? suspects : []);
   for (;;) {
     yield* settleScale(setting, method);
-    const drifting = yield* pursue(method, PACE.slow, PATIENCE);
-    const fit = drifting.length === 0 ? yield* conclude(setting, method, drifting) : undefined;
-    // A global search has its own ways to look elsewhere.
-    const suspects = setting.cameFrom !== undefined ? [] : fit ? suspectsOf(method, fit) : drifting;
-    const rival = yield* escape(setting.domain, method, start, suspects);
-    if (!rival) return fit ?? (yield* conclude(setting, method, yield* pursue(method, PACE.negligible)));
+    const slow = yield* pursue(method, PACE.slow, PATIENCE);
+    let rival = yield* seek(slow);
+    if (!rival) {
+      const fit = yield* conclude(setting, method, slow.length > 0 ? yield* pursue(method, PACE.negligible) : []);
+      rival = yield* seek(suspectsOf(method, fit));
+      if (!rival) return fit;
+    }
     method = rival;
   }
 }
