@@ -1,3 +1,5 @@
+import { availableParallelism } from 'node:os';
+import { Piscina } from 'piscina';
 import { minimize } from '../../dist/index.js';
 import { range } from '../../dist/linalg/dense.js';
 import { Random } from '../../dist/support/random.js';
@@ -11,9 +13,9 @@ export const MARKS = [30, 100, 300, 1000];
 
 /**
  * The share of the targets that one run has reached at each mark.
- * @type {(id: number, instance: number, n: number, workers?: number) => Promise<number[]>}
+ * @type {(run: { id: number, instance: number, n: number, workers: number }) => Promise<number[]>}
  */
-export async function reached(id, instance, n, workers = 1) {
+export async function reached({ id, instance, n, workers }) {
   const { gap, least } = bbob(id, instance, n);
   const random = new Random(id, instance);
   const gaps = MARKS.map(() => Infinity);
@@ -34,19 +36,17 @@ export async function reached(id, instance, n, workers = 1) {
   return gaps.map((found) => TARGETS.filter((target) => found <= target).length / TARGETS.length);
 }
 
-/** @param {number[][]} rows */
-export const means = (rows) => rows[0].map((_, k) => rows.reduce((sum, row) => sum + row[k], 0) / rows.length);
-
 /**
- * For each function, its mean score at each mark.
- * @type {(n: number, instances: number[], workers?: number, ids?: number[]) => Promise<number[][]>}
+ * The mean score at each mark, over all the functions and over the ten with many minima, which come last.
+ * @param {number} n
+ * @param {number[]} instances
  */
-export async function scores(n, instances, workers = 1, ids = range(24).map((k) => k + 1)) {
-  const rows = [];
-  for (const id of ids) {
-    const runs = [];
-    for (const instance of instances) runs.push(await reached(id, instance, n, workers));
-    rows.push(means(runs));
-  }
-  return rows;
+export async function scores(n, instances, workers = 1) {
+  const pool = new Piscina({ filename: import.meta.url, name: 'reached', maxThreads: availableParallelism() });
+  const runs = range(24).flatMap((k) => instances.map((instance) => ({ id: k + 1, instance, n, workers })));
+  /** @type {number[][]} */
+  const all = await Promise.all(runs.map((run) => pool.run(run))).finally(() => pool.destroy());
+  const means = (/** @type {number[][]} */ rows) =>
+    MARKS.map((_, k) => rows.reduce((sum, row) => sum + row[k], 0) / rows.length);
+  return { all: means(all), multimodal: means(all.slice(-10 * instances.length)) };
 }

@@ -1,0 +1,141 @@
+import { leastSquares, minimize } from '../../dist/index.js';
+import { range } from '../../dist/linalg/dense.js';
+import { shiftedAckley } from '../minimize/problems.mjs';
+import { python } from '../peers.mjs';
+import { median } from '../statistics.mjs';
+import { bbob } from './bbob.mjs';
+import { problems } from './problems.mjs';
+import { MARKS, scores } from './score.mjs';
+import { Workers } from './workers.mjs';
+
+/** @typedef {import('../table.mjs').Table} Table */
+/** @typedef {import('./problems.mjs').Problem} Problem */
+
+const slow = Boolean(process.env.MADAM_BENCH_SLOW_PEERS);
+const INSTANCES = [11, 12, 13, 14, 15];
+
+/** @type {(n: number, reach: number) => [number, number][]} */
+const box = (n, reach) => range(n).map(() => [-reach, reach]);
+
+/** @type {(n: number, method: string, score: { all: number[], multimodal: number[] }) => Table['rows'][number]} */
+const scoreRow = (n, method, { all, multimodal }) => ({
+  n,
+  method,
+  ...Object.fromEntries(MARKS.map((mark, k) => [`${mark}n`, all[k]])),
+  'multimodal, 1000n': multimodal.at(-1),
+});
+
+/** @type {(n: number, instances: number[]) => Table['rows']} */
+function peerRows(n, instances) {
+  const output = (slow && python(['bbob.py', String(n), 'global,bipop,lq-cma,slsqp', instances.join()])) || '';
+  return [...output.matchAll(/^(.+): (.+) \| .* (\S+) (\S+)$/gm)].map(([, method, marks, ...groups]) => {
+    const all = MARKS.map((mark) => Number(marks.match(`\\b${mark}n (\\S+)`)?.[1]));
+    return scoreRow(n, `bbob.py: ${method}`, { all, multimodal: [(Number(groups[0]) + Number(groups[1])) / 2] });
+  });
+}
+
+/** @returns {Promise<Table>} */
+async function suite() {
+  const [few, fewest] = [INSTANCES.slice(0, 3), INSTANCES.slice(0, slow ? 3 : 1)];
+  const [alone, wide] = [await scores(5, INSTANCES), await scores(5, INSTANCES, 16)];
+  const [ten, twenty] = [await scores(10, few), await scores(20, fewest)];
+  const asked = [0.25, 0.44, 0.57, 0.71];
+  return {
+    title: 'Global search on the 24 BBOB functions',
+    note: `The share of 51 targets reached within so many evaluations, on instances 11 to 15, 13 and ${fewest.at(-1)} in 5, 10 and 20 dimensions. MADAM_BENCH_SLOW_PEERS=1 adds bbob.py, whose starts differ.`,
+    rows: [
+      { ...scoreRow(5, 'global', alone), target: asked.join(', '), met: asked.every((e, k) => alone.all[k] >= e) },
+      {
+        ...scoreRow(5, 'global, 16 workers', wide),
+        target: 'within 0.04 at 1000n',
+        met: wide.all[3] >= alone.all[3] - 0.04,
+      },
+      ...peerRows(5, INSTANCES),
+      { ...scoreRow(10, 'global', ten), target: '0.63 at 1000n', met: ten.all[3] >= 0.63 },
+      ...peerRows(10, few),
+      scoreRow(20, 'global', twenty),
+      ...peerRows(20, fewest),
+    ],
+  };
+}
+
+/** @type {(make: (seed: number) => Problem, seeds: number, bounded: boolean) => Promise<number[]>} */
+async function costsOfSolved(make, seeds, bounded) {
+  const costs = [];
+  for (const seed of range(seeds)) {
+    const { loss, residuals = () => [], x0, bounds, goal, budget } = make(seed);
+    const options = { global: true, seed, target: goal, maxEvaluations: budget, bounds: bounded ? bounds : undefined };
+    const { reason, nfev } = await (loss ? minimize(loss, x0, options) : leastSquares(residuals, x0, options));
+    if (reason === 'target') costs.push(nfev);
+  }
+  return costs;
+}
+
+/** @returns {Promise<Table>} */
+async function manyMinima() {
+  /** @type {Table['rows']} */
+  const rows = [];
+  /** @type {(problem: string, make: (seed: number) => Problem, seeds: number, bounded: boolean) => Promise<number[]>} */
+  const add = async (problem, make, seeds, bounded) => {
+    const costs = await costsOfSolved(make, seeds, bounded);
+    const [budget, solved] = [make(0).budget, `${costs.length}/${seeds}`];
+    rows.push({
+      problem,
+      bounds: bounded ? 'given' : 'none',
+      budget,
+      solved,
+      'median evaluations': median(costs) || undefined,
+    });
+    return costs;
+  };
+
+  const [x0, bounds] = [range(100).map(() => 0), box(100, 50)];
+  const ackley = (/** @type {number} */ seed) => ({
+    loss: shiftedAckley(seed, 100),
+    x0,
+    bounds,
+    goal: 0.01,
+    budget: 50_000,
+  });
+  const costs = await add('Ackley in 100 dimensions', ackley, 10, true);
+  Object.assign(rows[0], { target: '9, median 12,000 or less', met: costs.length >= 9 && median(costs) <= 12_000 });
+  for (const [name, make] of Object.entries(problems)) {
+    for (const bounded of [true, false]) await add(name, make, slow ? 10 : 5, bounded);
+  }
+  return { title: 'Problems with many minima', note: 'Evaluations until the lowest is reached.', rows };
+}
+
+/** @returns {Promise<Table>} */
+async function overhead() {
+  const { gap } = bbob(15, 11, 10);
+  const x0 = range(10).map(() => 1);
+  const options = { global: true, bounds: box(10, 5), maxEvaluations: 10_000 };
+  const workers = new Workers(gap, 16);
+  await minimize(workers, x0, options);
+
+  let inLoss = 0;
+  const timed = (/** @type {Float64Array} */ x) => {
+    const began = performance.now();
+    const value = gap(x);
+    inLoss += performance.now() - began;
+    return value;
+  };
+  const began = performance.now();
+  const { nfev } = await minimize(timed, x0, options);
+  const own = (1000 * (performance.now() - began - inLoss)) / nfev;
+  return {
+    title: 'What a global search costs',
+    note: "On BBOB's rotated Rastrigin function in 10 dimensions. Times are log-normal, with σ = 0.8, on a simulated clock.",
+    rows: [
+      {
+        measure: '16 workers: % of the time busy',
+        value: 100 * workers.busy,
+        target: '90 or more',
+        met: workers.busy >= 0.9,
+      },
+      { measure: 'our own µs for each evaluation', value: own, target: 'under 100', met: own < 100 },
+    ],
+  };
+}
+
+export default async () => [await suite(), await manyMinima(), await overhead()];
