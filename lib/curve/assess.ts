@@ -20,8 +20,8 @@ const SUSPECT = 100;
 /** It is on a plateau if a move of one standard error costs this many times more, or less, than it should. */
 const MISJUDGED = 100;
 
-/** A fit that came within this many standard errors of its minimum was not troubled by rounding. */
-const SHARP = 1e-7;
+/** A fit that came within this many times its tolerance was not troubled by rounding. */
+const SHARP = 10;
 
 /** Residuals are taken to be at least this large beside the observations, so that an exact fit can be probed too. */
 const LEAST_NOISE = 1e-12;
@@ -58,7 +58,7 @@ const slopeAlong = (fit: Fit, move: Float64Array): number =>
 async function accuracyOf(fitting: Fitting, fit: Fit): Promise<Float64Array | number> {
   const size = fit.x.length;
   const offset = range(size).reduce((sum, i) => sum + fit.factor[i * (size + 1) + size] ** 2, 0);
-  if (offset < (SHARP ** 2 * fit.fun) / fitting.rows.count) return 0;
+  if (offset < ((SHARP * fitting.tolerance) ** 2 * fit.fun) / fitting.rows.count) return 0;
   const errors = await fitting.measure(fitting.task.model.rounding, fit.x);
   return vector(size, (j) => safeNorm(factorColumn(errors, j)) / safeNorm(factorColumn(fit, j)) || 0);
 }

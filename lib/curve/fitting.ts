@@ -19,6 +19,9 @@ export const factorColumn = ({ x, factor }: Fit, j: number): Float64Array =>
 /** In standard errors. A parameter that is no larger than its error then has seven digits. */
 const TOLERANCE = 1e-8;
 
+/** Errors shrink with the root of the rows, so beyond this many the same digits take a looser tolerance. */
+const FEW_ROWS = 100;
+
 /** The share of a limit that a search for starts may use. The rest is kept for the fit itself. */
 const SEARCH_SHARE = 0.8;
 
@@ -26,6 +29,8 @@ const SEARCH_SHARE = 0.8;
 export class Fitting {
   readonly budget: Budget;
   readonly interruption: Interruption;
+  /** How near to its minimum a fit must come, in standard errors. */
+  readonly tolerance: number;
   /** What the result holds if a limit is reached. */
   best: Point;
   /** The norm of the weighted observations. */
@@ -42,6 +47,7 @@ export class Fitting {
       true,
     );
     this.interruption = new Interruption(options.signal, options.maxTime);
+    this.tolerance = TOLERANCE * Math.sqrt(Math.max(1, rows.count / FEW_ROWS));
     this.best = { x: task.start, fun: NaN };
   }
 
@@ -54,9 +60,9 @@ export class Fitting {
   }
 
   #open(rows: Rows, objective: Objective, starts: readonly Float64Array[], given: Partial<Settings>): Descents {
-    const { magnitude } = this;
+    const { magnitude, tolerance } = this;
     const { lower, upper } = this.task;
-    const defaults = { lower, upper, magnitude, tolerance: TOLERANCE, target: -1 };
+    const defaults = { lower, upper, magnitude, tolerance, target: -1 };
     return new Descents(rows, objective, starts, { projection: 'never', ...defaults, ...given });
   }
 
