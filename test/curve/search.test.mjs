@@ -63,6 +63,11 @@ test('a global search that meets its target lists that point first', async () =>
   expect([reason, minima[0].fun]).toEqual(['target', fun]);
 });
 
+test.each([3, 4, 5])('a wave of hundreds of cycles is found from a sample of its rows (seed %d)', async (seed) => {
+  const { formula, data, truth } = instanceOf('long wave', seed);
+  expectDigits((await curveFit(formula, data)).params.w, truth.w, 4);
+});
+
 test('a range narrows the search', async () => {
   const x = Array.from({ length: 60 }, (_, i) => i);
   const fit = await curveFit('y = a*sin(w*x)', { x, y: x.map(Math.sin) }, { w: { min: 6.5, max: 9 } });

@@ -8,6 +8,7 @@ import type { Applied, Expression } from '../formula/expression.js';
 import type { Part } from '../formula/structure.js';
 import type { Chance } from './chance.js';
 import type { Sketch } from './sketch.js';
+import { Spectrum } from './spectrum.js';
 
 /** What is asked of a node. */
 interface Demand {
@@ -32,22 +33,28 @@ export class Drawer {
   #x: Float64Array = new Float64Array(0);
   readonly #last: number;
   readonly #linear: Set<number>;
+  readonly #spectrum: Spectrum;
+  /** The observations' strongest frequencies, and those of the latest residuals. They are found once an angle needs them. */
+  #observedPeaks: number[] | undefined;
+  #missedPeaks: number[] | undefined;
+  #residuals: Float64Array | undefined;
 
-  /** @param mostTurns - The most radians that an angle turns through, over all the rows. */
   constructor(
     readonly sketch: Sketch,
     readonly parameters: readonly Parameter[],
     readonly chance: Chance,
-    readonly mostTurns: number,
+    allRows: number,
   ) {
     this.#last = sketch.sample.rows.count - 1;
     this.#linear = new Set(sketch.model.linear);
+    this.#spectrum = new Spectrum(sketch.sample.columns[0], allRows);
     this.#odds = sketch.sample.observed.map((_, i) => i + 1);
   }
 
-  /** Makes features likelier where the best curve so far misses most. */
+  /** Makes features and frequencies likelier where the best curve so far misses most. */
   favour(residuals: Float64Array): void {
     const mean = residuals.reduce((sum, residual) => sum + residual ** 2, 0) / residuals.length;
+    [this.#residuals, this.#missedPeaks] = [residuals, undefined];
     let sum = 0;
     if (mean > 0 && mean < Infinity) this.#odds = residuals.map((residual) => (sum += 1 + residual ** 2 / mean));
   }
@@ -136,9 +143,24 @@ export class Drawer {
   }
 
   #angle(): Demand {
-    const { chance, mostTurns } = this;
-    const size = chance.happens(0.5) ? chance.logBetween(1, mostTurns) : chance.between(0, mostTurns);
-    return { anchor: 0, row: this.#last, size, change: true, level: chance.between(-Math.PI, Math.PI) };
+    const level = this.chance.between(-Math.PI, Math.PI);
+    return { anchor: 0, row: this.#last, size: this.#turns(), change: true, level };
+  }
+
+  /** Half are near the peaks of a spectrum, and the rest are anywhere. */
+  #turns(): number {
+    const { chance, sketch } = this;
+    const { mostTurns } = this.#spectrum;
+    const peaks =
+      this.#residuals && chance.happens(0.5)
+        ? (this.#missedPeaks ??= this.#spectrum.peaksIn(this.#residuals))
+        : (this.#observedPeaks ??= this.#spectrum.peaksIn(sketch.sample.observed));
+    if (peaks.length === 0 || chance.happens(0.5)) {
+      return chance.happens(0.5) ? chance.logBetween(1, mostTurns) : chance.between(0, mostTurns);
+    }
+    const peak = (chance.happens(0.5) ? peaks[0] : chance.pick(peaks)) + chance.normal();
+    // A sine that is squared shows at twice its frequency.
+    return chance.happens(0.2) ? peak / 2 : peak;
   }
 
   /** The exponent of a base whose logarithm is `rate`. */

@@ -14,6 +14,9 @@ import type { Sketch } from './sketch.js';
 /** The starts in a batch. Each costs one evaluation. */
 const BATCH = 128;
 
+/** A round has this many batches if there are waves, since a phase must be hit as well as a frequency. */
+const WAVE_BATCHES = 3;
+
 /** The descents in a round: from the best starts, and from others, since the best often share one basin. */
 const [PROMISING, ARBITRARY] = [10, 6];
 
@@ -37,19 +40,6 @@ export interface Exploration {
 }
 
 const ranked = (points: Descent[]): Descent[] => points.filter(({ fun }) => fun >= 0).sort((a, b) => a.fun - b.fun);
-
-/** The radians that a wave can turn through before the rows alias it, judged by their median spacing. */
-function nyquist({ sample }: Sketch, allRows: number): number {
-  const [x] = sample.columns;
-  const gaps = x
-    .subarray(1)
-    .map((value, i) => value - x[i])
-    .filter((gap) => gap > 0)
-    .sort();
-  const steps = ((x[x.length - 1] - x[0]) / gaps[gaps.length >> 1]) * (allRows / x.length);
-  // Spacing by ratios, or in tight clusters, would allow more frequencies than can be tried.
-  return Math.PI * Math.min(steps || 1, 20 * allRows);
-}
 
 export class Explorer {
   readonly #drawer: Drawer;
@@ -75,7 +65,7 @@ export class Explorer {
       .map(({ node }) => drawnIn(node))
       .filter((term) => term.length > 0);
     this.#angles = anglesIn(right).filter((angle) => angle.varies && drawnIn(angle).length > 0);
-    this.#drawer = new Drawer(sketch, parameters, chance, nyquist(sketch, fitting.rows.count));
+    this.#drawer = new Drawer(sketch, parameters, chance, fitting.rows.count);
   }
 
   /** The distinct minima on the sample, best first. */
@@ -95,12 +85,15 @@ export class Explorer {
     const cost = (rows.count + BATCH) * (full.length + partial.length + full.outputs ** 2);
     const lastEvaluation = fitting.budget.nfev + (effort * MOST_WORK) / cost;
     for (
-      let round = 0, idle = 0;
+      let round = 0, idle = 0, favoured = NaN;
       idle < effort * (PATIENCE + open.length) && fitting.spare > DESCENT;
       round++, idle++
     ) {
       const varies = round % 3 > 0 && minima.list.length > 0 && open.length > 1;
-      if (varies) this.#drawer.favour(rows.evaluate(sketch.model.residuals, minima.list[0].x)[0]);
+      if (varies && favoured !== minima.list[0].fun) {
+        favoured = minima.list[0].fun;
+        this.#drawer.favour(rows.evaluate(sketch.model.residuals, minima.list[0].x)[0]);
+      }
       const starts = await this.#screen(objective, open.length, () => (varies ? this.#part(minima.list, open) : kept));
       const others = this.chance.shuffled(starts.slice(PROMISING)).slice(0, ARBITRARY);
       if (await descend([...starts.slice(0, PROMISING), ...others].map(({ x }) => x))) idle = -1;
@@ -128,10 +121,9 @@ export class Explorer {
   /** New starts, with their linear parameters solved for, best first. */
   async #screen(objective: Objective, open: number, template: () => Float64Array): Promise<Descent[]> {
     const { fitting } = this;
-    // A wave's minima lie about π apart in its whole turn, so it needs a start for every few radians.
-    const forWaves = this.#angles.length > 0 ? Math.min(this.#drawer.mostTurns / 2, 16 * BATCH) : 0;
+    const count = this.#angles.length > 0 ? WAVE_BATCHES * BATCH : BATCH;
     const starts: Descent[] = [];
-    for (let left = Math.min(open > 0 ? BATCH + forWaves : 1, fitting.spare / 2); left > 0; left -= BATCH) {
+    for (let left = Math.min(open > 0 ? count : 1, fitting.spare / 2); left > 0; left -= BATCH) {
       const length = Math.ceil(Math.min(left, BATCH));
       const drawn = await paced(() => Array.from({ length }, () => this.#drawer.complete(template())));
       starts.push(...(await this.#survey(objective, drawn, 1, { projection: 'atStart' })));
