@@ -45,6 +45,7 @@ export function curveFit<X, const Start extends NamedStart>(
   options?: CurveOptions<Params<Start>>,
 ): Promise<CurveResult<Params<Start>>>;
 /** With no column `x`, the function gets the entry of the one column beside `y`, or an object if there are several. */
+// eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- X is whatever the model declares
 export function curveFit<const Start extends NamedStart, X = number>(
   model: (x: X, params: Params<Start>) => number,
   data: Columns,
