@@ -5,10 +5,15 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { Random } from '../../dist/support/random.js';
+import { python } from '../peers.mjs';
 
 const local = (/** @type {string} */ path) => fileURLToPath(new URL(path, import.meta.url));
 
-const COLUMNS = 20;
+const [ROWS, COLUMNS] = [1_000_000, 20];
+
+/** Two copies of the numbers, and Node itself. */
+const MOST_MEGABYTES = 410;
+
 const LYNX_HARE_MINIMUM = 2.018661;
 
 /** @param {string[]} args */
@@ -24,10 +29,9 @@ function madam(...args) {
 /**
  * Writes a table in which y is 1·x1 + 2·x2 + ..., with a little noise.
  * @param {string} file
- * @param {number} rows
  * @param {(cells: string[]) => string} spell
  */
-function writeTable(file, rows, spell) {
+function writeTable(file, spell) {
   const random = new Random(1);
   const names = Array.from({ length: COLUMNS - 1 }, (_, j) => `x${j + 1}`);
   const row = () => {
@@ -36,28 +40,56 @@ function writeTable(file, rows, spell) {
     return `${spell([...x.map(String), y.toFixed(6)])}\n`;
   };
   writeFileSync(file, `${spell([...names, 'y'])}\n`);
-  for (let done = 0; done < rows; done += 10_000) appendFileSync(file, Array.from({ length: 10_000 }, row).join(''));
+  // One stretch of rows is repeated, since making them all would take longer than the runs.
+  const stretch = Array.from({ length: ROWS / 20 }, row).join('');
+  for (let k = 0; k < 20; k++) appendFileSync(file, stretch);
 }
 
-/** @type {Record<string, (cells: string[]) => string>} */
-const SPELLINGS = { plain: (cells) => cells.join(), quoted: (cells) => `"${cells.join('","')}"` };
+/** @type {{ cells: string, spell: (cells: string[]) => string, least: number }[]} */
+const SPELLINGS = [
+  { cells: 'plain', spell: (cells) => cells.join(), least: 1 },
+  { cells: 'quoted', spell: (cells) => `"${cells.join('","')}"`, least: 0.5 },
+];
+
+/** @param {number[]} coefficients */
+const areRight = (coefficients) => coefficients.every((c, j) => Math.abs(c - j - 1) < 1e-3);
+
+/** @param {string} file @param {string[]} flags */
+function fit(file, ...flags) {
+  const run = madam('fit', file, '--target', 'y', ...flags);
+  const right = run.result.rows === ROWS && areRight(Object.values(run.result.coefficients));
+  if (!right) throw new Error(`madam fit gave a wrong answer: ${JSON.stringify(run.result)}`);
+  return run;
+}
+
+/** @param {string} file @returns {number | undefined} */
+function pandasSeconds(file) {
+  const peer = JSON.parse(python(['tables.py', file]) ?? 'null');
+  if (peer && !areRight(peer.coefficients)) throw new Error('pandas and NumPy gave a wrong answer');
+  return peer?.seconds;
+}
 
 /** @param {string} folder */
 function fitRows(folder) {
   const file = join(folder, 'table.csv');
-  return Object.entries(SPELLINGS).flatMap(([cells, spell]) => {
-    const runs = [250_000, 1_000_000].map((rows) => {
-      writeTable(file, rows, spell);
-      const { result, seconds, megabytes } = madam('fit', file, '--target', 'y', '--report', join(folder, 'fit.html'));
-      const right =
-        result.rows === rows && Object.values(result.coefficients).every((c, j) => Math.abs(c - j - 1) < 1e-3);
-      if (!right) throw new Error(`madam fit gave a wrong answer: ${JSON.stringify(result)}`);
-      return { cells, rows, 'file, MB': statSync(file).size / 1e6, seconds, 'peak, MB': megabytes };
-    });
-    const [small, large] = runs;
-    const growth = large.seconds / small.seconds;
-    const met = large['peak, MB'] < 600 && growth < 5;
-    return [small, { ...large, growth, target: 'under 600 MB; growth under 5', met }];
+  return SPELLINGS.map(({ cells, spell, least }) => {
+    writeTable(file, spell);
+    // Each side has two turns, since the first may find the memory cold.
+    const turns = [0, 1].map(() => ({ ours: fit(file), theirs: pandasSeconds(file) ?? NaN }));
+    const seconds = Math.min(...turns.map(({ ours }) => ours.seconds));
+    const theirs = Math.min(...turns.map((turn) => turn.theirs)) || undefined;
+    const reported = fit(file, '--report', join(folder, 'fit.html'));
+    return {
+      cells,
+      'file, MB': statSync(file).size / 1e6,
+      seconds,
+      'pandas, seconds': theirs,
+      speedup: theirs && theirs / seconds,
+      'peak, MB': turns[0].ours.megabytes,
+      'with --report, MB': reported.megabytes,
+      target: `≥ ${least}; ≤ ${MOST_MEGABYTES} MB`,
+      met: theirs && theirs / seconds >= least && reported.megabytes <= MOST_MEGABYTES,
+    };
   });
 }
 
@@ -77,9 +109,11 @@ function demoRows() {
 export default async function suite() {
   const folder = mkdtempSync(join(tmpdir(), 'madam-'));
   try {
-    const note = 'With --report. Growth is the time for 1,000,000 rows over that for 250,000, so 4 is in step.';
+    const note =
+      "The better of two runs. Ours is the whole process; the peer's is pandas' read_csv and NumPy's lstsq, without " +
+      "Python's start or the imports.";
     return [
-      { title: `madam fit on ${COLUMNS} columns`, note, rows: fitRows(folder) },
+      { title: `madam fit on ${ROWS.toLocaleString('en')} rows of ${COLUMNS} columns`, note, rows: fitRows(folder) },
       { title: 'madam demo', rows: demoRows() },
     ];
   } finally {

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { python } from '../peers.mjs';
 import { median } from '../statistics.mjs';
+import { crossValidation, standardErrors } from './choices.mjs';
 import { COLS, generate, ROWS } from './problem.mjs';
 
 const REPEATS = 5;
@@ -23,15 +24,25 @@ const here = (/** @type {string} */ name) => fileURLToPath(new URL(name, import.
 function compare(file, columns, { peer, l1, target }) {
   const args = [file, l1, REPEATS, ROWS, COLS].map(String);
   const ours = JSON.parse(execFileSync(process.execPath, [here('measure.mjs'), ...args], { encoding: 'utf8' }));
-  const theirs = JSON.parse(python([here('peer.py'), ...args]) ?? 'null');
+  const theirs = JSON.parse(python(['linear.py', ...args]) ?? 'null');
   const speedup = theirs && median(theirs.times) / median(ours.times);
   const excess = theirs && theirs.objective / ours.objective - 1;
+  const later = median(ours.times.slice(1));
   return {
+    first: {
+      columns,
+      l1,
+      'first, ms': ours.times[0],
+      'later, ms': later,
+      'after a pause, ms': ours.rested,
+      'first over later': ours.times[0] / later,
+      target: '≤ 1.5',
+      met: ours.times[0] <= 1.5 * later,
+    },
     speed: {
       columns,
       peer,
       'fit, ms': median(ours.times),
-      'first fit, ms': ours.times[0],
       'peer, ms': theirs && median(theirs.times),
       "peer's excess objective": excess?.toExponential(0),
       speedup,
@@ -62,7 +73,7 @@ export default async function () {
       {
         title: `fit beside scikit-learn, ${ROWS.toLocaleString('en')} × ${COLS}`,
         note:
-          `Medians of ${REPEATS}; a process's first fit also pays for fresh memory. ` +
+          `Medians of ${REPEATS}. ` +
           'Raw columns are correlated, have offsets, and differ in scale by a million. ' +
           "scikit-learn runs with its defaults, and fit's objective must be as low as the one that it reaches.",
         rows: results.map(({ speed }) => speed),
@@ -72,6 +83,13 @@ export default async function () {
         note: 'Copies are the growth of peak resident memory, over the size of A and b.',
         rows: results.map(({ cost }) => cost),
       },
+      {
+        title: "A process's first fit",
+        note: 'The later fits follow at once, and get the memory that the last one freed. The pause is 3 seconds.',
+        rows: results.map(({ first }) => first),
+      },
+      await crossValidation(file),
+      await standardErrors(),
     ];
   } finally {
     rmSync(folder, { recursive: true, force: true });

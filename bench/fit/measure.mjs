@@ -1,5 +1,6 @@
 // usage: measure.mjs FILE L1 REPEATS. A process of its own, so that its peak memory is that of these fits.
 import { readFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { fit, runtime } from 'madam-opt';
 import { split } from './problem.mjs';
 
@@ -30,4 +31,9 @@ clearInterval(timer);
 const copies = (process.resourceUsage().maxRSS * 1024 - before) / (A.data.byteLength + b.byteLength);
 const squares = model.predict(A).reduce((sum, value, i) => sum + (value - b[i]) ** 2, 0);
 const objective = squares / (2 * A.rows) + l1 * model.coefficients.reduce((sum, value) => sum + Math.abs(value), 0);
-console.log(JSON.stringify({ times, objective, converged: model.converged, copies, late }));
+// A virtual machine hands freed memory back to its host within seconds, and a fit then pays for it again.
+await sleep(3000);
+const resumed = performance.now();
+await fit(A, b, { l1 });
+const rested = performance.now() - resumed;
+console.log(JSON.stringify({ times, rested, objective, converged: model.converged, copies, late }));

@@ -8,13 +8,13 @@ export const COLS = 200;
  * in scale by a million.
  * @param {boolean} raw
  */
-export function generate(raw) {
+export function generate(raw, rows = ROWS) {
   const random = new Random(7);
   const draw = () => (random.uniform() - 0.5) * Math.sqrt(12);
   const scales = Array.from({ length: COLS }, (_, j) => (raw ? 10 ** ((6 * j) / (COLS - 1) - 3) : 1));
-  const numbers = new Float64Array(ROWS * (COLS + 1));
+  const numbers = new Float64Array(rows * (COLS + 1));
   const { A, b } = split(numbers);
-  for (let i = 0; i < ROWS; i++) {
+  for (let i = 0; i < rows; i++) {
     const shared = raw ? 100 + draw() / 4 : 0;
     b[i] = draw();
     for (let j = 0; j < COLS; j++) {
@@ -28,5 +28,6 @@ export function generate(raw) {
 
 /** @param {Float64Array} numbers */
 export function split(numbers) {
-  return { A: { data: numbers.subarray(0, ROWS * COLS), rows: ROWS, cols: COLS }, b: numbers.subarray(ROWS * COLS) };
+  const rows = numbers.length / (COLS + 1);
+  return { A: { data: numbers.subarray(0, rows * COLS), rows, cols: COLS }, b: numbers.subarray(rows * COLS) };
 }

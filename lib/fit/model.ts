@@ -41,7 +41,7 @@ function intervalsOf({ coefficients, intercept, errors }: NativeModel): Interval
 
 export function linearModel(found: NativeModel, iterations: number): LinearModel {
   checkSize(found);
-  const { intercept, converged, r2, l1, errors, path } = found;
+  const { intercept, converged, r2, rmse, l1, errors, path } = found;
   // The addon's arrays are of the main realm, which a test runner's sandbox is not.
   const coefficients = new Float64Array(found.coefficients);
   const model: LinearModel = {
@@ -50,6 +50,7 @@ export function linearModel(found: NativeModel, iterations: number): LinearModel
     iterations,
     converged,
     r2,
+    rmse,
     l1,
     ...(path && { path: Array.from(path.penalties, (penalty, k) => ({ l1: penalty, error: path.errors[k] })) }),
     ...(errors && {

@@ -54,6 +54,8 @@ export interface LinearModel {
   converged: boolean;
   /** The share of b's variance about its mean that the fit explains, by the weights if there are any. NaN if b is constant. */
   r2: number;
+  /** The root of the mean squared residual, by the weights if there are any. */
+  rmse: number;
   /** The lasso penalty that was given, or chosen. */
   l1: number;
   /** After cross-validation, each penalty that was tried, the largest first. */

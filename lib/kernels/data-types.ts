@@ -6,6 +6,7 @@ export interface NativeModel {
   intercept: number;
   converged: boolean;
   r2: number;
+  rmse: number;
   l1: number;
   errors?: { stderr: Float64Array; interceptStderr: number; dof: number; undetermined: Float64Array };
   path?: { penalties: Float64Array; errors: Float64Array };

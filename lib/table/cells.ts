@@ -56,6 +56,7 @@ const isNumber = (cell: string): boolean =>
  * A column of those is an error, where a column of words is left out.
  */
 export function looksNumeric(cell: string): boolean {
+  if (SPELLINGS['.'].plain.test(cell)) return true;
   if (cell.length > 400) return isNumber(cell);
   const core = bare(cell).normalize('NFKC');
   if (!/\d/.test(core)) return /^[+-]?(?:inf|infinity|∞)$/i.test(core);
@@ -68,7 +69,7 @@ export const isAbsent = (cell: string): boolean => /^(?:|na|#?n\/a|[+-]?nan|null
 /** What a spreadsheet saves for a formula that failed, such as #DIV/0! or #NAME?. */
 export const isSheetError = (cell: string): boolean => /^\s*#[\p{Lu}/\d]+[!?]\s*$/u.test(cell);
 
-export const isWord = (cell = ''): boolean => !isAbsent(cell) && !looksNumeric(cell);
+export const isWord = (cell = ''): boolean => !looksNumeric(cell) && !isAbsent(cell);
 
 /** The decimal mark that a cell proves, 'either' for one like "1,234", and undefined if it has no bearing. */
 export function markOf(cell: string): DecimalMark | 'either' | undefined {

@@ -61,13 +61,17 @@ export class Collector {
   /** Rows that are known to be data, with their plain numbers read. */
   addPlain({ rows, firstLine, values, cell }: PlainRun): void {
     this.#storeTotals();
-    const [columns, width] = [this.#columns, this.#layout.names.length];
+    const width = this.#layout.names.length;
+    // The others go row by row, so that the first fault in the file is the one that is reported.
+    const columns = this.#columns.filter(
+      (column) =>
+        !(column instanceof NumberColumn && column.addRun(this.#rows, rows, values.subarray(column.index), width)),
+    );
     for (let i = 0; i < rows; i++) {
       for (let k = 0; k < columns.length; k++) {
         const column = columns[k];
         const at = i * width + column.index;
-        if (column instanceof NumberColumn && !Number.isNaN(values[at]) && column.addPlain(values[at], this.#rows))
-          continue;
+        if (column instanceof NumberColumn && column.addPlain(values[at], this.#rows)) continue;
         column.add(cell(at), this.#rows, firstLine + i);
       }
       this.#endRow(firstLine + i);
@@ -161,7 +165,7 @@ export class Collector {
         moveInto(numbers, outputs[j], gaps);
         return numbers;
       },
-      tiles: (start) => tilesOf(outputs.slice(start), gaps),
+      tiles: (start, keep) => tilesOf(outputs.slice(start), gaps, keep),
     };
   }
 }

@@ -73,11 +73,23 @@ export class NumberColumn implements Column {
     return numbers > 0 ? 'numbers' : 'empty';
   }
 
+  #isPlain(value: number): boolean {
+    if (Number.isNaN(value) || this.#context.marks.hasNumber(value)) return false;
+    return this.#role !== 'weight' || value >= 0;
+  }
+
   /** The short way for a number with no sign. False if its cell must go through `add`. */
   addPlain(value: number, row: number): boolean {
-    if (this.#sign !== '' || this.#context.marks.hasNumber(value)) return false;
-    if (value < 0 && this.#role === 'weight') return false;
+    if (this.#sign !== '' || !this.#isPlain(value)) return false;
     this.store.set(row, value);
+    return true;
+  }
+
+  /** The same for `count` rows, which have every `stride`th of `values`. It takes all or none. */
+  addRun(row: number, count: number, values: Float64Array, stride: number): boolean {
+    if (this.#sign !== '') return false;
+    for (let i = 0; i < count; i++) if (!this.#isPlain(values[i * stride])) return false;
+    this.store.setRun(row, count, values, stride);
     return true;
   }
 

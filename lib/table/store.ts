@@ -10,7 +10,7 @@ const NONE: Block = new Float64Array(0);
 function blockOf(length: number): Block {
   // Shrinking a resizable buffer frees it at once. The garbage collector would come after every column has been copied.
   const buffer = new ArrayBuffer(8 * length, length === BLOCK ? { maxByteLength: 8 * length } : undefined);
-  return new Float64Array(buffer, 0, length).fill(NaN);
+  return new Float64Array(buffer, 0, length);
 }
 
 /** One column's numbers, NaN where a row has none. A block with no number in it is never allocated. */
@@ -21,12 +21,35 @@ export class Store {
   /** The rows that the last block spans. */
   #start = 0;
   #end = 0;
+  /** Nothing is written from this row on, so the pages at a column's end stay untouched. */
+  #next = 0;
 
   /** Rows come in rising order. */
   set(row: number, value: number): void {
-    if (row >= this.#end) this.#reach(row);
+    if (row !== this.#next || row === this.#end) this.#skipTo(row);
     this.#last[row - this.#start] = value;
+    this.#next = row + 1;
     this.count++;
+  }
+
+  /** Sets `count` rows from `row` on, to every `stride`th of `values`. */
+  setRun(row: number, count: number, values: Float64Array, stride: number): void {
+    for (let done = 0; done < count;) {
+      this.#skipTo(row + done);
+      const [block, shift, until] = [this.#last, row - this.#start, Math.min(count, this.#end - row)];
+      for (; done < until; done++) block[shift + done] = values[done * stride];
+      this.#next = row + done;
+    }
+    this.count += count;
+  }
+
+  #skipTo(row: number): void {
+    const markGap = (): unknown => this.#last.fill(NaN, Math.max(0, this.#next - this.#start), row - this.#start);
+    if (row >= this.#end) {
+      markGap();
+      this.#reach(row);
+    }
+    markGap();
   }
 
   /** The first block doubles up to its full length, so that a wide file with few rows wastes no memory. */
@@ -39,17 +62,19 @@ export class Store {
     this.#end = this.#start + block.length;
   }
 
-  /** It may be short, or empty: the rows beyond its end have no number. */
+  /** It is to be read only at rows that have a number. */
   block(index: number): Block {
     return this.#blocks[index] ?? NONE;
   }
 
   get(row: number): number {
-    return this.block(Math.floor(row / BLOCK)).at(row % BLOCK) ?? NaN;
+    return row < this.#next ? (this.block(Math.floor(row / BLOCK)).at(row % BLOCK) ?? NaN) : NaN;
   }
 
-  release(): void {
-    for (const block of this.#blocks.splice(0)) if (block?.buffer.resizable) block.buffer.resize(0);
+  release(index: number): void {
+    const { buffer } = this.block(index);
+    if (buffer.resizable) buffer.resize(0);
+    this.#blocks[index] = undefined;
   }
 
   /** Flags the rows that have no number here, and says whether there were any. */
@@ -85,7 +110,7 @@ function copyColumn(
 }
 
 /** The rows that are not flagged, in row-major order, a few at a time. Each tile is overwritten by the next. */
-export function* tilesOf(outputs: Output[], gaps: Uint8Array): Generator<Float64Array, void> {
+export function* tilesOf(outputs: Output[], gaps: Uint8Array, keep: boolean): Generator<Float64Array, void> {
   const width = outputs.length;
   const rows = new Int32Array(Math.min(Math.ceil(TILE / width), gaps.length));
   const tile = new Float64Array(rows.length * width);
@@ -99,15 +124,15 @@ export function* tilesOf(outputs: Output[], gaps: Uint8Array): Generator<Float64
       outputs.forEach((output, j) => copyColumn(output, block, kept, tile, j, width));
       yield tile.subarray(0, count * width);
     }
+    if (!keep) for (const { store } of outputs) store.release(block);
   }
 }
 
 /** Copies a column into `target`, and lets its store go, unless that serves the other levels of a category too. */
 export function moveInto(target: Float64Array, output: Output, gaps: Uint8Array): void {
   let at = 0;
-  for (const tile of tilesOf([output], gaps)) {
+  for (const tile of tilesOf([output], gaps, output.level !== undefined)) {
     target.set(tile, at);
     at += tile.length;
   }
-  if (output.level === undefined) output.store.release();
 }

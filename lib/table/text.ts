@@ -48,7 +48,7 @@ function lenientUtf8(): Decoder {
   const decodeLine = (line: Buffer): string => (isUtf8(line) ? line.toString() : windows(line));
   let held: Buffer[] = [];
   return (bytes) => {
-    const end = bytes ? Math.max(bytes.lastIndexOf(LF), bytes.lastIndexOf(CR)) + 1 : 0;
+    const end = bytes ? bytes.lastIndexOf(LF) + 1 || bytes.lastIndexOf(CR) + 1 : 0;
     if (bytes && end === 0) {
       held.push(bytes);
       return '';
@@ -84,7 +84,7 @@ export async function* readLines(
     }
     const text = decode(bytes);
     // A CR at the very end may be half of a CRLF.
-    const end = Math.max(text.lastIndexOf('\n'), text.slice(0, -1).lastIndexOf('\r')) + 1;
+    const end = text.lastIndexOf('\n') + 1 || text.slice(0, -1).lastIndexOf('\r') + 1;
     lineBytes = end > 0 ? 0 : lineBytes + bytes.length;
     if (lineBytes > limits.line) throw pastLimit('the length of a line', mebibytes(limits.line));
     if (end > 0) yield tidy(held + text.slice(0, end));

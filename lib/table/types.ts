@@ -55,6 +55,9 @@ export interface Table {
   notes: string[];
   /** The numbers of column `j`. The table may let its own go, so each column can be taken once. */
   take(j: number, Memory?: ArrayBufferConstructor | SharedArrayBufferConstructor): Float64Array;
-  /** The columns from `start` on, in row-major order, a few rows at a time. Each tile is overwritten by the next. */
-  tiles(start: number): Iterable<Float64Array>;
+  /**
+   * The columns from `start` on, in row-major order, a few rows at a time. Each tile is overwritten by the next.
+   * @param keep - False lets the table's own numbers go as they are passed.
+   */
+  tiles(start: number, keep: boolean): Iterable<Float64Array>;
 }

@@ -29,6 +29,7 @@ Napi::Value toObject(Napi::Env env, const fit::Model& model) {
   object.Set("intercept", model.intercept);
   object.Set("converged", model.converged);
   object.Set("r2", model.r2);
+  object.Set("rmse", model.rmse);
   object.Set("l1", model.l1);
   if (model.errors) {
     Napi::Object errors = Napi::Object::New(env);

@@ -3,6 +3,7 @@
 
 #include <atomic>
 #include <new>
+#include <utility>
 #include <vector>
 
 #include "compute/threads.h"
@@ -26,11 +27,12 @@ class Control {
     iterations++;
   }
 
-  // parallelFor for a body that may allocate or check.
+  // parallelFor for a body that may allocate, check, or call this again: the inner loop then stays on its thread.
   template <class Body>
   void each(size_t tasks, const Body& body) const {
     std::atomic<bool> exhausted{false};
     parallelFor(tasks, threads(), [&](size_t task) {
+      const bool outer = std::exchange(inTask_, inTask_ || tasks > 1);
       try {
         if (!cancelled) body(task);
       } catch (const Cancelled&) {
@@ -38,6 +40,7 @@ class Control {
       } catch (const std::bad_alloc&) {
         exhausted = true;
       }
+      inTask_ = outer;
     });
     check();
     if (exhausted) throw std::bad_alloc();
@@ -57,7 +60,9 @@ class Control {
 
  private:
   // More would add scratch memory, while copying the input already takes most of the time.
-  static size_t threads() { return std::clamp<size_t>(threadLimit(), 1, 16); }
+  static size_t threads() { return inTask_ ? 1 : std::clamp<size_t>(threadLimit(), 1, 16); }
+
+  static inline thread_local bool inTask_ = false;
 };
 
 inline size_t piecesOf(size_t count, size_t piece) { return (count + piece - 1) / piece; }

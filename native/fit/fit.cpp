@@ -116,6 +116,7 @@ Model solve(Input input, Options options, Control& control) {
   const double summed = problem.squares(solution.x), total = sample.totalSquares();
   const double squares = std::sqrt(summed) <= dust * problem.magnitude(solution.x) ? 0 : summed;
   model.r2 = total > 0 ? 1 - squares / total : std::numeric_limits<double>::quiet_NaN();
+  model.rmse = std::ldexp(std::sqrt(squares / sample.weight.hi), sample.b.exponent[0]);
   if (!options.penalised()) model.errors = errorsOf(problem, solution.variances, squares);
   return model;
 }

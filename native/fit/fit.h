@@ -48,7 +48,7 @@ struct Model {
   double intercept = 0;
   bool converged = false;
   // NaN if b is constant.
-  double r2 = 0;
+  double r2 = 0, rmse = 0;
   double l1 = 0;
   std::optional<Errors> errors;
   std::optional<Path> path;

@@ -32,11 +32,10 @@ Gram momentsOf(const Problem& problem, const Indices& rows, Products products) {
 
 // One fold's fits and their errors, from moments alone: those of its training rows are the whole less its own. Adds
 // the mean squared error at each penalty to `errors`. False if a fit failed.
-bool addByMoments(const Problem& problem, const Gram& whole, const Indices& rows, const Numbers& penalties,
+bool addByMoments(const Problem& problem, const Gram& whole, const Gram& held, const Numbers& penalties,
                   Numbers& errors) {
   const Indices& columns = problem.A.varying;
   const size_t count = columns.size(), target = count, roots = count + 1;
-  const Gram held = momentsOf(problem, rows, whole.products);
   const auto training = [&](size_t k) {
     PreciseVector row = whole.entries[k];
     row.addScaled(-1, held.entries[k]);
@@ -109,21 +108,51 @@ bool addByFits(const Problem& problem, const Indices& rows, const Numbers& penal
   return solved;
 }
 
+// Each fold's moments are summed once and kept, so that the whole's cost nothing more and the folds run side by side.
+bool addTogether(const Problem& problem, const std::vector<Indices>& folds, const Numbers& penalties, Products products,
+                 Numbers& errors) {
+  std::vector<Gram> held(folds.size(), Gram(0, products));
+  problem.control.each(folds.size(), [&](size_t k) { held[k] = momentsOf(problem, folds[k], products); });
+  Gram whole(held[0].size(), products);
+  for (const Gram& part : held) {
+    problem.control.check();
+    for (size_t j = 0; j < whole.size(); j++) whole.entries[j].addScaled(1, part.entries[j]);
+  }
+  std::vector<Numbers> own(folds.size(), Numbers(penalties.size()));
+  std::atomic<bool> solved{true};
+  problem.control.each(folds.size(), [&](size_t k) {
+    if (!addByMoments(problem, whole, held[k], penalties, own[k])) solved = false;
+  });
+  for (const Numbers& part : own) {
+    for (size_t p = 0; p < errors.size(); p++) errors[p] += part[p];
+  }
+  return solved;
+}
+
+// The same with one fold's moments in memory at a time.
+bool addInTurn(const Problem& problem, const std::vector<Indices>& folds, const Numbers& penalties, Products products,
+               Numbers& errors) {
+  const Gram whole = momentsOf(problem, firstIndices(problem.A.rows), products);
+  bool solved = true;
+  for (size_t k = 0; k < folds.size() && (solved || products == Products::exact); k++) {
+    solved &= addByMoments(problem, whole, momentsOf(problem, folds[k], products), penalties, errors);
+  }
+  return solved;
+}
+
 // Sets `errors` to their sums over the folds.
 bool sumErrors(const Problem& problem, const std::vector<Indices>& folds, const Numbers& penalties, Products products,
                Numbers& errors) {
   errors.assign(penalties.size(), 0);
-  bool solved = true;
   if (problem.A.varying.size() > problem.mostColumns()) {
+    bool solved = true;
     for (const Indices& rows : folds) solved &= addByFits(problem, rows, penalties, errors);
     return solved;
   }
-  const Gram whole = momentsOf(problem, firstIndices(problem.A.rows), products);
-  for (const Indices& rows : folds) {
-    solved &= addByMoments(problem, whole, rows, penalties, errors);
-    if (!solved && products == Products::rounded) return sumErrors(problem, folds, penalties, Products::exact, errors);
-  }
-  return solved;
+  // A fold at work has three square matrices of double-doubles. Together they must take no more room than the data.
+  const bool roomy = 6 * folds.size() * (problem.A.varying.size() + 2) <= problem.A.rows;
+  if ((roomy ? addTogether : addInTurn)(problem, folds, penalties, products, errors)) return true;
+  return products == Products::rounded && sumErrors(problem, folds, penalties, Products::exact, errors);
 }
 
 }  // namespace

@@ -55,6 +55,7 @@ test.each([
   'minimize',
   'journal',
   'fit',
+  'tables',
   'parameters',
   'curves',
 ])('the programs in docs/%s.md run', async (page) => {

@@ -16,6 +16,7 @@ test('the model has its fields, and predicts', async () => {
     iterations: expect.any(Number),
     converged: true,
     r2: 1,
+    rmse: 0,
     l1: 0,
     stderr: Float64Array.of(Infinity, Infinity),
     interceptStderr: Infinity,

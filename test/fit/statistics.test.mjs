@@ -15,6 +15,7 @@ test('a line has the errors of the textbook', async () => {
   // The squares about the means are 5 for t and 20.85 for y, and the residuals' are 0.042.
   const [slopeError, interceptError] = [Math.sqrt(0.021 / 5), Math.sqrt(0.021 * (1 / 4 + 1.5 ** 2 / 5))];
   expectRatios([...errorsOf(model), model.r2], [interceptError, slopeError, 1 - 0.042 / 20.85], 1e-12);
+  expectRatios([model.rmse], [Math.sqrt(0.042 / 4)], 1e-12);
   expect(model).toMatchObject({ dof: 2, l1: 0, undetermined: [] });
   // With two degrees of freedom, t has a closed form.
   const t = (level) => level * Math.sqrt(2 / (1 - level ** 2));

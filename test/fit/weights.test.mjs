@@ -30,6 +30,7 @@ test.each([
   const [model, wanted] = [await fit(A, b, { ...options, weights }), await fit(repeated(A), repeated(b), options)];
   expectClose(model, wanted, 1e-8);
   expect(model.r2).toBeCloseTo(wanted.r2, 11);
+  expectRatios([model.rmse], [wanted.rmse], 1e-9);
 });
 
 test.each([1e-300, 1, 1e300])('equal weights of %d change nothing', async (weight) => {

@@ -25,7 +25,10 @@ export async function fitCommand(terminal: Terminal, file: string, flags: FitFla
   if (save !== undefined) await checkModelFile(save, [file, report]);
   const fitted = await fitTable(terminal, file, flags);
   if (save === undefined) return;
-  if (!fitted) return terminal.note(`Did not write ${save}, since the fit did not succeed.`);
-  await saveModel(save, fitted.saved, fitted.table.sources, missing);
-  terminal.announce(`Wrote ${save}`);
+  if (fitted) {
+    await saveModel(save, fitted.saved, fitted.table.sources, missing);
+    terminal.announce(`Wrote ${save}`);
+  } else {
+    terminal.note(`Did not write ${save}, since the fit did not succeed.`);
+  }
 }

@@ -12,7 +12,7 @@ import { publish } from '../output/publish.js';
 import type { OutputFlags } from '../output/publish.js';
 import type { Terminal } from '../output/terminal.js';
 import { counted, duration, listed, quoted, rounded, whole } from '../output/words.js';
-import { linearSections, rootMeanSquare, standardDeviation } from '../report/linear.js';
+import { linearSections } from '../report/linear.js';
 import type { Report } from '../report/report.js';
 
 export interface LinearFlags extends CsvFlags, OutputFlags {
@@ -56,8 +56,8 @@ function cautions({ undetermined, dof, path, l1 }: LinearModel, names: string[],
   return notes;
 }
 
-function jsonOf(model: LinearModel, names: string[], rows: number, r2: number): object {
-  const { coefficients, intercept, stderr, interceptStderr, dof, l1, path } = model;
+function jsonOf(model: LinearModel, names: string[], rows: number): object {
+  const { coefficients, intercept, stderr, interceptStderr, dof, r2, rmse, l1, path } = model;
   const byName = (values: ArrayLike<unknown>): object => Object.fromEntries(names.map((name, j) => [name, values[j]]));
   const errors = stderr && {
     stderr: byName(stderr),
@@ -67,7 +67,7 @@ function jsonOf(model: LinearModel, names: string[], rows: number, r2: number): 
     dof,
   };
   const undetermined = model.undetermined.map((j) => names[j]);
-  return { coefficients: byName(coefficients), intercept, rows, r2, ...errors, undetermined, l1, path };
+  return { coefficients: byName(coefficients), intercept, rows, r2, rmse, ...errors, undetermined, l1, path };
 }
 
 function predictions(model: LinearModel, A: Source): Float64Array {
@@ -95,7 +95,9 @@ export async function linearCommand(
   const { rows } = table;
   const observed = table.take(0);
   const weights = flags.weights === undefined ? undefined : table.take(1);
-  const A = { rows, cols: names.length, pieces: () => table.tiles(first), nameOf: String };
+  // Only the charts read the table again, so without them it can go as the fit's copy grows.
+  const keep = flags.report !== undefined;
+  const A = { rows, cols: names.length, pieces: () => table.tiles(first, keep), nameOf: String };
   const settings = fitOptions({ l1, folds, l2, intercept: flags.intercept, weights });
 
   const began = performance.now();
@@ -103,11 +105,6 @@ export async function linearCommand(
     () => `fitting ${counted(rows, 'row')} of ${counted(A.cols, 'column')}, ${duration(performance.now() - began)}`,
     () => fitSource(A, observed, settings).catch(asUsage),
   );
-  const predicted = predictions(model, A);
-  const error = rootMeanSquare(rows, (i) => observed[i] - predicted[i]);
-  const spread = standardDeviation(rows, (i) => observed[i]);
-  // Without weights, R² is made from the error that is shown beside it, so that the two agree to the last digit.
-  const r2 = weights || spread === 0 ? model.r2 : 1 - (error / spread) ** 2;
 
   const notes = cautions(model, names, rows - A.cols - Number(flags.intercept));
   for (const note of notes) terminal.note(note);
@@ -116,13 +113,20 @@ export async function linearCommand(
     facts: [
       ['Model', modelName(model, l2, weightName)],
       ['Rows', whole(rows)],
-      ['R²', Number.isNaN(r2) ? 'none, since the target is constant' : rounded(r2)],
-      ['RMS error', `${rounded(error)}${weights ? ', unweighted' : ''}`],
+      ['R²', Number.isNaN(model.r2) ? 'none, since the target is constant' : rounded(model.r2)],
+      ['RMS error', rounded(model.rmse)],
     ],
     notes: [...table.notes, ...notes],
-    sections: linearSections({ target, names, column: (j) => table.take(first + j), observed, predicted, model }),
+    sections: linearSections({
+      target,
+      names,
+      model,
+      observed,
+      predict: () => predictions(model, A),
+      column: (j) => table.take(first + j),
+    }),
   };
-  publish(terminal, flags, report, jsonOf(model, names, rows, r2));
+  publish(terminal, flags, report, jsonOf(model, names, rows));
   if (!model.converged) throw new Error(`the fit did not converge in ${counted(model.iterations, 'iteration')}`);
   const coefficients = Object.fromEntries(names.map((name, j) => [name, model.coefficients[j]]));
   return { saved: { kind: 'linear', target, intercept: model.intercept, coefficients }, table };

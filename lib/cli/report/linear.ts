@@ -10,15 +10,15 @@ const MOST_BARS = 30;
 export interface LinearFit {
   target: string;
   names: string[];
-  /** Called at most once for each name. */
+  /** Called at most once for each name, and after `predict`. */
   column: (j: number) => Float64Array;
   observed: Float64Array;
-  predicted: ArrayLike<number>;
+  predict: () => Float64Array;
   model: LinearModel;
 }
 
 /** Evenly spaced rows, and the worst fitted from each of a few stretches, so that thinning hides no lone outlier. */
-export function rowsToDraw({ observed, predicted }: Pick<LinearFit, 'observed' | 'predicted'>): number[] {
+export function rowsToDraw({ observed, predicted }: Record<'observed' | 'predicted', Float64Array>): number[] {
   const count = observed.length;
   if (count <= MOST_POINTS) return [...observed.keys()];
   const miss = (i: number): number => Math.abs(observed[i] - predicted[i]);
@@ -32,9 +32,9 @@ export function rowsToDraw({ observed, predicted }: Pick<LinearFit, 'observed' |
   return [...new Set([...Array.from({ length: even }, (_, k) => Math.floor((k * count) / even)), ...worst.values()])];
 }
 
-function scatterCharts(fit: LinearFit): Chart[] {
-  const { target, observed, predicted } = fit;
-  const rows = rowsToDraw(fit);
+function scatterCharts({ target, observed, predict }: LinearFit): Chart[] {
+  const predicted = predict();
+  const rows = rowsToDraw({ observed, predicted });
   const byObserved = rows.toSorted((i, k) => observed[i] - observed[k]);
   const byPredicted = rows.toSorted((i, k) => predicted[i] - predicted[k]);
   const x = byObserved.map((i) => observed[i]);
@@ -63,7 +63,7 @@ function scatterCharts(fit: LinearFit): Chart[] {
 }
 
 /** The root mean square of `term(i)`, scaled so that its squares neither overflow nor vanish. */
-export function rootMeanSquare(count: number, term: (i: number) => number): number {
+function rootMeanSquare(count: number, term: (i: number) => number): number {
   let [largest, sum] = [0, 0];
   for (let i = 0; i < count; i++) largest = Math.max(largest, Math.abs(term(i)));
   if (largest === 0) return 0;
@@ -71,7 +71,7 @@ export function rootMeanSquare(count: number, term: (i: number) => number): numb
   return largest * Math.sqrt(sum / count);
 }
 
-export function standardDeviation(count: number, term: (i: number) => number): number {
+function standardDeviation(count: number, term: (i: number) => number): number {
   // Measured from the first value, a constant column gives exactly 0.
   const first = term(0);
   let mean = 0;

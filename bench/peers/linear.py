@@ -1,4 +1,4 @@
-"""usage: peer.py FILE L1 REPEATS ROWS COLS. Times scikit-learn, with its defaults, on the same numbers."""
+"""usage: linear.py FILE L1 REPEATS ROWS COLS. Times scikit-learn, with its defaults, on the same numbers."""
 
 import json
 import sys

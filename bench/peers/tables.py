@@ -1,4 +1,4 @@
-"""usage: peer.py FILE. Times pandas' read_csv and NumPy's lstsq, without Python's start or the imports."""
+"""usage: tables.py FILE. Times pandas' read_csv and NumPy's lstsq, without Python's start or the imports."""
 
 import json
 import sys
