@@ -12,10 +12,13 @@ import type { Region } from './region.js';
 /** A start is the best of up to this many draws for each parameter. Many favour deep basins; one favours none. */
 const MOST_DRAWS = 4;
 
+/** Among many parameters, more draws than this would only take memory. */
+const DRAWS_AT_ONCE = 200;
+
 /** The least and the most that a hop moves a parameter, as shares of its window, which has this reach if it is open. */
 const HOP = { least: 0.02, most: 0.3, reach: 2 };
 
-/** The first scan ends after this many rounds without a gain. Each later one is more patient, up to a limit. */
+/** The first scan ends after this many probes of each coordinate without a gain. Each later one is more patient, up to a limit. */
 const SCAN_PATIENCE = { first: 25, most: 200 };
 
 /** A round of a scan fills this share of a wide evaluator. */
@@ -44,7 +47,7 @@ export class Explorer {
   /** Multistart, from the best of a few random points. */
   *restart(turn: number): Search<void> {
     const { region } = this;
-    const count = Math.floor(this.#logUniform(1, MOST_DRAWS * (this.#k + 1)));
+    const count = Math.floor(this.#logUniform(1, Math.min(MOST_DRAWS * (this.#k + 1), DRAWS_AT_ONCE)));
     const drawn = yield* sample(range(count).map(() => region.admit(region.draw(turn))));
     yield* this.descents.from(drawn.sort(this.#order)[0], true);
   }

@@ -33,7 +33,7 @@ export interface Entry {
 export class Minima {
   /** Best first. */
   list: Entry[] = [];
-  /** How many searches have ended, at these or elsewhere. */
+  /** How many descents have begun. */
   searches = 0;
   /** The loss's standard deviation, once a local search has measured it. */
   noise = 0;
@@ -118,11 +118,9 @@ export class Minima {
     // Another search may have ended meanwhile.
     const entry = this.#entryAt(end) ?? (known ? nearest : undefined);
     if (!entry || this.supersedes(end, entry.at)) return this.#insert({ at: end, visits: 1 }, entry);
-    const visit = independent && !this.supersedes(entry.at, end);
-    this.#insert(
-      Object.assign(entry, { at: end.f < entry.at.f ? end : entry.at, visits: entry.visits + Number(visit) }),
-      entry,
-    );
+    if (independent && !this.supersedes(entry.at, end)) entry.visits++;
+    if (end.f < entry.at.f) entry.at = end;
+    this.#insert(entry, entry);
   }
 
   #insert(entry: Entry, replaced?: Entry): void {

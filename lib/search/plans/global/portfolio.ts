@@ -30,11 +30,15 @@ export interface Local<Result extends Polished> {
 /** The arms' parts of the budget while none gains. CMA-ES needs the most before it shows anything. */
 const SHARES = { polish: 2, scan: 0.5, restart: 1, hop: 1, evolve: 2, finish: 0.25 };
 
-/**
- * How many gradients' worth of evaluations the first local search may go without a gain: before the other arms join in,
- * and before it must stop looking round and only confirm where it is.
- */
-const PATIENCE = { alone: 10, roaming: 50 };
+/** How many gradients' worth of evaluations may pass without a gain. */
+const PATIENCE = {
+  /** Before the other arms join the first local search. */
+  alone: 10,
+  /** Before the best point is polished, though no descent has ended there. */
+  standing: 25,
+  /** Before the first local search must stop looking round, and only confirm where it is. */
+  roaming: 50,
+};
 
 /** A descent on the side fills at most this share of a wide evaluator: narrow ones make better use of their points. */
 const SIDE_WIDTH = 0.25;
@@ -56,7 +60,8 @@ export class Portfolio<Result extends Polished> implements Team {
   #polish?: Resumable<Result>;
   /** Whether that is still the first local search. */
   #roaming = false;
-  #told = 0;
+  /** Evaluations since any arm gained. */
+  #idle = 0;
   /** What a gradient costs in evaluations. */
   readonly #gradient: number;
   readonly #arms: Record<keyof typeof SHARES, Arm>;
@@ -121,7 +126,7 @@ export class Portfolio<Result extends Polished> implements Team {
 
   /** The point to polish next, if any: a record, or the best of a first search that has roamed for too long. */
   #unpolished(): Sample | undefined {
-    const record = this.closing ? this.#best : this.minima.best;
+    const record = this.closing || this.#idle > PATIENCE.standing * this.#gradient ? this.#best : this.minima.best;
     const latest = this.#polish?.best;
     if (record && record.f < Infinity && (!latest || this.minima.supersedes(record, latest))) return record;
     const patience = this.closing ? PATIENCE.alone : PATIENCE.roaming;
@@ -129,14 +134,17 @@ export class Portfolio<Result extends Polished> implements Team {
   }
 
   #note(arm: Arm, x: Float64Array, value: Value): void {
-    this.#told++;
+    this.#idle++;
     this.minima.observe(value);
-    if (this.minima.beats(value, this.#best)) arm.reward();
+    if (this.minima.beats(value, this.#best)) {
+      arm.reward();
+      this.#idle = 0;
+    }
     if (compare(value, this.#best, this.setting.tolerance) < 0) this.#best = { ...value, x };
   }
 
   take(): Errand | undefined {
-    const barren = this.#best.f === Infinity && this.#told > MOST_BARREN * this.#gradient;
+    const barren = this.#best.f === Infinity && this.#idle > MOST_BARREN * this.#gradient;
     if (barren || this.#polish?.result?.final) return undefined;
     const { polish, finish, restart } = this.#arms;
     const unpolished = this.#unpolished();

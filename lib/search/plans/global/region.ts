@@ -1,4 +1,5 @@
 import { clamp, vector } from '../../../linalg/dense.js';
+import type { Domain } from '../../domain.js';
 import type { MixedSetting } from '../../methods/discrete/grid.js';
 import { admit } from '../../methods/sqp/cheap.js';
 
@@ -7,6 +8,18 @@ const REACHES = [4, 1, 16, 2, 64];
 
 /** Bounds may be far wider than the problem, so one window in this many keeps to its reach even where there are some. */
 const NEARBY_EVERY = 4;
+
+/** Bounds that are up to this many times a parameter's size were chosen for it. Wider ones only keep it from harm. */
+const TELLING_SPAN = 100;
+
+/** A start is only one point of the region, so where the bounds tell a parameter's size, they have the say. */
+export function sizedByBounds(domain: Domain): Domain {
+  return domain.withTypical(
+    domain.typical.map((size, i) =>
+      domain.span(i) < Infinity ? clamp(domain.span(i), size, TELLING_SPAN * size) : size,
+    ),
+  );
+}
 
 /** A finite box. */
 export class Window {
