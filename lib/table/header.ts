@@ -74,7 +74,9 @@ export function findHeader(rows: Row[], data: Row[], known: string[]): Row | und
     const hits = countKnown(cells, words > 0 || countsFromZero(cells) ? known : beyondDoubt);
     const candidate =
       known.length === 0 ? words > 0 && (!dataAbove || words === numeric.length) : hits > 0 && !(isData && dataAbove);
-    const looks = (filledWidth(cells) <= width ? 3 : 0) + Number(!isComment(cells)) + Number(!looksLikeUnits(cells));
+    // A lone cell may be a title, so a name such as "A" below it is not taken for its unit.
+    const likeNames = filledWidth(cells) > 1 && !looksLikeUnits(cells);
+    const looks = (filledWidth(cells) <= width ? 3 : 0) + Number(!isComment(cells)) + Number(likeNames);
     // Hits outweigh any words, and a word outweighs any looks.
     const score = 6 * (hits * (width + 1) + words) + looks;
     if (candidate && score >= (best?.score ?? 0)) best = { row, score };

@@ -1,6 +1,6 @@
 // Categories by treatment coding: a column of zeros and ones for each level but the first, which is the reference.
 import { counted, quoted, whole } from '../support/words.js';
-import { bare } from './cells.js';
+import { bare, nameKey } from './cells.js';
 import type { Column, Context, Outcome } from './column.js';
 import { TableError } from './errors.js';
 import { LIMITS, pastLimit } from './limits.js';
@@ -32,6 +32,18 @@ function sorted(levels: string[]): string[] {
   return levels.every((level) => Number.isFinite(Number(level)))
     ? byCode.sort((a, b) => Number(a) - Number(b))
     : byCode;
+}
+
+/** Levels such as "Oak" and "oak." may be one that was typed twice, but "m" and "M" may not, so they are only named. */
+function lookalikes(column: string, levels: string[]): string[] {
+  const seen = new Map<string, string>();
+  for (const level of levels) {
+    const key = nameKey(level.normalize('NFKC')).replace(/\.$/, '');
+    const twin = seen.get(key);
+    if (twin !== undefined) return [`Kept ${quoted(twin)} and ${quoted(level)} as two levels of ${quoted(column)}.`];
+    seen.set(key, level);
+  }
+  return [];
 }
 
 export class LevelColumn implements Column {
@@ -87,7 +99,7 @@ export class LevelColumn implements Column {
     return {
       source: { name, type: 'category', levels },
       outputs: levels.slice(1).map((level) => ({ name: levelName(name, level), store, level: this.#codes.get(level) })),
-      notes: [note],
+      notes: [note, ...lookalikes(name, levels)],
     };
   }
 }

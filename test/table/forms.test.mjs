@@ -65,6 +65,12 @@ describe('names are found', () => {
     expect(notes).toContain('Took line 1 as names, though it has numbers; --no-header makes it data.');
   });
 
+  test('below a title, even if they could be units', async () => {
+    expect(await columns('Currents\nA\n1\n2\n')).toEqual({ A: [1, 2] });
+    expect(await columns('Currents\nA,s\n1,on\n2,off\n')).toEqual({ A: [1, 2] });
+    expect(await columns('current\nA\n1\n2\n', { target: 'current' })).toEqual({ current: [1, 2] });
+  });
+
   test('with their colons, unless only the first has a label', async () => {
     expect(Object.keys(await columns('Data: raw,Data: smooth\n1,2\n'))).toEqual(['Data: raw', 'Data: smooth']);
   });

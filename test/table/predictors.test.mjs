@@ -26,6 +26,12 @@ describe('categories', () => {
     expect(await columns(content, { columns: ['a', 'y'] })).toEqual({ 'a=oak': [0, 1, 0], y: [1, 4, 5] });
   });
 
+  test.each(['Oak', 'oak.', 'ｏａｋ'])('%s stays apart from oak, with a note', async (level) => {
+    const { columns, notes } = await asked(['oak', level, 'oak', level]);
+    expect(Object.keys(columns)).toHaveLength(1);
+    expect(notes[1]).toMatch(/^Kept .*"oak".* as two levels of "a"\.$/);
+  });
+
   test.each([20, 50_000])('a level for each of %i rows is refused', async (rows) => {
     const names = Array.from({ length: rows }, (_, i) => `id${i}`);
     await expect(asked(names)).rejects.toThrow(/column "a" has [\d,]+ levels in [\d,]+ rows, nearly one for each/);
