@@ -58,6 +58,11 @@ describe('fit --model', () => {
     expect(stderr).toContain('does not determine a and b');
   });
 
+  test('gives an integer no error', async () => {
+    const { stdout } = await madam('fit', decay(), '--model', 'y = a*exp(-k*t^n) + c', '--param', 'n=1:3,integer');
+    expect(stdout).toMatch(/^n +1 +discrete/m);
+  });
+
   test('lists the minima of a global search, and how often it found the best', async () => {
     const file = saved(`x,y\n${t.map((x) => `${x},${Math.sin(3 * x)}`).join('\n')}`);
     const { stdout, stderr } = await madam('fit', file, '--model', 'y = sin(w*x)', '--param', 'w=1,0:9', '--global');

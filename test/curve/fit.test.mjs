@@ -126,6 +126,16 @@ describe('parameters', () => {
     expect(fit).toMatchObject({ success: true, params: { b: 0, c: 0 }, atBound: ['b', 'c'] });
   });
 
+  test.each([{ min: 0, max: 4, integer: true }, { choices: [2, 0.5, 1] }])(
+    'that are discrete, as %j, are found with no start and have no error',
+    async (n) => {
+      const fit = await curveFit('y = a*exp(-k*t^n) + c', { t, y }, { n });
+      expect(fit).toMatchObject({ success: true, params: { n: 1 }, stderr: { n: 0 } });
+      expectDigits([fit.params.k, fit.stderr.k ** 2], [scipy.plain.x[1], scipy.plain.covariance[4]], 4);
+      expectDigits(fit.predict([0]), fit.params.a + fit.params.c, 12);
+    },
+  );
+
   test('are not where options go', async () => {
     await expect(curveFit(DECAY, { t, y }, { robust: 'huber' })).rejects.toThrow('Options come fourth');
   });

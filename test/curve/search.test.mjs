@@ -52,6 +52,15 @@ test('a start picks its own minimum, unless the search is global', async () => {
   expect(minima.map((one) => one.params.m)).toContainEqual(expect.closeTo(20, 4));
 });
 
+test('a function is searched globally too', async () => {
+  const x = Array.from({ length: 40 }, (_, i) => i / 4);
+  const data = { x, y: x.map((at) => Math.sin(4 * at)) };
+  const options = { global: true, maxEvaluations: 1000 };
+  const fit = await curveFit((at, { w }) => Math.sin(w * at), data, { w: { start: 1, min: 0, max: 9 } }, options);
+  expect(fit).toMatchObject({ success: true, params: { w: expect.closeTo(4, 6) } });
+  expect(fit.minima.length).toBeGreaterThan(1);
+});
+
 test('a global search spends most of its budget, and keeps enough to finish', async () => {
   const { success, nfev } = await curveFit(DECAY, decay(50), {}, { global: true, maxEvaluations: 20_000 });
   expect(success).toBe(true);
