@@ -1,5 +1,5 @@
 // Compiled, never run: the published types say what a strict user expects.
-import { Adam, fit, LossPool, Madam, minimize } from 'madam-opt';
+import { Adam, curveFit, fit, LossPool, Madam, minimize } from 'madam-opt';
 import { QueueLoss, serveLoss } from 'madam-opt/bullmq';
 import { ADAM } from 'madam-opt/qiskit';
 
@@ -18,6 +18,13 @@ export const served = [
   serveLoss(pool, { redis: '', queue: '' }),
   minimize(new QueueLoss({ redis: '', queue: '' }), [1]),
 ];
+
+const columns = { x: [1, 2], y: Float64Array.of(2, 4) };
+const line = await curveFit((x, { a }) => a * x, columns, { a: 1 });
+export const errors: number[] = [line.stderr.a, (await curveFit('y = a*x', columns)).band(columns).lower[0]];
+
+// @ts-expect-error: the model has no such parameter
+export const slip: unknown = line.params.b;
 
 // @ts-expect-error: only Madam samples coordinates
 new Adam([1]).update((x) => x[0], { gradSamples: 1 });

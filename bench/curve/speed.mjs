@@ -12,6 +12,9 @@ const SIZES = [
 ];
 const SCALING = 1.7;
 
+/** The rows that are fitted, untimed, while V8 compiles: 1,000 calls at the smallest size. */
+const WARM_UP = 250_000;
+
 /** It takes minutes beyond this. */
 const MOST_JAVASCRIPT_ROWS = 10_000;
 
@@ -50,11 +53,14 @@ export async function speedTables() {
       setThreads(using);
       return least(count > 1e5 ? 3 : 50, () => curveFit(FORMULA, data, START));
     };
+    const cold = await timed(1);
+    await least(Math.floor(WARM_UP / count), () => curveFit(FORMULA, data, START));
     const [one, two] = [await timed(1), await timed(2)];
     const scipy = lines && 1000 * JSON.parse(lines[k]).seconds;
     const largest = k === SIZES.length - 1;
     rows.push({
       rows: count,
+      'first calls, ms': cold,
       'curveFit, ms': one,
       'two threads, ms': two,
       'curve_fit, ms': scipy,
@@ -75,7 +81,7 @@ export async function speedTables() {
   return [
     {
       title: 'curveFit on two peaks and a decay, 8 parameters',
-      note: 'The least of 50 whole calls, or of 3 at the largest size, with errors and residuals. One thread unless it says two.',
+      note: 'The least of 50 whole calls, or of 3 at the largest size, with errors and residuals. One thread unless it says two. All but the first calls follow a warm-up.',
       rows,
     },
     {

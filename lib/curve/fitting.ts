@@ -62,8 +62,8 @@ export class Fitting {
   #open(rows: Rows, objective: Objective, starts: readonly Float64Array[], given: Partial<Settings>): Descents {
     const { magnitude, tolerance } = this;
     const { lower, upper } = this.task;
-    const defaults = { lower, upper, magnitude, tolerance, target: -1 };
-    return new Descents(rows, objective, starts, { projection: 'never', ...defaults, ...given });
+    const settings: Settings = { lower, upper, magnitude, tolerance, target: -1, projection: 'never', ...given };
+    return new Descents(rows, objective, starts, settings);
   }
 
   #checkLimits(): void {
@@ -80,7 +80,7 @@ export class Fitting {
     try {
       await descents.advance(1);
       const factor = new Float64Array((x.length + 1) ** 2);
-      return { ...descents.read(factor)[0], factor };
+      return { factor, ...descents.read(factor)[0] };
     } finally {
       descents.close();
     }
@@ -126,7 +126,7 @@ export class Fitting {
         this.offer(end);
         if (end.nit > nit) await this.iterate(end.nit - nit);
         ({ nfev, nit } = end);
-        if (end.status !== 'running' || nfev >= most) return { ...end, factor };
+        if (end.status !== 'running' || nfev >= most) return { factor, ...end };
       }
     } finally {
       descents.close();

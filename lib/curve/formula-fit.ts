@@ -93,7 +93,7 @@ async function resultOf(plan: Plan, fit: Fit, { reason, message, settled }: Verd
     }),
   };
   // The addon works in the user's own values.
-  const space = new Space(parameters.map((parameter) => ({ ...parameter, log: false })));
+  const space = new Space(parameters.map((parameter) => (parameter.log ? { ...parameter, log: false } : parameter)));
   const result = withErrors(found, { x0: fit.x, box: { lower, upper }, space }, rows.count, uncertainty);
   return withCurve(result, formulaCurve(model.formula.right, names, fit.x), uncertainty);
 }

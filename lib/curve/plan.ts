@@ -9,6 +9,7 @@ import type { Fit, Fitting } from './fitting.js';
 import { CREEPING, localFit } from './local.js';
 import type { Objective } from './model.js';
 import { PIECE } from './native/rows.js';
+import type { Options } from './options.js';
 import { Chance } from './search/chance.js';
 import { Explorer } from './search/explore.js';
 import { Minima } from './search/minima.js';
@@ -31,6 +32,9 @@ const GLOBAL_EFFORT = 4;
 
 /** A robust scale has settled when it changes by less than this share, as it does within these rounds. */
 const [SETTLED, MOST_RESCALINGS] = [1e-4, 50];
+
+const isLimited = ({ maxEvaluations, maxIterations, maxTime }: Options): boolean =>
+  (maxEvaluations ?? maxIterations ?? maxTime) !== undefined;
 
 export class Plan {
   /** Sentences for the result's message. */
@@ -70,8 +74,7 @@ export class Plan {
       }
     }
     if (fit.status !== 'running') return fit;
-    const limited = (options.maxEvaluations ?? options.maxIterations ?? options.maxTime) !== undefined;
-    const most = limited ? Infinity : defaultBudget(parameters.length);
+    const most = isLimited(options) ? Infinity : defaultBudget(parameters.length);
     fit = await localFit(this.fitting, this.objective, fit.x, most);
     if (fit.status !== 'running') return fit;
     throw new Ending('maxEvaluations', `The fit had not converged after ${most} evaluations.`);
@@ -150,9 +153,8 @@ export class Plan {
   /** The best of many starts. A robust loss has no scale until there is a plain fit, so it is searched second. */
   async #search(kept: Float64Array, seeds: Float64Array[], widely = false): Promise<Fit> {
     const { task } = this.fitting;
-    const { robust, maxEvaluations, maxIterations, maxTime } = task.options;
-    const limited = (maxEvaluations ?? maxIterations ?? maxTime) !== undefined;
-    const effort = widely ? (limited ? Infinity : GLOBAL_EFFORT) : 1;
+    const { robust } = task.options;
+    const effort = widely ? (isLimited(task.options) ? Infinity : GLOBAL_EFFORT) : 1;
     [this.objective, this.scale] = [task.model.squares, undefined];
     const plain = await this.#explore(kept, seeds, robust ? 1 : effort);
     if (!robust || plain.status === 'notFinite') return plain;

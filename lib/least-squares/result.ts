@@ -61,14 +61,13 @@ export function withErrors(result: AnyResult, start: Start, rows: number, uncert
   if (uncertainty?.dof === 0 && uncertainty.reach() === Infinity) {
     sentences.push('There are too few residuals to estimate errors from.');
   }
-  const fit = {
-    ...result,
+  const fit = Object.assign(result, {
     message: sentences.join(' '),
     stderr: space.shaped(errors.stderr.slice()),
     covariance: errors.covariance,
     dof: errors.dof,
     atBound: bound.map((i) => space.key(i)),
-  };
+  });
   // Left out of the keys, so that a result can be cloned, compared and sent to another thread.
   const intervals: AnyFit['intervals'] = (level) => space.shaped(errors.intervals(x, level));
   return Object.defineProperty(fit, 'intervals', { value: intervals, writable: true, configurable: true }) as AnyFit;

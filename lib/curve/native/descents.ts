@@ -1,6 +1,7 @@
 import { whenFree } from '../../fit/turns.js';
 import { addon } from '../../kernels/addon.js';
 import type { NativeDescents } from '../../kernels/curve-types.js';
+import { range } from '../../linalg/dense.js';
 import type { Objective } from '../model.js';
 import { paced, SHORT_WORK } from './pace.js';
 import type { Rows } from './rows.js';
@@ -93,7 +94,7 @@ export class Descents {
     const width = 4 + this.#size;
     const out = new Float64Array(this.#count * width);
     this.#native.read(out, factor);
-    return Array.from({ length: this.#count }, (_, i) => {
+    return range(this.#count).map((i) => {
       const at = i * width;
       return {
         status: STATUSES[out[at]],

@@ -1,5 +1,6 @@
 import { addon } from '../../kernels/addon.js';
 import type { NativeColumns } from '../../kernels/curve-types.js';
+import { range } from '../../linalg/dense.js';
 import { checkEntries, numbersOf } from '../data.js';
 import type { Source } from '../data.js';
 import type { Program } from '../formula/compile.js';
@@ -58,7 +59,7 @@ export class Rows {
   ): Float64Array[] {
     this.native.evaluate(code, x, begin, out);
     const length = out.length / outputs;
-    return Array.from({ length: outputs }, (_, j) => out.subarray(j * length, (j + 1) * length));
+    return range(outputs).map((j) => out.subarray(j * length, (j + 1) * length));
   }
 
   /** Shows `visit` the program's outputs, a stretch at a time, in a buffer that is used again. */

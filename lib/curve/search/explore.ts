@@ -26,7 +26,7 @@ const [DESCENT, ROUGH] = [40, 0.01];
 /** The search ends after this many rounds with no gain, and one more for each parameter that it has to draw. */
 const PATIENCE = 4;
 
-/** It also ends after this much work, in vector instructions times rows: about a second's. */
+/** It also ends after this much work, in vector instructions times rows: a second or two. */
 const MOST_WORK = 1.5e10;
 
 export interface Exploration {
