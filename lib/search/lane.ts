@@ -3,7 +3,7 @@ import type { Request, Search, Value } from './protocol.js';
 
 /** One thing that a search waits for: the value at a point, or the answer to any other request. */
 export type Errand =
-  { x: Float64Array; reply(value: Value): void } | { request: Request; reply(answer: unknown): void };
+  { x: Float64Array; reply: (value: Value) => void } | { request: Request; reply: (answer: unknown) => void };
 
 /** Searches that run side by side, as their driver sees them. */
 export interface Team {

@@ -1,5 +1,6 @@
+import { pointAt } from '../evaluators/points.js';
+import type { Probes } from '../evaluators/points.js';
 import { compare } from './feasibility.js';
-import { spelledOut } from './protocol.js';
 import type { Request, Sample, Search, Value } from './protocol.js';
 
 /** A search that can be left and taken up again, with the best point that it has been told of. */
@@ -23,7 +24,7 @@ export class Resumable<Result> {
       if (this.spent >= total) return;
       const request = this.#next.value;
       const answer = yield request;
-      if (request.kind === 'values') this.#note(spelledOut(request.points), answer as Value[]);
+      if (request.kind === 'values') this.#note(request.points, answer as Value[]);
       this.#next = this.search.next(answer);
     }
     [this.done, this.result] = [true, this.#next.value];
@@ -34,10 +35,11 @@ export class Resumable<Result> {
     return this.result as Result;
   }
 
-  #note(points: readonly Float64Array[], told: readonly Value[]): void {
+  #note(points: readonly Float64Array[] | Probes, told: readonly Value[]): void {
     this.spent += points.length;
     told.forEach((value, j) => {
-      if (compare(value, this.best, this.tolerance) < 0) this.best = { ...value, x: points[j] };
+      if (compare(value, this.best, this.tolerance) < 0)
+        this.best = { ...value, x: pointAt(points, j) as Float64Array };
     });
   }
 }

@@ -118,13 +118,8 @@ export function* brentStep(
     );
     const places = [{ i: 0, t: base[0] }, ...moves];
     const indices = Int32Array.from(places, ({ i }) => i);
-    const told = yield* judge(
-      new Probes(
-        base,
-        indices,
-        Float64Array.from(places, ({ t }) => t),
-      ),
-    );
+    const values = Float64Array.from(places, ({ t }) => t);
+    const told = yield* judge(new Probes(base, indices, values));
     yield* iteration();
 
     const [level, before] = [told[0].f, best];

@@ -11,6 +11,9 @@ import type { Claim, Run } from './run.js';
 /** When this many points in a row have all been evaluated before, the searches have nowhere left to go. */
 const MOST_REPEATS = 10_000;
 
+/** An evaluator may claim to take any number of points, which would spend a budget before anything was learnt. */
+const MOST_FLIGHTS = 1024;
+
 /** An evaluation that has its place in the budget, and whose searches have not yet heard of it. */
 interface Flight {
   key: number;
@@ -92,7 +95,8 @@ export class Dispatcher {
 
   async #fill(): Promise<void> {
     const { run, team } = this;
-    for (let repeats = 0; this.#flights.size < run.concurrency && !this.#spent && repeats < MOST_REPEATS;) {
+    const room = Math.min(run.concurrency, MOST_FLIGHTS);
+    for (let repeats = 0; this.#flights.size < room && !this.#spent && repeats < MOST_REPEATS;) {
       await run.mayGoOn();
       const errand = team.take();
       if (!errand) return;

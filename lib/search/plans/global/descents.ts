@@ -58,10 +58,11 @@ export class Descents {
   *#follow(descent: Descent, goal: () => number): Search<number> {
     const { progress } = descent;
     const { domain, tolerance } = this.setting;
-    while (!progress.done) {
+    for (;;) {
       const before = progress.best;
       yield* progress.advance(progress.spent + REVIEW_EVERY * (domain.free.length + 1));
-      if (progress.done || !isFeasible(before, tolerance)) continue;
+      if (progress.done) break;
+      if (!isFeasible(before, tolerance)) continue;
       if (yield* this.#joinsKnown(descent)) return Infinity;
       const outlook = progress.best.f - HORIZON * (before.f - progress.best.f);
       if (outlook > goal()) return outlook;

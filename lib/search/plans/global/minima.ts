@@ -117,7 +117,10 @@ export class Minima {
     const known = yield* this.shareValley(end, nearest.at);
     // Another search may have ended meanwhile.
     const entry = this.#entryAt(end) ?? (known ? nearest : undefined);
-    if (!entry || this.supersedes(end, entry.at)) return this.#insert({ at: end, visits: 1 }, entry);
+    if (!entry || this.supersedes(end, entry.at)) {
+      this.#insert({ at: end, visits: 1 }, entry);
+      return;
+    }
     if (independent && !this.supersedes(entry.at, end)) entry.visits++;
     if (end.f < entry.at.f) entry.at = end;
     this.#insert(entry, entry);
