@@ -109,6 +109,12 @@ describe('minima', () => {
     expect((await search(loss, [-1, 3])).minima).toHaveLength(1);
   });
 
+  test('leaves out the level ground round a few wells', async () => {
+    const well = (x, y) => Math.max(0, 1 - x * x - y * y) ** 2;
+    const result = await search(([x, y]) => -2 * well(x - 2, y) - well(x + 2, y - 1), [2.5, 0], { bounds: box(2, 4) });
+    expect(result.minima.map(({ fun }) => fun)).toEqual([expect.closeTo(-2, 6), expect.closeTo(-1, 6)]);
+  });
+
   test('does not multiply under noise', async () => {
     const random = new Random(1);
     const { minima } = await search((x) => camel(x) + 0.003 * random.normal(), [1, 1], { bounds: box(2, 3) });

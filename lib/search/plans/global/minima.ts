@@ -1,6 +1,7 @@
+import { Probes } from '../../../evaluators/points.js';
 import { difference, lowest } from '../../../linalg/dense.js';
 import { compare, isFeasible, violationOf } from '../../feasibility.js';
-import { sample } from '../../protocol.js';
+import { sample, values } from '../../protocol.js';
 import type { Sample, Search, Value } from '../../protocol.js';
 import { rounding } from '../../tolerance.js';
 import type { Region } from './region.js';
@@ -105,18 +106,34 @@ export class Minima {
     return !between.some((point) => this.beats(worse, point));
   }
 
-  /** Takes the end of a search. One that set out from a known minimum is no evidence for any, so it is no visit. */
-  *add(end: Sample, independent: boolean): Search<void> {
-    if (!isFeasible(end, this.region.setting.tolerance)) return;
-    const nearest = this.nearest(end);
-    if (end.f < this.threshold + this.margin(end.f) && nearest) yield* this.#merge(end, nearest, independent);
-    else this.#insert({ at: end, visits: 1 });
+  /** A descent may also end on a slope that it cannot follow, or on level ground. A probe each way shows both. */
+  *#isHollow(end: Sample): Search<boolean> {
+    const { domain, tolerance } = this.region.setting;
+    const moves = domain.free
+      .filter((i) => !this.region.isWhole(i))
+      .flatMap((i) =>
+        [1, -1].map((sign) => ({ i, to: domain.shifted(i, end.x[i], sign * SAME_PLACE * domain.size(end.x, i)) })),
+      );
+    const around = yield* values(
+      new Probes(
+        end.x,
+        Int32Array.from(moves, ({ i }) => i),
+        Float64Array.from(moves, ({ to }) => to),
+      ),
+    );
+    const rises = moves.length === 0 || around.some((value) => compare(value, end, tolerance) > 0);
+    return rises && !around.some((value) => this.beats(value, end));
   }
 
-  *#merge(end: Sample, nearest: Entry, independent: boolean): Search<void> {
-    const known = yield* this.shareValley(end, nearest.at);
+  /** Takes the end of a search. One that set out from a known minimum is no evidence for any, so it is no visit. */
+  *add(end: Sample, independent: boolean): Search<void> {
+    if (!isFeasible(end, this.region.setting.tolerance) || end.f >= this.threshold + this.margin(end.f)) return;
+    const nearest = this.nearest(end);
+    const valley = nearest && (yield* this.shareValley(end, nearest.at)) ? nearest : undefined;
+    // A record needs no probes, since it will be polished.
+    if (!valley && this.best && !this.supersedes(end, this.best) && !(yield* this.#isHollow(end))) return;
     // Another search may have ended meanwhile.
-    const entry = this.#entryAt(end) ?? (known ? nearest : undefined);
+    const entry = this.#entryAt(end) ?? valley;
     if (!entry || this.supersedes(end, entry.at)) {
       this.#insert({ at: end, visits: 1 }, entry);
       return;
