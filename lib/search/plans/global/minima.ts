@@ -6,7 +6,7 @@ import type { Sample, Search, Value } from '../../protocol.js';
 import { rounding } from '../../tolerance.js';
 import type { Region } from './region.js';
 
-/** How many minima are kept. */
+/** How many minima are reported. */
 export const MOST_MINIMA = 10;
 
 /** Two descents into one minimum agree to this share of its loss, or of the losses' whole range if that is less. */
@@ -34,6 +34,8 @@ export interface Entry {
 export class Minima {
   /** Best first. */
   list: Entry[] = [];
+  /** The loss that a new minimum must be below to be kept. */
+  threshold = Infinity;
   /** How many descents have begun. */
   searches = 0;
   /** The loss's standard deviation, once a local search has measured it. */
@@ -45,11 +47,6 @@ export class Minima {
 
   get best(): Sample | undefined {
     return this.list.at(0)?.at;
-  }
-
-  /** The loss that a new minimum must be below to be kept. */
-  get threshold(): number {
-    return this.list.at(MOST_MINIMA - 1)?.at.f ?? Infinity;
   }
 
   /** Learns the losses' range. */
@@ -143,9 +140,16 @@ export class Minima {
     this.#insert(entry, entry);
   }
 
+  /** Equally low minima may turn out to be copies, which must not have crowded out the rest. So levels are counted. */
   #insert(entry: Entry, replaced?: Entry): void {
-    const others = this.list.filter((other) => other !== replaced);
-    this.list = [...others, entry].sort((a, b) => a.at.f - b.at.f).slice(0, MOST_MINIMA);
+    const levels: Entry[][] = [];
+    for (const next of [...this.list.filter((other) => other !== replaced), entry].sort((a, b) => a.at.f - b.at.f)) {
+      const level = levels.at(-1);
+      if (level && !this.beats(level[0].at, next.at)) level.push(next);
+      else levels.push([next]);
+    }
+    this.list = levels.slice(0, MOST_MINIMA).flatMap((level) => level.slice(0, MOST_MINIMA));
+    this.threshold = levels.at(MOST_MINIMA - 1)?.[0].at.f ?? Infinity;
   }
 
   /**
