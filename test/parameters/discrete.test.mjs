@@ -28,6 +28,12 @@ test('a choice that is worse as it stands wins once the rest is tuned for it', a
   });
 });
 
+test('a better basin elsewhere in a range is noticed', async () => {
+  const loss = ({ n, x }) => (n - 3) ** 2 + Math.min(1 + x * x, ((x - 60) / 40) ** 2);
+  const { params } = await minimize(loss, { n: whole(0, 9), x: { start: 0, min: -1, max: 100 } });
+  expect(params).toEqual({ n: 3, x: expect.closeTo(60, 2) });
+});
+
 test('a small space is tried in full, once', async () => {
   const loss = spied(({ a, n }) => (a === null && n === 4 ? -1 : n));
   const { params, reason, message } = await minimize(loss, { a: { choices: ['x', true, null] }, n: whole(0, 5) });

@@ -31,8 +31,11 @@ const DWINDLED = 0.2;
 /** The integers' first strides, as shares of their ranges: from the start, and after a change of choice. */
 const STRIDE = { first: 0.25, later: 0.1 };
 
-/** Where the start's loss is not finite, this many random points are tried at each of these shares of the ranges. */
-const SCATTER = { points: 8, shares: [0.1, 0.5, 1, 1] };
+/** Where the start's loss is not finite, this many rounds of random points are tried. */
+const SCATTER = { points: 8, rounds: 4 };
+
+/** For each parameter with a range: the random points of each kind in a shake, and the evaluations of its descent. */
+const SHAKE = { points: 3, descent: 10 };
 
 const everyCoordinate = (grid: Grid): CoordinateSearch =>
   new CoordinateSearch(grid, [...grid.choices, ...grid.integers], STRIDE.first);
@@ -98,9 +101,8 @@ class Plan<Result> {
     return centre;
   }
 
-  /** Another choice may want other integers too, so they are searched with it. */
-  prospect(from: Sample): Resumable<unknown> {
-    const coordinates = new CoordinateSearch(this.grid, this.grid.integers, STRIDE.later);
+  /** A descent of its own, which can be left at any time. */
+  prospect(from: Sample, coordinates: CoordinateSearch): Resumable<unknown> {
     return new Resumable(this.alternate(this.tuning(from), coordinates), from, this.setting.tolerance);
   }
 
@@ -118,6 +120,21 @@ class Plan<Result> {
     return undefined;
   }
 
+  /** Looks over the ranges: at random along each one, and then by a short descent from a random point in all of them. */
+  *shake(centre: Sample): Search<Sample | undefined> {
+    const { grid } = this;
+    const ranged = grid.domain.free.filter((i) => grid.domain.span(i) < Infinity);
+    const draws = range(SHAKE.points).flatMap(() => ranged);
+    if (draws.length === 0) return undefined;
+    const along = grid.best(yield* grid.sample(draws.map((i) => shaken(grid, centre.x, [i]))));
+    if (grid.beats(along, centre)) return along;
+    const from = grid.best(yield* grid.sample(draws.map(() => shaken(grid, centre.x, ranged))));
+    if (from.f === Infinity) return undefined;
+    const descent = this.prospect(from, everyCoordinate(grid));
+    yield* descent.advance(SHAKE.descent * ranged.length);
+    return grid.beats(descent.best, centre) ? descent.best : undefined;
+  }
+
   /**
    * The extended poll. Allowances double, so that a better neighbour is found long before the worse ones are tuned in
    * full. It gives the next centre or, if there is none, the neighbours as tuned.
@@ -127,10 +144,13 @@ class Plan<Result> {
     const neighbours = yield* grid.sample(grid.neighbours(centre.best.x));
     const narrow = new Plan({ ...setting, width: Math.ceil(setting.width / neighbours.length) }, this.tune);
     const rivals = neighbours.map((from) => narrow.tuning(from));
+    // Another choice may want other integers too, so they are searched with it.
     const otherChoices = yield* grid.sample(
       grid.integers.length > 0 ? grid.neighbours(centre.best.x, grid.choices) : [],
     );
-    const prospects = otherChoices.map((from) => narrow.prospect(from));
+    const prospects = otherChoices.map((from) =>
+      narrow.prospect(from, new CoordinateSearch(grid, grid.integers, STRIDE.later)),
+    );
 
     for (let turns = 1; ; turns *= 2) {
       const allowance = turns * this.turn;
@@ -141,7 +161,7 @@ class Plan<Result> {
       const better =
         (yield* this.race(best, prospects, withIntegers)) ??
         (yield* this.race(best, rivals, allowance)) ??
-        (turns === 1 ? yield* lookWider(grid, best) : undefined);
+        (turns === 1 ? ((yield* lookWider(grid, best)) ?? (yield* this.shake(best))) : undefined);
       if (better) return yield* this.extrapolate(best, this.tuning(better), allowance);
       if ([centre, ...rivals, ...prospects].every(({ done }) => done)) break;
     }
@@ -156,7 +176,7 @@ export function* finiteGridStart(grid: Grid, x: Float64Array): Search<Sample | u
   const rounds = [
     () => [x],
     () => grid.neighbours(x),
-    ...SCATTER.shares.map((share) => () => range(SCATTER.points).map(() => shaken(grid, x, share))),
+    ...range(SCATTER.rounds).map(() => () => range(SCATTER.points).map(() => shaken(grid, x))),
     () => (grid.size <= SMALL_GRID ? grid.everywhere(x) : []),
   ];
   for (const points of rounds) {

@@ -67,22 +67,19 @@ function* pairs(grid: Grid, at: Sample): Search<Float64Array[]> {
   ].map(({ x }) => x);
 }
 
-/** A random point within this share of each range from `x`. A choice is drawn afresh with that probability. */
-export function shaken(grid: Grid, x: Float64Array, share: number): Float64Array {
-  const { domain, random } = grid.setting;
-  const within = (length: number): number => share * length * (random.uniform() - 0.5);
-  let point: Float64Array = x.slice();
-  for (const i of grid.continuous) {
-    point[i] = domain.shifted(i, x[i], within(domain.span(i) < Infinity ? domain.span(i) : 4 * domain.size(x, i)));
-  }
-  for (const integer of grid.integers) {
-    const ruler = new Ruler(grid, integer);
-    point = ruler.moved(point, within(ruler.range(x)));
-  }
-  for (const { index: i } of grid.choices) {
-    if (random.uniform() < share) point[i] = Math.floor(random.uniform() * (domain.upper[i] + 1));
-  }
-  return point;
+/** `x`, with these coordinates drawn afresh: from the whole of their ranges, or around `x` where those are open. */
+export function shaken(grid: Grid, x: Float64Array, among = grid.domain.free): Float64Array {
+  const { domain, random, discrete } = grid.setting;
+  return among.reduce((point, i) => {
+    const [share, bounded] = [random.uniform(), domain.span(i) < Infinity];
+    const from = bounded ? point.with(i, domain.lower[i]) : point;
+    const along = (length: number): number => (bounded ? share : share - 0.5) * length;
+    const kind = discrete.find(({ index }) => index === i);
+    if (!kind) return from.with(i, domain.shifted(i, from[i], along(bounded ? domain.span(i) : 4 * domain.size(x, i))));
+    if (kind.kind === 'choice') return point.with(i, Math.floor(along(domain.span(i) + 1)));
+    const ruler = new Ruler(grid, kind);
+    return ruler.moved(from, along(ruler.range(x)));
+  }, x);
 }
 
 /** The first point beyond the neighbours that is better, if there is one. */
