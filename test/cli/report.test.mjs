@@ -96,6 +96,12 @@ describe.skipIf(lacks('chromium', executablePath))('in a browser', () => {
     expect(await page.locator('img, i').count()).toBe(0);
   });
 
+  test('a pole between the rows does not flatten them', async () => {
+    const { page } = await open('fit', saved('x,y\n-2,-1.4\n-1,-3.1\n1,2.9\n2,1.6\n'), '--model', 'y = a/x');
+    const heights = JSON.parse(/"label":"fit","y":(\[.*?\])/.exec(await page.content())[1]);
+    expect(Math.max(...heights)).toSatisfy((most) => most > 3 && most < 10);
+  });
+
   test('a curve of two columns has residuals against each', async () => {
     const file = saved('u,v,z\n1,2,3\n2,1,4\n3,5,9\n4,3,8\n');
     const { titles } = await open('fit', file, '--model', 'z = a*u^n + b*v');

@@ -40,6 +40,13 @@ function observedSeries({ observed, sigma }: CurveView, rows: (number | undefine
   return { label: 'observed', y: at(observed), error: sigma && at(sigma), style: 'points' };
 }
 
+/** Leaves a gap where the curve strays from the rows by more than their range, as at a pole, which would flatten them. */
+function nearData({ observed, predicted }: CurveView, rows: number[]): (y: number) => number {
+  const heights = rows.flatMap((i) => [observed[i], predicted[i]]);
+  const [least, most] = [Math.min(...heights), Math.max(...heights)];
+  return (y) => (y >= 2 * least - most && y <= 2 * most - least ? y : NaN);
+}
+
 /** The data, the curve and its band, against the one column that the curve has. */
 function curveChart(view: CurveView, name: string, drawn: number[]): Chart {
   const { rows, axis } = axisFor(view, name, view.inputs[name], drawn);
@@ -60,7 +67,7 @@ function curveChart(view: CurveView, name: string, drawn: number[]): Chart {
         view,
         places.map(({ row }) => row),
       ),
-      { label: 'fit', y: [...fit], style: 'line', colour: 1 },
+      { label: 'fit', y: Array.from(fit, nearData(view, rows)), style: 'line', colour: 1 },
       ...(upper.some(Number.isFinite) ? [band] : []),
     ],
     size: 'wide',

@@ -71,7 +71,7 @@ export function curveFacts({ result, formula, robust, sigma, observed }: CurveVi
     facts.push(['Robust loss', `${robust}, at a scale of ${rounded(robustScale, 4)}`], ['Its sum', rounded(fun)]);
   else if (sigma) facts.push(['χ²', rounded(fun)], ['Reduced χ²', perFreedom(fun / dof)]);
   else facts.push(['Sum of squares', rounded(fun)], ['Residual deviation', perFreedom(Math.sqrt(fun / dof))]);
-  return [...facts, ['R²', Number.isNaN(r2) ? 'none' : rounded(r2)]];
+  return [...facts, ['R²', Number.isNaN(r2) ? 'none' : rounded(Number(r2.toFixed(12)))]];
 }
 
 export function curveSections(view: CurveView): Section[] {
