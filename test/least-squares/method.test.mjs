@@ -41,6 +41,14 @@ test.each([1e-30, 1e-8, 1e8, 1e30])('parameters and residuals in units of %d giv
   expectRelative(result.stderr, inUnits(decayErrors), 1e-5);
 });
 
+test('a peak that is narrow beside its position is fitted', async () => {
+  const peak = ([height, at, width]) => range(60).map((i) => height * Math.exp(-(((1.7e9 + 10 * i - at) / width) ** 2)));
+  const data = peak([3, 1.7e9 + 300, 50]).map((value, i) => value + 0.01 * Math.sin(i * i));
+  const result = await leastSquares(against(data, peak), [2, 1.7e9 + 280, 70]);
+  expect(result.undetermined).toEqual([]);
+  expectNear(result.x, [3, 1.7e9 + 300, 50], (j) => [0.01, 0.1, 0.1][j]);
+});
+
 test('large residuals do not keep it from converging', async () => {
   const times = range(20).map((i) => (i + 1) / 5);
   const brownDennis = ([a, b, c, d]) =>
@@ -123,6 +131,12 @@ describe('noise', () => {
     expectRelative(result.stderr, decayErrors, Math.max(1e-3, 30 * share));
     expect(result.message.includes('noisy')).toBe(share >= 1e-6);
     expect(result.nfev).toBeLessThan(200);
+  });
+
+  test.each([1, 2, 3, 4])('as loud as 10%% still lets the fit come near (seed %d)', async (seed) => {
+    const { x } = await leastSquares(against(reference.y, noisy(curve, 0.1, seed)), [1, 0.1, 0.1]);
+    // One evaluation's own noise adds this much.
+    expect(squares(decay(x)) - reference.plain.fun).toBeLessThan(3 * 0.1 ** 2 * squares(reference.y));
   });
 
   test.each([

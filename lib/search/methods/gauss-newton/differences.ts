@@ -12,6 +12,8 @@ export interface Column {
   error: number;
   /** How far the coordinate can move before the slope has changed by its own size, if that was measured. */
   reach?: number;
+  /** Whether no bend showed, so that the reach may be much longer. */
+  straight?: boolean;
   /** The points that it was taken from. */
   probes: Point[];
 }
@@ -27,6 +29,9 @@ const ERROR = { useless: 0.5, showsReach: 0.3 };
 
 /** Where no bend shows, the next interval aims this far below the wanted error, so that one more try is enough. */
 const HEADROOM = 3;
+
+/** A bend shows if it is this many times its noise. */
+const VISIBLE = 2;
 
 function shifted(domain: Domain, x: Float64Array, j: number, offset: number): Float64Array {
   return x.with(j, domain.shifted(j, x[j], offset));
@@ -92,11 +97,13 @@ function parabola(center: Point, probes: Point[], j: number, noise: number) {
   const second = combined(2 / (a - b), (2 * a) / (b - a) / b);
   const [size, bend] = [safeNorm(first.entries), safeNorm(second.entries)];
   const reach = (Math.abs(a) * size) / Math.max(bend, second.noise);
-  const visible = Math.max(0, (bend / size) ** 2 - (second.noise / size) ** 2);
+  const straight = bend <= VISIBLE * second.noise;
+  const visible = straight ? 0 : (bend / size) ** 2;
   return {
     slope: first.entries,
     size,
     reach,
+    straight,
     fromNoise: first.noise / size,
     fromTruncation: (Math.abs(b / a) * visible) / 6,
   };
@@ -130,14 +137,14 @@ export function* centralDifference(
     }
     let factor = 1 / RETRY.factor;
     if (failed.length === 0) {
-      const { slope, size, reach, fromNoise, fromTruncation } = parabola(center, probes, j, noise);
+      const { slope, size, reach, straight, fromNoise, fromTruncation } = parabola(center, probes, j, noise);
       const error = fromNoise + fromTruncation;
       if (error < least) {
         least = error;
-        Object.assign(best, { slope, error: error * size, reach: error < ERROR.showsReach ? reach : undefined });
+        Object.assign(best, { slope, error: error * size, reach: error < ERROR.showsReach ? reach : undefined, straight });
       }
       factor =
-        size > 0 ? Math.min(Math.cbrt(fromNoise / fromTruncation / 2), (HEADROOM * fromNoise) / wanted) : RETRY.factor;
+        size > 0 ? Math.min(Math.cbrt(fromNoise / fromTruncation / 2), (HEADROOM * fromNoise) / wanted) : RETRY.factor ** (straight ? 1 : -1);
       if (error <= wanted || Math.abs(Math.log(factor)) < Math.log(NEAR_ENOUGH)) break;
     } else wall = undefined;
     if (factor > 1) tooShort = h;

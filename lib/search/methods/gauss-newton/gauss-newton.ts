@@ -24,8 +24,8 @@ export const GAIN = {
   rough: 1e-6,
   /** From here on the error of forward differences matters. */
   fine: 1e-9,
-  /** It moves a parameter by less than a millionth of its standard error. */
-  final: 1e-15,
+  /** The misfit's own rounding. It moves a parameter by well under a millionth of its standard error. */
+  final: 1e-16,
 };
 
 /** Radii, in scales. A first step may change a parameter by half its size, unless there is cause for care. */
@@ -127,7 +127,10 @@ export class GaussNewton {
   *#refresh(intervals?: Float64Array, central = this.#fine): Search<void> {
     const { jacobian, noise, center } = this;
     const supplied = this.problem.differentiable && (yield* jacobian.supplied(center));
+    const unaware = !this.isNoisy;
     yield* noise.update(center);
+    // The steps so far may have failed through noise alone.
+    if (unaware && this.isNoisy) this.#region.radius = Math.max(this.#region.radius, RADIUS.bold);
     let lowest = center;
     if (!supplied && central) lowest = bestOf([center, ...(yield* jacobian.central(center, noise.level(center)))]);
     else if (!supplied) yield* jacobian.forward(center, noise.level(center), intervals);

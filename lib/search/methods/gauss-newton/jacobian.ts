@@ -95,10 +95,10 @@ export class Jacobian {
     const { domain } = this.problem;
     const found = yield* together(domain.free.map(take));
     domain.free.forEach((j, k) => {
-      const { slope, error, reach } = found[k];
+      const { slope, error, reach, straight } = found[k];
       this.columns[j] = slope.every(Number.isFinite) ? slope : slope.fill(0);
       this.errors[j] = error;
-      if (reach) this.#reaches[j] = reach / domain.size(center.x, j);
+      if (reach) this.#reaches[j] = Math.max(reach / domain.size(center.x, j), straight ? this.#reaches[j] : 0);
     });
     this.#measuredAt = center.x;
     return found.flatMap(({ probes }) => probes);

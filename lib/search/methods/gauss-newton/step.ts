@@ -1,4 +1,5 @@
-import { addScaled, clamp, combination, difference, dot, norm, range, times, vector } from '../../../linalg/dense.js';
+import { solveLower, solveUpper } from '../../../linalg/cholesky.js';
+import { addScaled, clamp, combination, difference, dot, norm, range, square, times, unit, vector } from '../../../linalg/dense.js';
 import type { Rows } from '../../../linalg/dense.js';
 import { safeNorm, triangularFactor } from '../../../linalg/qr.js';
 import { svd } from '../../../linalg/svd.js';
@@ -31,11 +32,23 @@ const REWEIGHTING = { tolerance: 1e-3, passes: 30 };
 const predict = ({ residuals, columns }: LinearModel, step: Float64Array): Float64Array =>
   addScaled(combination(columns, step), 1, residuals);
 
+/** The s that minimises ‖A·s + b‖, if every direction is clear of the errors. It costs a small part of an SVD. */
+function fullStep(columns: Rows, errors: Float64Array, b: Float64Array): Float64Array | undefined {
+  const n = columns.length;
+  const R = triangularFactor([...columns, b]);
+  const L = square(n, (i, j) => R[j][i]);
+  // The Frobenius norm of the errors times R's inverse bounds their share of any singular value.
+  const doubt = norm(vector(n, (j) => norm(solveLower(L, unit(n, j, errors[j])))));
+  return doubt < 1 ? solveUpper(L, vector(n, (i) => -R[i][n])) : undefined;
+}
+
 /**
  * The s that minimises ‖A·s + b‖ within the radius: Levenberg's damped step, with the damping from Newton's method on
  * 1/‖s‖ (Moré, "The Levenberg-Marquardt Algorithm: Implementation and Theory", 1978).
  */
 function withinBall(columns: Rows, errors: Float64Array, b: Float64Array, radius: number): Float64Array {
+  const full = fullStep(columns, errors, b);
+  if (full && norm(full) <= radius) return full;
   const { values, vectors } = svd(columns);
   const gradient = times(columns, b);
   const seen = range(values.length).filter((k) => values[k] > norm(vectors[k].map((entry, j) => entry * errors[j])));
