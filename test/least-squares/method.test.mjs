@@ -42,7 +42,8 @@ test.each([1e-30, 1e-8, 1e8, 1e30])('parameters and residuals in units of %d giv
 });
 
 test('a peak that is narrow beside its position is fitted', async () => {
-  const peak = ([height, at, width]) => range(60).map((i) => height * Math.exp(-(((1.7e9 + 10 * i - at) / width) ** 2)));
+  const peak = ([height, at, width]) =>
+    range(60).map((i) => height * Math.exp(-(((1.7e9 + 10 * i - at) / width) ** 2)));
   const data = peak([3, 1.7e9 + 300, 50]).map((value, i) => value + 0.01 * Math.sin(i * i));
   const result = await leastSquares(against(data, peak), [2, 1.7e9 + 280, 70]);
   expect(result.undetermined).toEqual([]);

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { CommandLoss, leastSquares, minimize } from 'madam-opt';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { scratchFolder } from '../helpers/sandbox.mjs';
+import { runNode, scratchFolder } from '../helpers/sandbox.mjs';
 import {
   against,
   decay,
@@ -101,6 +101,27 @@ describe('a journal', () => {
     await leastSquares(decay, START, { journal });
     const result = await leastSquares(decay, START, { journal, sigma: reference.sigma });
     expectRelative([...result.x, result.fun], [...reference.weighted.x, reference.weighted.fun], 1e-7);
+  });
+
+  test('of long residuals is not held in memory, written or replayed', async () => {
+    const [rows, points] = [100_000, 150];
+    // Residuals that tend to 0 for ever keep the run going.
+    const script = `
+      import { leastSquares } from 'madam-opt';
+      let held = 0;
+      const onProgress = () => {
+        gc();
+        held = Math.max(held, process.memoryUsage().heapUsed + process.memoryUsage().arrayBuffers);
+      };
+      const residuals = ([k]) => new Float64Array(${rows}).fill(Math.exp(-k), 0, 1);
+      const { nfev } = await leastSquares(residuals, [1], { journal: process.argv[1], maxEvaluations: ${points}, onProgress });
+      console.log(nfev, held);`;
+    const args = ['--expose-gc', '--input-type=module', '--eval', script, newPath()];
+    for (const { stdout } of [await runNode(args), await runNode(args)]) {
+      const [nfev, held] = stdout.split(' ').map(Number);
+      expect(nfev).toBe(points);
+      expect(held).toBeLessThan(0.6 * 8 * rows * points);
+    }
   });
 
   test('of losses is refused, and so is one of residuals by minimize', async () => {

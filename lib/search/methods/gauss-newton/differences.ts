@@ -141,10 +141,17 @@ export function* centralDifference(
       const error = fromNoise + fromTruncation;
       if (error < least) {
         least = error;
-        Object.assign(best, { slope, error: error * size, reach: error < ERROR.showsReach ? reach : undefined, straight });
+        Object.assign(best, {
+          slope,
+          error: error * size,
+          reach: error < ERROR.showsReach ? reach : undefined,
+          straight,
+        });
       }
       factor =
-        size > 0 ? Math.min(Math.cbrt(fromNoise / fromTruncation / 2), (HEADROOM * fromNoise) / wanted) : RETRY.factor ** (straight ? 1 : -1);
+        size > 0
+          ? Math.min(Math.cbrt(fromNoise / fromTruncation / 2), (HEADROOM * fromNoise) / wanted)
+          : RETRY.factor ** (straight ? 1 : -1);
       if (error <= wanted || Math.abs(Math.log(factor)) < Math.log(NEAR_ENOUGH)) break;
     } else wall = undefined;
     if (factor > 1) tooShort = h;

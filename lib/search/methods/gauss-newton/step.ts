@@ -1,5 +1,17 @@
 import { solveLower, solveUpper } from '../../../linalg/cholesky.js';
-import { addScaled, clamp, combination, difference, dot, norm, range, square, times, unit, vector } from '../../../linalg/dense.js';
+import {
+  addScaled,
+  clamp,
+  combination,
+  difference,
+  dot,
+  norm,
+  range,
+  square,
+  times,
+  unit,
+  vector,
+} from '../../../linalg/dense.js';
 import type { Rows } from '../../../linalg/dense.js';
 import { safeNorm, triangularFactor } from '../../../linalg/qr.js';
 import { svd } from '../../../linalg/svd.js';
@@ -39,7 +51,12 @@ function fullStep(columns: Rows, errors: Float64Array, b: Float64Array): Float64
   const L = square(n, (i, j) => R[j][i]);
   // The Frobenius norm of the errors times R's inverse bounds their share of any singular value.
   const doubt = norm(vector(n, (j) => norm(solveLower(L, unit(n, j, errors[j])))));
-  return doubt < 1 ? solveUpper(L, vector(n, (i) => -R[i][n])) : undefined;
+  return doubt < 1
+    ? solveUpper(
+        L,
+        vector(n, (i) => -R[i][n]),
+      )
+    : undefined;
 }
 
 /**
