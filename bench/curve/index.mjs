@@ -9,7 +9,7 @@ import { speedTables } from './speed.mjs';
 /** @typedef {import('../peers.mjs').Regression} Regression */
 
 /** The search was developed on seeds below these. */
-const SEEDS = [501, 502, 503];
+const SEEDS = [2001, 2002, 2003];
 
 /** @type {(values: ArrayLike<number>, wanted: number[], digits: number) => number} */
 const agree = (values, wanted, digits) =>
