@@ -38,8 +38,10 @@ struct Sweep {
   template <class Place>
   MADAM_INLINE void visit(Place place) {
     MADAM_UNROLL
-    for (size_t r = 0; r < (dots > 0 ? dots : adds); r++)
-      fetchAhead((dots > 0 ? dotRows : addRows) + r * gap + place.at);
+    for (size_t r = 0; r < (dots > 0 ? dots : adds); r++) {
+      const T* arriving = (dots > 0 ? dotRows : addRows) + r * gap + place.at;
+      dots > 0 && adds > 0 ? fetchAhead(arriving) : fetchAheadOfScan(arriving);
+    }
     if constexpr (dots > 0) {
       const Vec<T> xs = place.load(x);
       MADAM_UNROLL

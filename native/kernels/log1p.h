@@ -28,29 +28,32 @@ MADAM_INLINE Vec<T> everyOtherTerm(Vec<T> fourth) {
   }
 }
 
-// ln(1 + x) for x ≥ 0 is log1pOf(reduceForLog1p(x)), to a few units in the last place.
+// ln(1 + x/c) for x ≥ 0 is log1pOf(reduceForLog1p(x, c, 1/c)), to a few units in the last place.
 //
-// With 1 + x = 2^k·(1 + f) and 1 + f in [√½, √2], it is k·ln 2 + 2·atanh(s), where s = f/(2 + f). As |s| < 0.172,
-// the series of atanh converges fast.
+// With 2^k the power of two nearest to 1 + x/c, it is k·ln 2 + 2·atanh(s), where s = (x + c − c·2^k)/(x + c + c·2^k).
+// As |s| < 0.172, the series of atanh converges fast.
 template <class T>
 struct Reduced {
   Vec<T> k, s;
 };
 
 template <class T>
-MADAM_INLINE Reduced<T> reduceForLog1p(Vec<T> x) {
+MADAM_INLINE Reduced<T> reduceForLog1p(Vec<T> x, T c, T inverse) {
   using Limits = std::numeric_limits<T>;
-  constexpr T largest = Limits::max() / 16, exponentMask = Limits::infinity(), root8 = T(2.8284271247461903);
+  constexpr T largest = Limits::max() / 16, exponentMask = Limits::infinity(), root2 = T(1.4142135623730951);
   constexpr T wholeNumbers = T(uint64_t(1) << mantissaBits<T>);
 
-  x = min(x, splat(largest));
-  const Vec<T> power = mulAdd(x, splat(root8), splat(root8)) & splat(exponentMask);  // 2^(k + 1)
-  const Vec<T> scale = power ^ splat(exponentMask);                                  // 2^−k
+  const Vec<T> power = min(mulAdd(x, splat(root2 * inverse), splat(root2)), splat(largest)) & splat(exponentMask);
   // Placed in the mantissa of `wholeNumbers`, the exponent's bits read as a number.
-  const Vec<T> k = (shiftMantissa(power) ^ splat(wholeNumbers)) - splat(wholeNumbers + T(Limits::max_exponent));
-  // 1 + x is never formed, so a small x keeps its digits.
-  const Vec<T> f = mulAdd(x, scale, scale - splat(T(1)));
-  return {k, f / (f + splat(T(2)))};
+  const Vec<T> k = (shiftMantissa(power) ^ splat(wholeNumbers)) - splat(wholeNumbers + T(Limits::max_exponent - 1));
+  // x + c is never formed, so a small x keeps its digits.
+  return {k, (x + mulAdd(power, splat(-c), splat(c))) / (x + mulAdd(power, splat(c), splat(c)))};
+}
+
+// For c = 1. It stays finite for an infinite x.
+template <class T>
+MADAM_INLINE Reduced<T> reduceForLog1p(Vec<T> x) {
+  return reduceForLog1p(min(x, splat(std::numeric_limits<T>::max() / 16)), T(1), T(1));
 }
 
 template <class T>

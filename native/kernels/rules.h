@@ -16,7 +16,7 @@ MADAM_INLINE Moments<T> averageIn(const Step<T>& s, Place place, Vec<T> g) {
   return {m, v};
 }
 
-// The bias corrections and softClip are folded into the step's scale, clipScale and eps.
+// The bias corrections and softClip are folded into the step's scale, clip and eps.
 template <class T, bool clips>
 struct MadamRule {
   using Scalar = T;
@@ -39,12 +39,12 @@ struct MadamRule {
 
   static MADAM_INLINE Draft draft(const Step<T>& s, const Moments<T>& moments) {
     const Vec<T> m = moments.m;
-    return {m, sqrt(moments.v), clips ? reduceForLog1p(abs(m) * splat(s.clipScale)) : Reduced<T>{}};
+    return {m, sqrt(moments.v), clips ? reduceForLog1p(abs(m), s.clip, s.clipInverse) : Reduced<T>{}};
   }
 
   static MADAM_INLINE Vec<T> direction(const Step<T>& s, const Draft& d) {
-    const Vec<T> size = clips ? log1pOf(d.logarithm) : abs(d.m);
-    return splat(s.scale) * size * (d.m / (d.root + splat(s.eps)));
+    const Vec<T> ratio = d.m / (d.root + splat(s.eps));
+    return (clips ? log1pOf(d.logarithm) : abs(d.m)) * (splat(s.scale) * ratio);
   }
 };
 

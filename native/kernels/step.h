@@ -89,7 +89,8 @@ void stepRange(const Step<T>& shared, size_t begin, size_t end) {
     auto now = draftAt<R, pass>(s, Whole{i}), next = draftAt<R, pass>(s, Whole{i + width});
     for (const size_t start = i; i + 3 * width <= end; i += width) {
       fetchAheadAt<R, pass>(s, i);
-      const auto later = draftAt<R, pass>(s, Streamed{{i + 2 * width}, start});
+      // Not const, or GCC copies it through memory in pieces.
+      auto later = draftAt<R, pass>(s, Streamed{{i + 2 * width}, start});
       finishAt<R, pass>(s, Whole{i}, now);
       now = next;
       next = later;

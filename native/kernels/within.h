@@ -10,7 +10,7 @@ bool allWithin(const T* x, size_t count, T limit) {
     MADAM_UNROLL
     for (size_t k = 0; k < streams; k++) {
       const Whole place{i + k * quarter};
-      fetchAhead(x + place.at);
+      fetchAheadOfScan(x + place.at);
       seen[k] = ifLessEqual(abs(place.load(x)), most, seen[k], one);
     }
   }

@@ -87,6 +87,13 @@ MADAM_INLINE void fetchAhead([[maybe_unused]] const T* now) {
   if constexpr (sizeof(Vec<T>) >= 32) prefetch(now, 2048);
 }
 
+// The same for a loop that does little but read. Unless a vector fills a cache line, the requests hold such a loop up
+// by more than they save.
+template <class T>
+MADAM_INLINE void fetchAheadOfScan([[maybe_unused]] const T* now) {
+  if constexpr (sizeof(Vec<T>) == 64) fetchAhead(now);
+}
+
 // How many lanes `at` lies past the last address where a vector would be aligned.
 template <class T>
 MADAM_INLINE size_t skewOf(const T* at) {

@@ -137,6 +137,23 @@ describe.each(addon().levels)('%s', (level) => {
       expectNear(step, expected, (i) => -4 * epsilon * expected[i]);
     });
 
+    test('the logarithm keeps its digits at any softClip, and stays finite past its range', () => {
+      const x = Type.from({ length: 500 }, (_, i) => (i % 2 ? -1 : 1) * 1.07 ** (i - 250));
+      const stepWith = (softClip, gradient) =>
+        new Madam(new Type(gradient.length), { alpha: 1, beta1: 0, beta2: 0, eps: 0, softClip }).step(gradient);
+      for (const softClip of [1e-20, 0.003, 0.7, 12345, 1e20]) {
+        const expected = Array.from(
+          x,
+          (entry) => -Math.sign(entry) * softClip * Math.log1p(Math.abs(entry) / softClip),
+        );
+        expectNear(stepWith(softClip, x), expected, (i) => 4 * epsilon * Math.abs(expected[i]));
+      }
+      for (const softClip of [1e-35, 1e-300, Number.MIN_VALUE]) {
+        const step = stepWith(softClip, Type.of(0, 1, 10 ** decades));
+        expectNear(step, [0, 0, 0], () => 1000 * softClip);
+      }
+    });
+
     test.each([1, 7, 70, THREADED_LENGTH])('the check finds one bad entry anywhere among %i', (length) => {
       setThreads(2);
       const madam = new Madam(new Type(length));
