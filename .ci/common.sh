@@ -61,6 +61,7 @@ enter_project() {
 vitest() { "$root/node_modules/.bin/vitest" run --config test/vitest.config.mjs --reporter dot "$@"; }
 
 # The tests that exercise the addon's arithmetic and its argument checks, and start no other process.
-# shellcheck disable=SC2034
-kernel_tests=(test/kernels/{steps,least-squares,binding} test/optimizers/overflow test/curve/{kernels,binding} test/table/plain
-  test/fit/{accuracy,degenerate,arguments,statistics,weights,path})
+kernel_tests=(test/{kernels/{steps,least-squares,binding},optimizers/overflow,curve/{kernels,binding},table/native}.test.mjs
+  test/fit/{accuracy,degenerate,arguments,statistics,weights,path}.test.mjs)
+# Vitest would pass over a name that matches nothing.
+ls "${kernel_tests[@]}" >/dev/null

@@ -1,5 +1,5 @@
 // Installs the tarball as a user without a compiler would, then runs the tests on what was installed. Any platform.
-// usage: tarball.mjs FOLDER   which holds the tarball from `npm pack`
+// usage: tarball.mjs FOLDER [VITEST ARGUMENT...]   the folder holds the tarball from `npm pack`
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
@@ -8,8 +8,9 @@ import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
-const [name] = readdirSync(process.argv[2]).filter((file) => /^madam-opt-.*\.tgz$/.test(file));
-const tarball = resolve(process.argv[2], name);
+const [packed, ...selection] = process.argv.slice(2);
+const [name] = readdirSync(packed).filter((file) => /^madam-opt-.*\.tgz$/.test(file));
+const tarball = resolve(packed, name);
 const npm = process.env.npm_execpath ?? assert.fail('run this through npm: npm run test:tarball FOLDER');
 
 const scratch = mkdtempSync(join(tmpdir(), 'madam-'));
@@ -52,4 +53,5 @@ rmSync(join(copy, 'node_modules'), { recursive: true, force: true });
 symlinkSync(join(root, 'node_modules'), join(copy, 'node_modules'), 'junction');
 if (existsSync(join(root, '..', 'shared')))
   symlinkSync(join(root, '..', 'shared'), join(scratch, 'shared'), 'junction');
-node(copy, ['node_modules/vitest/vitest.mjs', 'run', '--config', 'test/vitest.config.mjs', '--reporter', 'dot']);
+const vitest = ['node_modules/vitest/vitest.mjs', 'run', '--config', 'test/vitest.config.mjs', '--reporter', 'dot'];
+node(copy, [...vitest, ...selection]);

@@ -22,6 +22,9 @@ quietly wine winecfg -v win10
 x86_64-w64-mingw32-g++-posix -shared .ci/wine/bcryptprimitives.def \
   -o "$WINEPREFIX/drive_c/windows/system32/bcryptprimitives.dll"
 
+# Here a test may skip if wine/cannot-run.mjs gives the reason.
+unset MADAM_NO_SKIPS
+
 # Node cannot write to a pipe or a terminal that Wine did not make, so it writes to a file that is shown as it grows.
 windows_node() {
   : >"$scratch/output"

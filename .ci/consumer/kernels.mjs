@@ -1,7 +1,7 @@
 // Runs every kind of kernel once, and checks the answers. usage: kernels.mjs [EXPECTED INSTRUCTION SET]
 import assert from 'node:assert/strict';
 import process from 'node:process';
-import { Adam, Descent, fit, Madam, runtime } from 'madam-opt';
+import { Adam, curveFit, Descent, fit, Madam, runtime } from 'madam-opt';
 
 const expected = process.argv[2];
 if (expected) assert.equal(runtime().simd, expected);
@@ -36,3 +36,8 @@ for (const Type of /** @type {Float64ArrayConstructor[]} */ ([Float64Array, Floa
   const ones = new Type(400_000).fill(1);
   assert(new Descent(ones.slice(), { alpha: 0.5 }).update(ones).every((x) => x === 0.5));
 }
+
+const t = Float64Array.from({ length: 200 }, (_, i) => i / 20);
+const y = t.map((time) => 2 * Math.exp(-0.3 * time) + Math.sin(time));
+const { params } = await curveFit('y = a * exp(-k * t) + sin(t)', { t, y }, { a: 1, k: 1 });
+assert(Math.abs(params.k - 0.3) < 1e-8);

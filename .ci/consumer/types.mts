@@ -1,7 +1,8 @@
 // Compiled, never run: the published types say what a strict user expects.
-import { Adam, curveFit, fit, LossPool, Madam, minimize } from 'madam-opt';
+import { Adam, curveFit, fit, leastSquares, LossPool, Madam, minimize } from 'madam-opt';
 import { QueueLoss, serveLoss } from 'madam-opt/bullmq';
 import { ADAM } from 'madam-opt/qiskit';
+import { readTable } from 'madam-opt/table';
 
 const pool = new LossPool({ module: './model.mjs' });
 const single = new Madam(new Float32Array(2), { alpha: (t) => 1 / t });
@@ -25,6 +26,13 @@ export const errors: number[] = [line.stderr.a, (await curveFit('y = a*x', colum
 
 // @ts-expect-error: the model has no such parameter
 export const slip: unknown = line.params.b;
+
+const { params } = await minimize(({ rate }) => rate ** 2, { rate: { min: 0, max: 1 } });
+export const numbers: number[] = [
+  params.rate,
+  (await leastSquares((x) => [x[0] - 1], [0])).stderr[0],
+  (await curveFit('y = a*t', (await readTable('runs.csv', { missing: -999 })).columns)).params.a,
+];
 
 // @ts-expect-error: only Madam samples coordinates
 new Adam([1]).update((x) => x[0], { gradSamples: 1 });

@@ -1,9 +1,37 @@
-// The tests that are not run under Wine. A name is a test's own, or that of a group of tests.
+// The tests that are not run under Wine. A name is that of a test, or of a group and so of every test in it.
 
 /** @type {{ reason: string, names: string[] }[]} */
 export const cannotRun = [
   {
     reason: 'Wine 8 lets two servers hold one pipe name, and that is the lock on a journal',
     names: ['two live runs cannot share a journal'],
+  },
+  {
+    reason: 'It starts a Redis, which has no build for Windows',
+    names: [
+      'with a Redis',
+      'outages',
+      'TLS',
+      'logging in',
+      'over Redis',
+      'over TLS',
+      'the cluster example finds the curve',
+    ],
+  },
+  {
+    reason: "It starts Chromium, and Debian's is for Linux",
+    names: ['in a browser'],
+  },
+  {
+    reason: 'It sends SIGINT, which on Windows kills a process outright',
+    names: ['Ctrl-C'],
+  },
+  {
+    reason: 'It needs what Windows lacks: sh, /proc, taskset, ulimit or file modes',
+    names: ["a program's children", 'the default threads and concurrency follow CPU affinity', 'on POSIX'],
+  },
+  {
+    reason: 'It makes a huge sparse file, which Windows would write whole',
+    names: ['a file that is too large, before it is read'],
   },
 ];
