@@ -21,4 +21,6 @@ node .ci/symbols.mjs "$scratch/musl/build/Release/madam.node"
 
 bun=$(from_npm @oven/bun-linux-x64-musl@1.5.0)/bin/bun
 export MADAM_OPT_PREBUILD=$scratch/musl
-LD_LIBRARY_PATH=$lib "$bun" test --timeout 600000 --dots "${kernel_tests[@]}"
+# These two rely on V8, which Bun lacks: its error for a method called on the wrong object, and the last bit of its `**`.
+only_v8='any arguments are refused or harmless|powers are within 4 units'
+LD_LIBRARY_PATH=$lib "$bun" test --timeout 600000 --dots --test-name-pattern "^(?!.*($only_v8))" "${kernel_tests[@]}"

@@ -1,10 +1,14 @@
-// The tests that are not run under Wine. A name is that of a test, or of a group and so of every test in it.
+// The tests that are not run under Wine. A name starts with the test's groups, and a group's stands for all its tests.
 
 /** @type {{ reason: string, names: string[] }[]} */
 export const cannotRun = [
   {
     reason: 'Wine 8 lets two servers hold one pipe name, and that is the lock on a journal',
     names: ['two live runs cannot share a journal'],
+  },
+  {
+    reason: 'It makes a junction, which Wine 8 cannot',
+    names: ['an app bundled by esbuild'],
   },
   {
     reason: 'It starts a Redis, which has no build for Windows',
@@ -32,6 +36,6 @@ export const cannotRun = [
   },
   {
     reason: 'It makes a huge sparse file, which Windows would write whole',
-    names: ['a file that is too large, before it is read'],
+    names: ['refusals a file that is too large, before it is read'],
   },
 ];

@@ -5,7 +5,7 @@ import { cannotRun } from './cannot-run.mjs';
 const literally = (/** @type {string} */ text) => text.replace(/[^\w ]/g, '\\$&');
 
 /** Vitest joins the names of a test and its groups with spaces. */
-const anyOf = (/** @type {string[]} */ names) => `(.* )?(${names.map(literally).join('|')})( |$)`;
+const anyOf = (/** @type {string[]} */ names) => `(${names.map(literally).join('|')})( |$)`;
 
 /**
  * Names each test that did not run, with its reason. One without a reason fails the run.
