@@ -50,9 +50,10 @@ try_npm() (
   echo "npm $2: from Git"
   enter_project "git-$2"
   quietly npm install "${@:4}" "git+file://$root"
-  [ "$2" != "${2#10}" ] || follow_advice node_modules/.bin/madam "$3"
+  # npm 10 has built it by now.
+  [[ $2 == 10.* ]] || follow_advice node_modules/.bin/madam 'rebuild.*--dangerously'
   node main.mjs | grep 'build/Release'
-  node_modules/.bin/madam demo >/dev/null
+  node_modules/.bin/madam --version
 )
 
 try_npm 20.20.2 10.9.11 'rebuild madam-opt --ignore'

@@ -34,5 +34,5 @@ windows_node() {
 }
 
 windows_node .ci/consumer/main.mjs
-windows_node dist/cli/main.js demo >/dev/null
+quietly windows_node dist/cli/main.js demo
 windows_node node_modules/vitest/vitest.mjs run --config .ci/wine/vitest.config.mjs "$@"

@@ -13,7 +13,9 @@ const REBUILD = `Install Python 3 and a C++17 compiler, then run these in your p
   npm install-scripts approve madam-opt    # only with npm 12 or later
   npm rebuild madam-opt --ignore-scripts=false
 After a global install, run this instead:
-  npm rebuild madam-opt --global --ignore-scripts=false --allow-scripts=madam-opt`;
+  npm rebuild madam-opt --global --ignore-scripts=false --allow-scripts=madam-opt
+After an install from Git, run this instead, which runs the script of this package alone:
+  npm rebuild madam-opt --dangerously-allow-all-scripts --ignore-scripts=false`;
 
 function loadFailure(cause: unknown): Error {
   const installed = typeof __dirname === 'string' && existsSync(join(packageRoot(), 'native', 'sources.txt'));
