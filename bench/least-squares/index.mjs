@@ -109,7 +109,7 @@ async function onNist() {
   return [
     {
       title,
-      note: 'No solver is given a Jacobian. The digits are at the defaults, and SciPy’s are by curve_fit.',
+      note: 'No solver is given a Jacobian. The digits are at the defaults, and those of SciPy are by curve_fit.',
       rows,
     },
   ];
@@ -125,12 +125,12 @@ async function onOthers() {
       cases: runs.length,
       'solved (median evaluations)': tally(runs.map(({ reached }) => reached)).text,
       'until the end': String(median(runs.map(({ rounds }) => rounds))),
-      'rounds, 16 wide': String(median((await solveAll(make(), 16 * BUDGET.noisy, 16)).map(({ rounds }) => rounds))),
+      'rounds, 16 wide': String(median((await solveAll(make(), BUDGET.exact, 16)).map(({ rounds }) => rounds))),
     });
   }
   return {
     title: 'leastSquares on other problems',
-    note: 'Each run has 1,000 evaluations, or 1,000 full rounds.',
+    note: 'Each run has 1,000 evaluations, or 10,000 if it is wide.',
     rows,
   };
 }

@@ -42,9 +42,8 @@ function endingOf(
   undetermined: number[],
 ): Ending {
   const level = linearization?.factor.every((row) => row.every((entry) => entry === 0));
-  if (level && best.f > 0 && notFitted(start).length < start.x0.length && undetermined.length > 0) {
-    return new Ending('stalled', UNRESPONSIVE, undetermined);
-  }
+  const movable = linearization?.fixed?.length !== start.x0.length;
+  if (level && movable && best.f > 0) return new Ending('stalled', UNRESPONSIVE, undetermined);
   const sentences = [MESSAGES[verdict]];
   if (noisy) sentences.push('The residuals are noisy or rounded, which limits its precision.');
   if (edges.length > 0) {

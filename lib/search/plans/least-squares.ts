@@ -57,22 +57,23 @@ const RESTARTS = { idle: 2, deviations: 2 };
 /** The robust scale has settled when it changes by less than this share. That takes far fewer passes than these. */
 const SCALE = { tolerance: 1e-3, passes: 50 };
 
-const robustAt = ({ robust, domain }: FitSetting, { residuals }: Point): Robust | undefined =>
-  robust && { loss: robust.loss, scale: robust.scale ?? estimateScale(robust.loss, residuals, domain.free.length) };
-
 function begin(setting: FitSetting, start: Sample): Search<GaussNewton> {
-  const robust = robustAt(setting, toPoint(start));
+  const { robust: given, domain } = setting;
+  const { residuals } = toPoint(start);
+  const robust = given && { ...given, scale: given.scale ?? estimateScale(given.loss, residuals, domain.free.length) };
   return GaussNewton.from({ ...setting, robust }, toPoint(start, robust));
 }
 
 /** Where the robust scale is to be estimated, fits and estimates it in turn until they agree. */
 function* settleScale(setting: FitSetting, method: GaussNewton): Search<void> {
-  if (!setting.robust || setting.robust.scale !== undefined) return;
-  for (let pass = 0, change = Infinity; pass < SCALE.passes && change > SCALE.tolerance; pass++) {
+  let { robust } = method.problem;
+  if (!robust || setting.robust?.scale !== undefined) return;
+  for (let pass = 0; pass < SCALE.passes; pass++) {
     yield* method.descend(STRETCH);
-    const robust = robustAt(setting, method.center);
-    change = Math.abs(Number(robust?.scale) / Number(method.problem.robust?.scale) - 1);
+    const before = robust.scale;
+    robust = { ...robust, scale: estimateScale(robust.loss, method.center.residuals, setting.domain.free.length) };
     method.amend({ robust });
+    if (Math.abs(robust.scale - before) <= SCALE.tolerance * before) return;
   }
 }
 
@@ -107,9 +108,11 @@ function* conclude({ domain }: FitSetting, method: GaussNewton, drifting: readon
     yield* gainsAfresh();
   }
   const edges = (): number[] => onFences(domain, method.problem.domain, method.center.x);
-  // An edge that lies aslant recedes as the other parameters move.
-  for (let gaining = true; gaining && edges().length > 0; gaining = yield* gainsAfresh(GAIN.rough))
+  while (edges().length > 0) {
+    // An edge that lies aslant recedes as the other parameters move.
     method.amend({ domain });
+    if (!(yield* gainsAfresh(GAIN.rough))) break;
+  }
   if (!isStationary(method) && (yield* method.noise.measureRoughness(method.center))) yield* gainsAfresh();
   if (method.isNoisy) yield* method.noise.refine(method.center);
   for (let idle = 0; method.isNoisy && idle < RESTARTS.idle;) idle = (yield* gainsAfresh()) ? 0 : idle + 1;

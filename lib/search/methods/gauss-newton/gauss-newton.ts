@@ -117,8 +117,8 @@ export class GaussNewton {
   }
 
   /** Forgets what failed steps have taught, since noise or a wrong Jacobian may have caused them. */
-  *restart(radius = RADIUS.bold): Search<void> {
-    this.#region.radius = radius;
+  *restart(): Search<void> {
+    this.#region.radius = RADIUS.bold;
     this.#promises = [];
     yield* this.#refresh();
   }
@@ -210,8 +210,11 @@ export class GaussNewton {
         this.#source === 'accurate' && step.gain <= GAIN.fine * center.f && this.#nextPromise <= share * center.f;
       if (!spent && !last) yield* this.#advance(model, step);
       else if (this.#source === 'secant') yield* this.#refresh();
-      else if (this.#source === 'forward' && share <= GAIN.fine) yield* this.#refresh(undefined, (this.#fine = true));
-      else return step;
+      else if (this.#source === 'accurate' || share > GAIN.fine) return step;
+      else {
+        this.#fine = true;
+        yield* this.#refresh();
+      }
     }
     return undefined;
   }
