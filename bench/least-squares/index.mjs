@@ -56,6 +56,7 @@ async function onNist() {
   const runs = await solveAll(nist(), BUDGET.exact);
   const exact = tally(runs.map(({ reached }) => reached));
   const blurred = tally((await solveAll(noisy(), BUDGET.noisy)).map(({ reached }) => reached));
+  const wide = median((await solveAll(nist(), BUDGET.exact, 16)).map(({ rounds }) => rounds));
   const total = median(runs.map(({ rounds }) => rounds));
   /** @type {(ours: 'x' | 'stderr', theirs: 'certified' | 'stderr', tolerance: number) => number} */
   const agreeing = (ours, theirs, tolerance) =>
@@ -91,6 +92,7 @@ async function onNist() {
       target: '60 or less',
       met: total <= 60,
     },
+    { work: 'median rounds until the end, 16 evaluations wide', leastSquares: String(wide) },
     {
       work: 'parameters right to 6 digits',
       leastSquares: digits[0],
@@ -125,12 +127,11 @@ async function onOthers() {
       cases: runs.length,
       'solved (median evaluations)': tally(runs.map(({ reached }) => reached)).text,
       'until the end': String(median(runs.map(({ rounds }) => rounds))),
-      'rounds, 16 wide': String(median((await solveAll(make(), BUDGET.exact, 16)).map(({ rounds }) => rounds))),
     });
   }
   return {
     title: 'leastSquares on other problems',
-    note: 'Each run has 1,000 evaluations, or 10,000 if it is wide.',
+    note: 'Each run has 1,000 evaluations.',
     rows,
   };
 }

@@ -127,10 +127,10 @@ export class GaussNewton {
   *#refresh(intervals?: Float64Array, central = this.#fine): Search<void> {
     const { jacobian, noise, center } = this;
     const supplied = this.problem.differentiable && (yield* jacobian.supplied(center));
-    const unaware = !this.isNoisy;
+    const unaware = !noise.isLoud(center);
     yield* noise.update(center);
     // The steps so far may have failed through noise alone.
-    if (unaware && this.isNoisy) this.#region.radius = Math.max(this.#region.radius, RADIUS.bold);
+    if (unaware && noise.isLoud(center)) this.#region.radius = Math.max(this.#region.radius, RADIUS.bold);
     let lowest = center;
     if (!supplied && central) lowest = bestOf([center, ...(yield* jacobian.central(center, noise.level(center)))]);
     else if (!supplied) yield* jacobian.forward(center, noise.level(center), intervals);
