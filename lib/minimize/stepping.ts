@@ -5,6 +5,7 @@ import { evaluatePoints } from '../evaluators/ask.js';
 import type { PointsEvaluator } from '../evaluators/ask.js';
 import { BASE, Probes } from '../evaluators/points.js';
 import type { Points } from '../evaluators/points.js';
+import { range } from '../linalg/dense.js';
 import { answer, differences } from '../optimizers/differences.js';
 import { Madam } from '../optimizers/madam.js';
 import type { Optimizer } from '../optimizers/optimizer.js';
@@ -52,11 +53,18 @@ export function watched(run: Run, observe?: (probes: Probes, losses: Float64Arra
   };
 }
 
-/** Whether the loss is lower somewhere near `theta`, the same all around it, or neither. */
-async function surroundings(run: Run, theta: Vector, batch: unknown): Promise<'lower' | 'flat' | 'higher'> {
+interface Surroundings {
+  /** Whether the loss is lower somewhere near, the same all around, or neither. */
+  found: 'lower' | 'flat' | 'higher';
+  /** The coordinates that were probed alone, and changed nothing. */
+  idle: number[];
+}
+
+async function surroundings(run: Run, theta: Vector, batch: unknown): Promise<Surroundings> {
   const { box, objective } = run.task;
   const distance = (i: number): number => NEARBY * Math.max(1, Math.abs(theta[i]));
   let base: number, around: number[];
+  let idle: number[] = [];
   if (objective.derivative) {
     const slopes = await run.derivative(theta);
     const steepest = slopes.reduce((most, slope) => Math.max(most, Math.abs(slope)), 0);
@@ -67,11 +75,14 @@ async function surroundings(run: Run, theta: Vector, batch: unknown): Promise<'l
       );
     [base, ...around] = await lossesAt(run, [theta, moved(-1), moved(1)], batch);
   } else {
-    const found = await answer(differences({ theta, box, distance, central: true }), watched(run), { batch });
-    [base, around] = [found.base, found.sides.flatMap(({ losses }) => [...losses])];
+    const { sides, base: here } = await answer(differences({ theta, box, distance, central: true }), watched(run), {
+      batch,
+    });
+    [base, around] = [here, sides.flatMap(({ losses }) => [...losses])];
+    idle = range(theta.length).filter((i) => sides.every(({ losses }) => losses[i] === here));
   }
-  if (around.some((loss) => loss < base - 1e-12 * Math.abs(base))) return 'lower';
-  return around.some((loss) => loss > base) ? 'higher' : 'flat';
+  if (around.some((loss) => loss < base - 1e-12 * Math.abs(base))) return { found: 'lower', idle };
+  return { found: around.some((loss) => loss > base) ? 'higher' : 'flat', idle };
 }
 
 /** Steps an optimizer, whose rate is `alpha`, until its steps have died away at a minimum. */
@@ -124,8 +135,8 @@ export async function stepUntilSettled(
     const balanced = isPenalised(steps) && sloped && rate > FADED * peakRate;
     sloped = false;
     if (travelled > share * longest) continue;
-    const found = balanced ? 'higher' : await surroundings(run, theta, batch);
-    if (found === 'higher') return new Ending('converged', 'Converged: the steps have died away at a minimum.');
+    const { found, idle } = balanced ? { found: 'higher', idle: [] } : await surroundings(run, theta, batch);
+    if (found === 'higher') return new Ending('converged', 'Converged: the steps have died away at a minimum.', idle);
     if (found === 'flat')
       return new Ending('stalled', "The loss does not respond to small moves here. Try a larger dx, or method 'auto'.");
     if (travelled === 0)

@@ -1,13 +1,16 @@
 import type { Box } from '../arguments/bounds.js';
 import { vectorType } from '../arguments/vectors.js';
 import type { Vector } from '../arguments/vectors.js';
-import { clamp, combination, dot, range, square, vector } from '../linalg/dense.js';
+import { clamp, combination, difference, dot, range, square, vector } from '../linalg/dense.js';
 import type { Rows } from '../linalg/dense.js';
 import { eigen } from '../linalg/eigen.js';
 import type { Random } from '../support/random.js';
 
 /** The largest parameters in each precision, with room left for one more sum. */
 const LARGEST = { single: 3.4e38, double: 1e300 };
+
+/** An order of magnitude, in a parameter's sizes. */
+const STRAYED = 10;
 
 /** Where a method may go: a box, a precision, and how large each parameter is. */
 export class Domain {
@@ -70,6 +73,11 @@ export class Domain {
     let most = 0;
     for (let i = 0; i < this.n; i++) most = Math.max(most, Math.abs(move[i]) / this.size(x, i));
     return most;
+  }
+
+  /** Whether a parameter has moved so far that what was learnt at `from` no longer holds. */
+  strayed(from: Float64Array, to: Float64Array): boolean {
+    return this.extent(from, difference(to, from)) > STRAYED;
   }
 
   /** The same ellipsoid, on axes that are orthogonal in the parameters' sizes, and their lengths in those. */

@@ -1,7 +1,7 @@
 import { difference } from '../linalg/dense.js';
 import type { Rows } from '../linalg/dense.js';
 import type { Domain } from './domain.js';
-import type { Sample } from './protocol.js';
+import type { Sample, Value } from './protocol.js';
 
 /** The scatter of the loss near a point. */
 export interface Noise {
@@ -22,14 +22,16 @@ export interface Estimate extends Sample {
   axes?: Rows;
   /** Failing that, the second derivative along each coordinate, roughly. */
   curvatures?: Float64Array;
+  /** Whether the method still expected a fall that its steps could not find, as it does beside a kink. */
+  baffled?: boolean;
 }
 
 /** Changes in the loss, as shares of it or of its whole fall, whichever is less. */
 const SHARE = {
   /** Not worth another step. */
-  negligible: 1e-10,
+  negligible: 1e-11,
   /** Well above what a finished descent leaves, so it shows that a point was no minimum. */
-  significant: 1e-8,
+  significant: 1e-9,
   /** Far above rounding, even in a long sum, and yet the loss is still a parabola over it. */
   measurable: 1e-7,
   /** Too little for a model's whole window of samples to have gained. */
@@ -115,8 +117,13 @@ export class Tolerance {
     return domain.extent(from.x, difference(to.x, from.x)) > VISIBLE_MOVE;
   }
 
+  /** Whether the loss has vanished as one with a kink does: no faster than the steps, whose extent this is. */
+  atVertex(f: number, extent: number): boolean {
+    return extent < NEAR_ZERO.significant * VANISHED.kinked && this.forKinks().exact({ f });
+  }
+
   /** Whether the loss has fallen to 0, which for nearly every loss is as low as it goes. */
-  exact({ f }: Sample): boolean {
+  exact({ f }: Value): boolean {
     return Math.abs(f) < NEAR_ZERO.significant * this.#vanished(f);
   }
 }

@@ -133,7 +133,7 @@ export function* diagnose(
     const { values, vectors } = eigen(hessian);
     const axes = curved.map(({ line, step, curvature }) => line.move(step / Math.sqrt(curvature)));
     const singular = values.some((value) => !(value > WELL_CONDITIONED));
-    if (!rough && !singular && axes.length > 0) {
+    if (!rough && !singular && axes.length > 0 && !tolerance.exact(at)) {
       // Newton's step costs one evaluation, and often doubles the correct digits.
       const slopes = vector(axes.length, (j) => curved[j].slope / Math.sqrt(curved[j].curvature));
       const z = combination(

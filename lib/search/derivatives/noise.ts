@@ -26,6 +26,12 @@ export function inwardDirection({ domain, random }: Setting, x: Float64Array): F
   });
 }
 
+const differences = (values: number[]): number[] => values.slice(1).map((value, k) => value - values[k]);
+
+/** Whether the signs change as often as chance makes them, which a smooth function's differences do not. */
+const alternates = (values: number[]): boolean =>
+  values.slice(1).filter((value, k) => Math.sign(value) * values[k] < 0).length >= 2;
+
 /** The noise near a point, and the level of the loss there, which unlike the least of many losses owes nothing to luck. */
 export interface Reading {
   noise: Noise;
@@ -44,17 +50,18 @@ export function* measureNoise(setting: Setting, { x, f }: Sample): Search<Readin
     const points = range(SAMPLES).map((k) => domain.moved(x, direction, (k + 1) * spacing));
     const losses = (yield* values(points)).map((value) => value.f);
     if (losses.includes(Infinity)) break;
-    const steps = losses.slice(1).map((loss, k) => loss - losses[k]);
+    const steps = differences(losses);
     const heights = steps.map(Math.abs).filter((height) => height > 0);
     if (heights.length === 0) continue;
-    const turns = steps.slice(1).filter((step, k) => step * steps[k] < 0).length;
     // An error spread evenly over one step has a standard deviation of about a third of it.
     const stair = Math.min(...heights) / 3;
-    if (turns < 2 && heights.length < steps.length) return { noise: { size: stair, stepped: true }, level: f };
-    const bends = steps.slice(1).map((step, k) => step - steps[k]);
+    if (!alternates(steps) && heights.length < steps.length) return { noise: { size: stair, stepped: true }, level: f };
+    const bends = differences(steps);
     const usual = median(bends);
-    const size = median(bends.map((bend) => Math.abs(bend - usual))) / MAD_OF_DIFFERENCE;
-    return { noise: { size, stepped: spacing > finest }, level: spacing > finest || turns < 2 ? f : median(losses) };
+    const errors = bends.map((bend) => Math.abs(bend - usual) / MAD_OF_DIFFERENCE);
+    if (spacing > finest) return { noise: { size: Math.max(...errors) / 2, stepped: true }, level: f };
+    if (!alternates(differences(bends))) break;
+    return { noise: { size: median(errors), stepped: false }, level: alternates(steps) ? median(losses) : f };
   }
   return { noise: SILENCE, level: f };
 }

@@ -1,4 +1,4 @@
-import { median } from '../../linalg/dense.js';
+import { clamp, median } from '../../linalg/dense.js';
 import type { Domain, Setting } from '../domain.js';
 import { both, together } from '../protocol.js';
 import type { Search } from '../protocol.js';
@@ -30,9 +30,21 @@ export interface Scaling {
   response: number;
 }
 
+/** A box counts as no wider than this many times a start, since wide bounds often just stand for none. */
+const WIDEST_BOX = 100;
+
+/** A parameter whose bounds leave its sign open is a location. Its box then says more about its size than its start. */
+function sizedByBox(domain: Domain): Domain {
+  if (!domain.bounded) return domain;
+  const located = (i: number): boolean => domain.lower[i] < 0 && domain.upper[i] > 0 && domain.span(i) < Infinity;
+  return domain.withTypical(
+    domain.typical.map((size, i) => (located(i) ? clamp(domain.span(i), size, WIDEST_BOX * size) : size)),
+  );
+}
+
 /** Probes each parameter at this share of its size, and then nearer or further until the loss responds in proportion. */
 export function* measureScaling(setting: Setting, start: Estimate, share: number): Search<Scaling> {
-  const { domain } = setting;
+  const domain = sizedByBox(setting.domain);
   const { f } = start;
   const lines = domain.free.map((i) => axisLine(domain, start, i));
   const spacing = 8 * domain.epsilon;

@@ -9,3 +9,6 @@ export class Patience {
     return work - this.#then;
   }
 }
+
+/** Enough steps for a quasi-Newton method to learn its Hessian anew. */
+export const stepsToLearn = (n: number): number => Math.min(20 + 2 * n, 2000);

@@ -30,15 +30,6 @@ export interface Descent {
 /** A point to descend from, with its noise if that is known. */
 export type Origin = Sample & { noise?: Noise };
 
-export const canModel = ({ domain, differentiable }: Setting): boolean =>
-  !differentiable && domain.free.length <= MODEL_UP_TO.noisy;
-
-/** A model saves evaluations, and a gradient saves rounds once a whole one fits into each. */
-function prefersModel(setting: Setting, noise: Noise): boolean {
-  const k = setting.domain.free.length;
-  return noise.size > 0 ? canModel(setting) : k <= MODEL_UP_TO.smooth && setting.width <= k;
-}
-
 /** The trust-region method, from a region that these differences span. Where it is too slow, Newton's takes over. */
 export function* descendByModel(
   { setting, tolerance, at }: Descent,
@@ -63,16 +54,17 @@ export function* descend(
   goal?: number,
 ): Search<Descent> {
   const start = { x, f, noise: known };
-  const measuredFrom = (response: number): Tolerance => inherited ?? new Tolerance(f + (response || Math.abs(f) || 1));
+  const measuredFrom = (response: number): Tolerance =>
+    inherited ?? new Tolerance(Math.max(given.cameFrom ?? f, f + (response || Math.abs(f) || 1)));
   if (given.domain.free.length === 0) return { setting: given, tolerance: measuredFrom(0), at: start };
   if (given.differentiable) {
     const tolerance = measuredFrom(0);
     return { setting: given, tolerance, at: yield* bfgs(given, tolerance, start, undefined, goal) };
   }
-  const share = FIRST_SHARE[canModel(given) || known.size > 0 ? 'model' : 'difference'];
+  const share = FIRST_SHARE[given.domain.free.length <= MODEL_UP_TO.noisy || known.size > 0 ? 'model' : 'difference'];
   const { domain, noise, sections, response } = yield* measureScaling(given, start, share);
   const [setting, tolerance, at] = [{ ...given, domain }, measuredFrom(response), { x, f, noise }];
-  if (prefersModel(setting, noise)) {
+  if (domain.free.length <= MODEL_UP_TO[noise.size > 0 ? 'noisy' : 'smooth']) {
     return yield* descendByModel(
       { setting, tolerance, at },
       sections,

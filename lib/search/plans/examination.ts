@@ -1,34 +1,51 @@
-import { lineAlong } from '../derivatives/line.js';
+import { axisLine, lineAlong, section } from '../derivatives/line.js';
 import { diagnose, diagnoseUnderNoise, HESSIAN_UP_TO, linesThrough } from '../derivatives/minimum.js';
 import type { Diagnosis } from '../derivatives/minimum.js';
 import { inwardDirection } from '../derivatives/noise.js';
-import { both, values } from '../protocol.js';
+import { bestOf, both, together } from '../protocol.js';
 import type { Search } from '../protocol.js';
 import { isRandom } from '../tolerance.js';
 import { FIRST_SHARE, MODEL_UP_TO } from './descent.js';
 import type { Descent } from './descent.js';
 
-/** The points that a fresh run would try first. They may lie beyond a low ridge. */
-function firstProbes({ setting: { domain }, at: { x } }: Descent): Float64Array[] {
-  return domain.free.flatMap((i) => {
-    const distance = FIRST_SHARE.model * Math.min(Math.abs(x[i]) || 1, domain.span(i));
-    return [distance, -distance].map((t) => x.with(i, domain.shifted(i, x[i], t)));
-  });
+/** A third as far out, a parabola has made a ninth of its rise and a kink a third. A dent has made this much. */
+const DENT = 0.5;
+
+export interface Examination extends Diagnosis {
+  /** The coordinates along which the loss soon levels off. The minimum may be a mere dent in that plateau. */
+  saturating: number[];
+}
+
+/** Probes where a fresh run would first, which may be past a low ridge. Is the loss level there, at under twice its least? */
+function* saturates({ setting: { domain }, tolerance, at }: Descent, i: number): Search<boolean> {
+  const line = axisLine(domain, at, i);
+  const { probes } = yield* section(line, FIRST_SHARE.model * Math.min(Math.abs(at.x[i]) || 1, domain.span(i)));
+  const { t, f } = bestOf(probes);
+  if (!(f - at.f > tolerance.decisive(at.f) && f - at.f < Math.abs(at.f))) return false;
+  const [nearer] = yield* line.probe([t / 3]);
+  return nearer.f - at.f > DENT * (f - at.f);
+}
+
+function diagnosis({ setting, tolerance, at }: Descent): Search<Diagnosis> {
+  const { domain, differentiable } = setting;
+  const { x, axes, noise } = at;
+  if (axes && isRandom(noise)) return diagnoseUnderNoise(domain, at, axes);
+  if (!differentiable || domain.free.length <= HESSIAN_UP_TO)
+    return diagnose(domain, tolerance, at, linesThrough(domain, at));
+  // A gradient vouches for every slope. One random line shows whether it was true, and the loss smooth.
+  const direction = inwardDirection(setting, x).map((entry, i) => (domain.onBound(x, i) ? 0 : entry));
+  return diagnose(domain, tolerance, at, [{ line: lineAlong(domain, at, direction) }]);
 }
 
 /** Looks round the end of a descent, as closely as its size and its noise allow. */
-export function* examine(descent: Descent): Search<Diagnosis> {
+export function* examine(descent: Descent): Search<Examination> {
   const { setting, tolerance, at } = descent;
-  const { domain, differentiable } = setting;
-  const { x, axes, noise } = at;
-  if (axes && isRandom(noise)) return yield* diagnoseUnderNoise(domain, at, axes);
-  if (differentiable && domain.free.length > HESSIAN_UP_TO) {
-    // A gradient vouches for every slope. One random line shows whether it was true, and the loss smooth.
-    const direction = inwardDirection(setting, x).map((entry, i) => (domain.onBound(x, i) ? 0 : entry));
-    return yield* diagnose(domain, tolerance, at, [{ line: lineAlong(domain, at, direction) }]);
-  }
-  const polled =
-    !differentiable && noise.size === 0 && domain.free.length <= MODEL_UP_TO.smooth ? firstProbes(descent) : [];
-  const [diagnosis] = yield* both(diagnose(domain, tolerance, at, linesThrough(domain, at)), values(polled));
-  return diagnosis;
+  const { free } = setting.domain;
+  const polled = at.noise.size === 0 && !tolerance.exact(at) && free.length <= MODEL_UP_TO.smooth ? free : [];
+  const [found, dents] = yield* both(diagnosis(descent), together(polled.map((i) => saturates(descent, i))));
+  return {
+    ...found,
+    rough: found.rough || (at.baffled === true && found.flat.length > 0),
+    saturating: polled.filter((_, j) => dents[j]),
+  };
 }

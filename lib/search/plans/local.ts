@@ -1,15 +1,16 @@
-import type { Diagnosis } from '../derivatives/minimum.js';
 import type { Setting } from '../domain.js';
-import type { Sample, Search } from '../protocol.js';
 import { Lowest } from '../lowest.js';
+import type { Sample, Search } from '../protocol.js';
 import { isRandom, runaway } from '../tolerance.js';
 import type { Noise } from '../tolerance.js';
 import { descend, gains } from './descent.js';
 import type { Descent } from './descent.js';
+import { Evolutions } from './evolution.js';
 import { examine } from './examination.js';
-import { leavePlateau } from './plateau.js';
+import type { Examination } from './examination.js';
+import { Plateaus } from './plateau.js';
 import { profile } from './profile.js';
-import { allowForNoise, blameGradient, evolve, restoreSigns, resume, straightenValley } from './remedies.js';
+import { allowForNoise, blameGradient, restoreSigns, resume, straightenValley } from './remedies.js';
 
 /**
  * `'rough'` is a minimum at which the loss is not smooth. The last three are failures: the loss ignores its parameters,
@@ -30,65 +31,64 @@ const DIFFERENCES_UP_TO = 1000;
 /** The least of many noisy losses is low by luck, so a gain on the start must be this many deviations. */
 const CLEAR_GAIN = 6;
 
-function verdictOn(
-  { setting, tolerance, at }: Descent,
+const finding = ({ at }: Descent, verdict: Verdict, undetermined: number[] = []): Finding => ({
+  best: at,
+  verdict,
+  noise: at.noise,
+  undetermined,
+});
+
+/** What a point is, when no remedy has gained on it. */
+function judged(
+  descent: Descent,
   start: Sample,
-  { rough }: Diagnosis,
+  { rough }: Examination,
   undetermined: number[],
   responded: boolean,
-): Verdict {
-  const gain = start.f - at.f;
-  if (isRandom(at.noise) && gain <= CLEAR_GAIN * at.noise.size) return 'drowned';
+): Finding {
+  const { setting, tolerance, at } = descent;
+  const gain = (setting.cameFrom ?? start.f) - at.f;
+  if (isRandom(at.noise) && gain <= CLEAR_GAIN * at.noise.size) return finding(descent, 'drowned', undetermined);
   const level = undetermined.length === setting.domain.free.length && gain <= tolerance.measurable(at);
-  if (level && !(responded && at.f === 0)) return 'unresponsive';
-  return rough ? 'rough' : 'minimum';
+  const satisfied = responded && at.f === 0;
+  return finding(descent, level && !satisfied ? 'unresponsive' : rough ? 'rough' : 'minimum', undetermined);
 }
 
-function* plan(given: Setting, start: Sample, lowest: Lowest): Search<Finding> {
-  let explored = { f: Infinity, responded: true };
-  for (let descent = yield* descend(given, start); ;) {
-    const { setting, tolerance, at } = descent;
-    const finding = (verdict: Verdict, undetermined: number[] = []): Finding => ({
-      best: at,
-      verdict,
-      noise: at.noise,
-      undetermined,
-    });
-    const farBelow = (f: number, other: number): boolean => other - f > tolerance.decisive(at.f);
-    if (runaway(setting.domain, at)) return finding('unbounded');
-    if (isRandom(at.noise)) lowest.sample = at;
-    const diagnosis = yield* examine(descent);
-
-    if (setting.differentiable && (diagnosis.rough || gains(descent, lowest.sample))) {
-      const wrong = yield* blameGradient(descent, diagnosis, start);
+function* plan(setting: Setting, start: Sample, lowest: Lowest): Search<Finding> {
+  const [evolutions, plateaus] = [new Evolutions(), new Plateaus(start)];
+  // A global search looks for other minima itself.
+  const roams = setting.cameFrom === undefined;
+  let descent = yield* descend(setting, start);
+  while (!runaway(descent.setting.domain, descent.at)) {
+    // Under noise the lowest sample so far was only the luckiest.
+    if (isRandom(descent.at.noise)) lowest.sample = descent.at;
+    const seen = yield* examine(descent);
+    if (descent.setting.differentiable && (seen.rough || gains(descent, lowest.sample))) {
+      const wrong = yield* blameGradient(descent, seen, start);
       const differentiable = setting.domain.free.length > DIFFERENCES_UP_TO;
-      if (differentiable && (wrong || !gains(descent, lowest.sample))) return finding(wrong ? 'misled' : 'rough');
-      descent = yield* descend({ ...setting, differentiable }, lowest.sample, tolerance);
+      if (differentiable && (wrong || !gains(descent, lowest.sample)))
+        return finding(descent, wrong ? 'misled' : 'rough');
+      descent = yield* descend({ ...descent.setting, differentiable }, lowest.sample, descent.tolerance);
       continue;
     }
-    if (diagnosis.rough && at.noise.size === 0) descent = { ...descent, tolerance: tolerance.forKinks() };
+    if (seen.rough && descent.at.noise.size === 0) descent = { ...descent, tolerance: descent.tolerance.forKinks() };
     let next =
-      (yield* allowForNoise(descent, diagnosis)) ??
-      ((descent as any).evolved ? undefined : yield* evolve(descent, diagnosis)) ??
-      (yield* straightenValley(descent, diagnosis));
+      (yield* allowForNoise(descent, seen)) ??
+      (yield* evolutions.attempt(descent, seen)) ??
+      (yield* straightenValley(descent, seen)) ??
+      (yield* resume(descent, seen, lowest.sample, 'decisive'));
     // A slight gain is most often along an endless valley, so it waits until that has been ruled out.
-    const undetermined =
-      next || (farBelow(lowest.sample.f, at.f) && !isRandom(at.noise) && gains(descent, lowest.sample))
-        ? []
-        : yield* profile(descent, diagnosis);
-    if (
-      undetermined.length > 0 &&
-      farBelow(at.f, explored.f) &&
-      !(farBelow(lowest.sample.f, at.f) && gains(descent, lowest.sample))
-    ) {
-      const exploration = yield* leavePlateau(descent, start, undetermined);
-      [next, explored] = [exploration.next, { f: at.f, responded: exploration.responded }];
-    }
-    next ??= yield* resume(descent, diagnosis, lowest.sample);
-    if (undetermined.length === 0) next ??= yield* restoreSigns(descent, start);
-    if (!next) return finding(verdictOn(descent, start, diagnosis, undetermined, explored.responded), undetermined);
+    const undetermined = next ? [] : yield* profile(descent, seen);
+    const solved = undetermined.length > 0 && descent.tolerance.exact(descent.at);
+    next ??=
+      (yield* resume(descent, seen, lowest.sample, 'decisive')) ??
+      (roams ? yield* plateaus.leave(descent, undetermined.length > 0 ? undetermined : seen.saturating) : undefined) ??
+      (solved ? undefined : yield* resume(descent, seen, lowest.sample, 'significant')) ??
+      (roams ? yield* restoreSigns(descent, start) : undefined);
+    if (!next) return judged(descent, start, seen, undetermined, plateaus.responded);
     descent = next;
   }
+  return finding(descent, 'unbounded');
 }
 
 /** Descends, tests whether it has reached a minimum, and goes on for as long as some remedy gains. */

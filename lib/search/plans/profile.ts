@@ -4,14 +4,18 @@ import { HESSIAN_UP_TO } from '../derivatives/minimum.js';
 import type { Diagnosis } from '../derivatives/minimum.js';
 import { bestOf, sample, values } from '../protocol.js';
 import type { Sample, Search } from '../protocol.js';
+import { isRandom } from '../tolerance.js';
 import { descend } from './descent.js';
 import type { Descent } from './descent.js';
 
 /** A parameter is undetermined if it can move by this share of its value at no cost. */
 const SHIFT = 0.1;
 
-/** The move is at least this many of the intervals over which the loss first rose, for a parameter whose value is 0. */
-const INTERVALS = 30;
+/**
+ * The move is at least this many of the intervals over which the loss first rose, for a parameter whose value is 0. Under
+ * noise those are already long, but the same point will not do, since its loss may have been an outlier.
+ */
+const INTERVALS = { exact: 30, noisy: 1.25 };
 
 /** It is at most this share of the parameter's size, so as not to cross 0. */
 const LONGEST = 0.5;
@@ -29,9 +33,12 @@ function shiftAlong(
 ): { pivot: number; move: Float64Array } {
   const move = line.move(Math.sign(bestOf(probes).t) * Math.abs(step));
   const pivot = lowest(move.map((entry, i) => -Math.abs(entry) / domain.size(at.x, i)));
-  if (at.noise.size > 0) return { pivot, move };
-  const wanted = Math.max(SHIFT * Math.abs(at.x[pivot]), INTERVALS * Math.abs(move[pivot]));
-  return { pivot, move: scaled(move, Math.min(wanted, LONGEST * domain.size(at.x, pivot)) / Math.abs(move[pivot])) };
+  const length = Math.abs(move[pivot]);
+  const cleared = Math.min(
+    INTERVALS[at.noise.size > 0 ? 'noisy' : 'exact'] * length,
+    LONGEST * domain.size(at.x, pivot),
+  );
+  return { pivot, move: scaled(move, Math.max(SHIFT * Math.abs(at.x[pivot]), cleared) / length) };
 }
 
 /** The coordinates in which two equally good points really differ. */
@@ -51,7 +58,7 @@ function* differing({ setting: { domain }, at }: Descent, other: Sample, margin:
 export function* profile(descent: Descent, { flat, rough }: Diagnosis): Search<number[]> {
   const { setting, tolerance, at } = descent;
   const { domain } = setting;
-  const margin = at.noise.size > 0 ? NOISES * at.noise.size : tolerance.measurable(at);
+  const margin = (isRandom(at.noise) ? NOISES : 1) * at.noise.size || tolerance.measurable(at);
   const undetermined = new Set<number>();
   for (const found of flat) {
     const { pivot, move } = shiftAlong(descent, found);

@@ -8,11 +8,11 @@ import type { Sample, Search } from '../../protocol.js';
 import { rounding, runaway } from '../../tolerance.js';
 import type { Estimate, Tolerance } from '../../tolerance.js';
 import { FIRST_RADIUS, nextRadius, searchLine, SLACK } from '../line-search.js';
-import { Patience } from '../patience.js';
+import { Patience, stepsToLearn } from '../patience.js';
 import { LimitedMemory } from './hessian.js';
 
-/** Steps without a gain after which a search ends: under noise, and otherwise enough to learn the Hessian anew. */
-const patienceFor = (n: number, noisy: boolean): number => (noisy ? 3 : Math.min(20 + 2 * n, 2000));
+/** Under noise a search ends after this many steps without a gain, since its differences can resolve no more. */
+const NOISY_PATIENCE = 3;
 
 /**
  * The quasi-Newton method of Broyden, Fletcher, Goldfarb and Shanno, in limited memory, projected onto the bounds
@@ -45,7 +45,7 @@ export function* bfgs(
   const patience = new Patience();
   for (let steps = 0; gradient.every(Number.isFinite) && at.f > goal && !runaway(domain, at); steps++) {
     const waited = patience.waited(at.f, Math.max(tolerance.crawling(at.f), 3 * noise.size), steps);
-    if (waited > patienceFor(domain.free.length, noise.size > 0)) break;
+    if (waited > (noise.size > 0 ? NOISY_PATIENCE : stepsToLearn(domain.free.length))) break;
     const newton = hessian.step(gradient, domain.bounded ? range(domain.n).filter(blocked) : []);
     const move = scaled(newton, Math.min(1, radius / domain.extent(at.x, newton)));
     const [line, slope] = [lineAlong(domain, at, move), dot(gradient, move)];
@@ -59,8 +59,9 @@ export function* bfgs(
     if (found) {
       const [from, before] = [at.x, gradient];
       at = { x: line.point(found.t), f: found.f };
-      gradient = yield* measured();
       const s = difference(at.x, from);
+      if (tolerance.atVertex(at.f, domain.extent(from, s))) break;
+      gradient = yield* measured();
       hessian.update(s, difference(gradient, before));
       [radius, restarted] = [nextRadius(radius, domain.extent(from, s), found.t), false];
       yield* iteration();

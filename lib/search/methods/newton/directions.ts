@@ -34,6 +34,11 @@ export class Directions {
     return this.duals.reduce((sum, dual) => sum + dual[i] ** 2, 0);
   }
 
+  /** The second derivative along a move. */
+  along(move: Float64Array): number {
+    return norm(times(this.duals, move)) ** 2;
+  }
+
   /** The same Hessian, turned by Givens rotations so that probes this far from `x` stay in the box. */
   frame(x: Float64Array, distance: number): Frame {
     const { domain } = this;

@@ -9,7 +9,7 @@ import { rounding, runaway } from '../../tolerance.js';
 import type { Estimate, Tolerance } from '../../tolerance.js';
 import { FIRST_RADIUS, nextRadius, searchLine, SLACK } from '../line-search.js';
 import type { Aim } from '../line-search.js';
-import { Patience } from '../patience.js';
+import { Patience, stepsToLearn } from '../patience.js';
 import { Directions } from './directions.js';
 import { cost, measure, ordersFor } from './measure.js';
 import type { Measurement, Order, Stencil } from './measure.js';
@@ -22,6 +22,12 @@ const WORTH_A_ROUND = 0.6;
 
 /** How many steps the watchdog allows to get below the point that it left. */
 const RELAXED_STEPS = 5;
+
+/** A valley that outlasts a model and then this many steps is narrow enough to pay for whole Hessians. */
+const SECANT_STEPS = 50;
+
+/** A step that met this many times the curvature that there is at its end has crossed a kink. Only the secant sees that. */
+const KINKED = 10;
 
 /** A point with all that is known there. */
 interface Iterate extends Measurement {
@@ -81,10 +87,12 @@ function* arrive({ domain }: Setting, { from, line, ahead }: Trial, { t, f }: Pr
   const { gradient, directions } = yield* measure(from.directions, at, stencil);
   yield* iteration();
   const s = difference(at.x, from.at.x);
+  const y = difference(gradient, from.gradient);
+  const kinked = order !== 'forward' && dot(s, y) > KINKED * directions.along(s);
   return {
     at,
     gradient,
-    directions: order === 'whole' ? directions : directions.updated(s, difference(gradient, from.gradient)),
+    directions: kinked ? from.directions.updated(s, y) : order === 'whole' ? directions : directions.updated(s, y),
     radius: nextRadius(from.radius, domain.extent(from.at.x, s), t),
   };
 }
@@ -108,7 +116,7 @@ function* watchdog(setting: Setting, tolerance: Tolerance, first: Trial): Search
 /**
  * BFGS with differences along its conjugate directions (Coope, "A Conjugate Direction Implementation of the BFGS
  * Algorithm with Automatic Scaling", 1987). It measures as much of the Hessian as a round has room for (Byrd, Schnabel
- * and Shultz, 1988), and more once a step fails. With the whole of it, as without a first gradient, it is Newton's method.
+ * and Shultz, 1988), and more once a step fails. With the whole of it, it is Newton's method.
  */
 export function* newton(
   setting: Setting,
@@ -119,7 +127,7 @@ export function* newton(
 ): Search<Estimate> {
   const { domain, width } = setting;
   const k = domain.free.length;
-  const orders = ordersFor(k, gradient ? width : Infinity);
+  const orders = ordersFor(k, width);
   let now: Iterate = {
     at: start,
     gradient: gradient ?? new Float64Array(domain.n),
@@ -128,14 +136,20 @@ export function* newton(
   };
   const remeasured = (order: Order): Search<Measurement> =>
     measure(now.directions, now.at, stencilFor(domain, now.at, now.directions, order));
-  if (!gradient) now = { ...now, ...(yield* remeasured(orders[0])) };
+  if (!gradient) now = { ...now, ...(yield* remeasured(orders[orders.length - 1])) };
   const patience = new Patience();
   // After each failure the watchdog sits out twice as many steps.
   const watch = { from: 0, rest: 1 };
+  let expected = 0;
   for (let steps = 0, stuck = false; now.at.f > goal && !runaway(domain, now.at); steps++) {
-    if (patience.waited(now.at.f, tolerance.crawling(now.at.f), steps) > 20 + 2 * k) break;
+    const { x, f } = now.at;
+    // Far from its start it may be in a valley without end, where only a large gain is worth going on for.
+    const straying = domain.strayed(start.x, x);
+    if (patience.waited(f, straying ? tolerance.decisive(f) : tolerance.crawling(f), steps) > stepsToLearn(k)) break;
+    if (!gradient && steps === SECANT_STEPS) orders.splice(0, orders.length - 1);
     const [order] = orders;
     const trial = yield* attempt(setting, tolerance, now, order);
+    expected = straying ? 0 : -trial.aim.slope;
     let next: Iterate | undefined;
     if (order === 'whole' && !stuck && steps >= watch.from && trial.whole.f < Infinity && (trial.best?.t ?? 0) < 1) {
       next = yield* watchdog(setting, tolerance, trial);
@@ -145,10 +159,18 @@ export function* newton(
     const found = next ? undefined : (trial.best ?? (yield* searchLine(trial.line, trial.aim)));
     if (found) next = yield* arrive(setting, trial, found, order);
     const settled = !(-trial.aim.slope > trial.aim.negligible);
-    if (!next && (settled ? order !== 'forward' : stuck && orders.length === 1)) break;
+    if (!next && (settled || (stuck && orders.length === 1))) break;
+    if (next && tolerance.atVertex(next.at.f, domain.extent(x, difference(next.at.x, x))))
+      return { ...next.at, noise: start.noise, baffled: true };
     stuck = !next;
     if (stuck && orders.length > 1) orders.shift();
     now = next ?? { ...now, ...(yield* remeasured(orders[0])) };
   }
-  return { x: now.at.x, f: now.at.f, noise: start.noise, axes: now.directions.axes };
+  return {
+    x: now.at.x,
+    f: now.at.f,
+    noise: start.noise,
+    axes: now.directions.axes,
+    baffled: expected > tolerance.measurable({ ...now.at, noise: start.noise }),
+  };
 }

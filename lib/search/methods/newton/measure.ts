@@ -1,5 +1,4 @@
 import { addScaled, combination, range, square } from '../../../linalg/dense.js';
-import type { Rows } from '../../../linalg/dense.js';
 import { dualBasis } from '../../../linalg/elimination.js';
 import { lineAlong, roomier, section } from '../../derivatives/line.js';
 import type { Line } from '../../derivatives/line.js';
@@ -88,7 +87,11 @@ export function* measure(directions: Directions, at: Sample, stencil: Stencil): 
   const gradient = combination(normals.length > 0 ? dualBasis(basis, domain.free) : directions.duals, slopes);
   if (stencil.order === 'forward') return { gradient, directions };
 
-  const hessian: Rows = square(inner.length, (a, b) => (a === b ? found[a].curvature : 0));
+  // A probe that was cut short cannot tell so small a curvature from rounding. Its direction must not grow for ever.
+  const least = (a: number): number => LEAST_CURVATURE * (stencil.distance / steps[a]) ** 2;
+  const hessian = square(inner.length, (a, b) =>
+    a !== b ? 0 : Math.abs(found[a].curvature) > least(a) ? found[a].curvature : least(a),
+  );
   pairs.forEach(([a, b], j) => {
     const twist = (corners[j].f - at.f - found[a].rise - found[b].rise) / steps[a] / steps[b];
     if (Number.isFinite(twist)) hessian[a][b] = hessian[b][a] = twist;

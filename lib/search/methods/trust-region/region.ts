@@ -14,7 +14,7 @@ const LONGEST = 0.5;
 const ADAPTATION = { rate: 0.3, factor: 2, mostRate: 0.8 };
 
 /** A point within this share of its step from a bound was meant to be on it. */
-const ON_BOUND = 1e-9;
+const ON_BOUND = 1e-6;
 
 const mean = (v: Float64Array): number => v.reduce((sum, entry) => sum + entry, 0) / v.length;
 
@@ -40,6 +40,11 @@ export class Region {
       if (domain.upper[i] - x[i] < slack) x[i] = domain.upper[i];
     }
     return x;
+  }
+
+  /** How far it lets a parameter move, relative to its size. */
+  get extent(): number {
+    return Math.max(...this.axes.map((axis) => this.domain.extent(this.centre.x, axis)));
   }
 
   /** Whether it has shrunk to the rounding of the parameters. */

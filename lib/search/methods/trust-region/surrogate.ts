@@ -20,6 +20,9 @@ const WILD = 1e6;
 /** Noise of more than this share of the loss is more likely a bad fit. */
 const MOST_RELATIVE_NOISE = 0.3;
 
+/** So is noise of this many times what was measured at the start. */
+const MOST_NOISE = 5;
+
 /** A quadratic around the region's centre, along the region's axes. */
 export interface Model extends Diagonal {
   value: number;
@@ -54,6 +57,11 @@ export class Surrogate {
     this.#spread = { quadratic: level, cubic: level / 10, noise: noise.size / 2, relativeNoise };
   }
 
+  /** More points than this in a round would crowd out each other. */
+  get widest(): number {
+    return this.window + WINDOW.more;
+  }
+
   add(samples: readonly Sample[]): void {
     for (const { x, f } of samples) if (f < Infinity) this.samples.push({ x, f, inflation: 1 });
   }
@@ -83,7 +91,9 @@ export class Surrogate {
     const { model, spread } = fit(this.#nearest(region), this.#spread);
     if (![model.value, ...model.gradient].every(Number.isFinite)) return undefined;
     spread.relativeNoise = Math.min(spread.relativeNoise, MOST_RELATIVE_NOISE);
-    if (noise.stepped) spread.noise = Math.min(spread.noise, noise.size);
+    const most = noise.size * (noise.stepped ? 1 : MOST_NOISE);
+    spread.noise = Math.min(spread.noise, most);
+    spread.relativeNoise = Math.min(spread.relativeNoise, most / Math.abs(model.value) || 0);
     this.#spread = spread;
 
     const { values: curvatures, vectors } = eigen(model.hessian);
