@@ -4,7 +4,7 @@
 // much faster than one, or than many short ones.
 
 // Touches the pages of the groups to come, many at a time. Their address translations then overlap; met one by one,
-// they take as long as the reading does, above all in a virtual machine.
+// they take as long as the reading does, above all in a virtual machine. Only AVX-512 reads fast enough to gain.
 template <size_t count, class T>
 struct PageScout {
   const T* rows;
@@ -12,7 +12,7 @@ struct PageScout {
   size_t reached = 0;
 
   MADAM_INLINE void arriveAt(size_t group) {
-    if (group < reached) return;
+    if (!fillsCacheLine<T> || group < reached) return;
     const size_t stretch = stride > cols ? 1 : 1 + (size_t(1) << 18) / (cols * sizeof(T));
     reached = group + stretch < groups ? group + stretch : groups;
     const size_t bytes = ((reached - group - 1) * stride + cols) * sizeof(T);
@@ -40,7 +40,7 @@ struct Sweep {
     MADAM_UNROLL
     for (size_t r = 0; r < (dots > 0 ? dots : adds); r++) {
       const T* arriving = (dots > 0 ? dotRows : addRows) + r * gap + place.at;
-      dots > 0 && adds > 0 ? fetchAhead(arriving) : fetchAheadOfScan(arriving);
+      dots > 0 && adds > 0 ? fetchAhead<32 * sizeof(Vec<T>)>(arriving) : fetchAheadOfScan(arriving);
     }
     if constexpr (dots > 0) {
       const Vec<T> xs = place.load(x);
@@ -145,7 +145,7 @@ struct NarrowLeastSquares {
       Vec<T> held[vectors], products = splat(T(0));
       MADAM_UNROLL
       for (size_t k = 0; k < vectors; k++) {
-        fetchAhead(entries + k * width);
+        fetchAheadOfScan(entries + k * width);
         held[k] = load(entries, k);
         products = mulAdd(held[k], xs[k], products);
       }

@@ -80,18 +80,20 @@ MADAM_INLINE Vec<T> abs(Vec<T> a) {
   return a & splat(bitCast<T>(~BitsOf<T>(0) >> 1));
 }
 
+template <class T>
+constexpr bool fillsCacheLine = sizeof(Vec<T>) == 64;
+
 // Asks for what a stream will reach soon, since a CPU's own prefetcher starts afresh on every page. Narrow vectors
 // would ask for each cache line too many times.
-template <class T>
+template <size_t bytes = 2048, class T>
 MADAM_INLINE void fetchAhead([[maybe_unused]] const T* now) {
-  if constexpr (sizeof(Vec<T>) >= 32) prefetch(now, 2048);
+  if constexpr (sizeof(Vec<T>) >= 32) prefetch(now, bytes);
 }
 
-// The same for a loop that does little but read. Unless a vector fills a cache line, the requests hold such a loop up
-// by more than they save.
+// The same for a loop that does little but read. With AVX2, the requests hold it up by more than they save.
 template <class T>
 MADAM_INLINE void fetchAheadOfScan([[maybe_unused]] const T* now) {
-  if constexpr (sizeof(Vec<T>) == 64) fetchAhead(now);
+  if constexpr (fillsCacheLine<T>) fetchAhead(now);
 }
 
 // How many lanes `at` lies past the last address where a vector would be aligned.
@@ -139,7 +141,7 @@ template <class Place, class T>
 MADAM_INLINE Vec<T> loadInput(Place place, const T* array) {
   // A load across two lines can wait on stores to other pages at the same offset, which nearly halves a long step's
   // speed on Zen 5. So each line is read by itself.
-  if constexpr (std::is_same_v<Place, Streamed> && sizeof(Vec<T>) == 64) {
+  if constexpr (std::is_same_v<Place, Streamed> && fillsCacheLine<T>) {
     return {Ops<T>::loadSkewed(array + place.at, skewOf(array + place.start))};
   } else {
     return place.load(array);
