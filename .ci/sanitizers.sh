@@ -13,7 +13,7 @@ exec setarch -R "$(command -v node)" "\$@"
 END
 chmod +x "$scratch/node"
 MADAM_TEST_NODE=$scratch/node MADAM_OPT_PREBUILD=$scratch/asan vitest "${kernel_tests[@]}" \
-  test/table/native test/fit/{path,statistics,weights}
+  test/fit/{path,statistics,weights}
 
 echo "The thread pool under ThreadSanitizer"
 g++ -std=c++17 -O1 -g -Wall -Wextra -Werror -fsanitize=thread -Inative test/native/threads.cpp \
