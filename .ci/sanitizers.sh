@@ -12,8 +12,7 @@ export LD_PRELOAD="$(g++ -print-file-name=libasan.so) $(g++ -print-file-name=lib
 exec setarch -R "$(command -v node)" "\$@"
 END
 chmod +x "$scratch/node"
-MADAM_TEST_NODE=$scratch/node MADAM_OPT_PREBUILD=$scratch/asan vitest "${kernel_tests[@]}" \
-  test/fit/{path,statistics,weights}
+MADAM_TEST_NODE=$scratch/node MADAM_OPT_PREBUILD=$scratch/asan vitest "${kernel_tests[@]}"
 
 echo "The thread pool under ThreadSanitizer"
 g++ -std=c++17 -O1 -g -Wall -Wextra -Werror -fsanitize=thread -Inative test/native/threads.cpp \
