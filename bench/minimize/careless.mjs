@@ -43,10 +43,13 @@ export function carelessFits(kind, seed) {
     const x = list(15, (i) => X * (0.2 + (0.8 * i) / 14));
     const size = Math.max(...x.map((at) => Math.abs(curve(truth, at))));
     const y = x.map((at) => curve(truth, at) + SCATTER * size * random.normal());
-    const loss = (/** @type {ArrayLike<number>} */ p) => y.reduce((sum, seen, i) => sum + (curve(p, x[i]) - seen) ** 2, 0);
+    const loss = (/** @type {ArrayLike<number>} */ p) =>
+      y.reduce((sum, seen, i) => sum + (curve(p, x[i]) - seen) ** 2, 0);
     const wrong = random.below(truth.length);
     const factor = 1000 ** random.sign();
-    const x0 = truth.map((value, i) => ({ ones: 1, zeros: 0, 'wrong units': i === wrong ? factor * value : value })[kind]);
+    const x0 = truth.map(
+      (value, i) => ({ ones: 1, zeros: 0, 'wrong units': i === wrong ? factor * value : value })[kind],
+    );
     return { name: `${name} from ${kind} (${seed})`, loss, x0, goal: loss(truth) };
   });
 }
@@ -94,3 +97,13 @@ export function kinkedFits(seed) {
     ];
   });
 }
+
+/** @type {(seeds: number[]) => Problem[]} */
+export const carelessFamily = (seeds) =>
+  seeds.flatMap((seed) =>
+    /** @type {const} */ (['ones', 'zeros', 'wrong units']).flatMap((kind) => carelessFits(kind, seed)),
+  );
+
+/** @type {(seeds: number[]) => Problem[]} */
+export const wildFamily = (seeds) =>
+  seeds.flatMap((seed) => [...wildNoise('heavy tails', seed), ...wildNoise('growing noise', seed)]);

@@ -82,7 +82,23 @@ test('annealing continues under a larger maxIterations', async () => {
   const options = { journal: newJournal(), method: 'madam', options: { maxTemp: 2 } };
   await minimize(rosenbrock, start, { ...options, maxIterations: 8 });
   const { message } = await minimize(rosenbrock, start, { ...options, maxIterations: 500 });
-  expect(message).toBe('Converged to a local minimum.');
+  expect(message).toMatch(/^Converged to a local minimum/);
+  expect(message).not.toMatch(/diverged/);
+});
+
+test('a journal of an earlier search costs none of its points again, and continues from its best', async () => {
+  const journal = newJournal();
+  copyFileSync(fixture('version-1-auto.jsonl'), journal);
+  const paid = evaluations(journal);
+  const best = paid.reduce((a, b) => (b.fun < a.fun ? b : a));
+  const warn = vi.spyOn(process, 'emitWarning').mockImplementation(() => undefined);
+  onTestFinished(() => warn.mockRestore());
+  const loss = recorded(rosenbrock);
+  const result = await minimize(loss, start, { journal });
+  expect(result).toMatchObject({ success: true, fun: expect.closeTo(0, 12), nfev: paid.length + loss.calls.length });
+  expect(loss.calls.filter(({ x }) => paid.some((entry) => entry.x.join() === x.join()))).toEqual([]);
+  expect(loss.calls[0].x).toEqual(best.x.map((entry) => expect.closeTo(entry, 6)));
+  expect(await minimize(expect.unreachable, start, { journal })).toMatchObject({ x: result.x, success: true });
 });
 
 test('a smaller budget replays part, and keeps the rest', async () => {

@@ -15,6 +15,8 @@ export interface Line {
   readonly origin: Sample;
   /** The distance at which some parameter has moved by its size. */
   readonly reach: number;
+  /** How far it is worth following. Further out, a mixed line's slight errors of direction would pass for a rise. */
+  readonly farthest: number;
   /** Any nearer, and a probe would be lost in the rounding of the parameters. */
   readonly nearest: number;
   /** How far the bounds allow in the direction of this sign. */
@@ -27,13 +29,18 @@ export interface Line {
 /** A move of this many units in the last place is exact to a few digits. */
 const RESOLVED_ULPS = 1000;
 
+/** A parameter may be this many times too small for its units. */
+const FARTHEST = 1e30;
+
 export function lineAlong(domain: Domain, origin: Sample, direction: Float64Array): Line {
   const { x } = origin;
   const relative = direction.reduce((most, entry, i) => (entry ? Math.max(most, Math.abs(entry / x[i])) : most), 0);
+  const reach = 1 / domain.extent(x, direction);
   const point = (t: number): Float64Array => domain.moved(x, direction, t);
   return {
     origin,
-    reach: 1 / domain.extent(x, direction),
+    reach,
+    farthest: reach,
     nearest: (RESOLVED_ULPS * domain.epsilon) / relative,
     room: (sign) => domain.room(x, scaled(direction, sign)),
     move: (t) => scaled(direction, t),
@@ -50,6 +57,7 @@ export function axisLine(domain: Domain, origin: Sample, i: number): Line {
   return {
     origin,
     reach: domain.size(x, i),
+    farthest: FARTHEST * domain.size(x, i),
     nearest: RESOLVED_ULPS * domain.epsilon * Math.abs(x[i]),
     room: (sign) => (sign > 0 ? domain.upper[i] - x[i] : x[i] - domain.lower[i]),
     move: (t) => unit(x.length, i, t),

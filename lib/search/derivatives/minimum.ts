@@ -18,9 +18,6 @@ const LATITUDE = { below: 3, above: 30, noisy: 3 };
 /** Without a guess at the curvature, the first difference spans this share of the parameters' sizes. */
 const FIRST_SHARE = 1e-4;
 
-/** How far, in the parameters' sizes, a difference may widen in search of any rise. */
-const FARTHEST = 1e30;
-
 /** A Hessian whose diagonal is 1 has no eigenvalue below this, unless it is singular or its axes were badly chosen. */
 const WELL_CONDITIONED = 0.1;
 
@@ -114,7 +111,7 @@ export function* diagnose(
   function* measured({ line, curvature }: Suspect): Search<Section> {
     const distance = curvature === undefined ? FIRST_SHARE * line.reach : Math.sqrt((2 * rise) / curvature);
     const first = yield* section(line, Math.min(distance, line.reach));
-    const found = yield* adjusted(first, rise / below, rise * above, FARTHEST * line.reach);
+    const found = yield* adjusted(first, rise / below, rise * above, line.farthest);
     if (small) samples.push(...found.samples());
     return found;
   }

@@ -2,7 +2,7 @@ import { median, range, vector } from '../../linalg/dense.js';
 import type { Domain, Setting } from '../domain.js';
 import { values } from '../protocol.js';
 import type { Sample, Search } from '../protocol.js';
-import { SILENCE } from '../tolerance.js';
+import { rounding, SILENCE } from '../tolerance.js';
 import type { Noise } from '../tolerance.js';
 
 /** Moré and Wild find that this many points give the noise to within a small factor. */
@@ -25,6 +25,9 @@ export function inwardDirection({ domain, random }: Setting, x: Float64Array): F
     return size * (Math.min(above, below) < size ? Math.sign(above - below) || 1 : random.sign());
   });
 }
+
+/** Noise within this many rounding errors of the line's rise is not believed. */
+const STEEP = 1000;
 
 const differences = (values: number[]): number[] => values.slice(1).map((value, k) => value - values[k]);
 
@@ -60,7 +63,8 @@ export function* measureNoise(setting: Setting, { x, f }: Sample): Search<Readin
     const usual = median(bends);
     const errors = bends.map((bend) => Math.abs(bend - usual) / MAD_OF_DIFFERENCE);
     if (spacing > finest) return { noise: { size: Math.max(...errors) / 2, stepped: true }, level: f };
-    if (!alternates(differences(bends))) break;
+    // Where the line climbs steeply, its own rounding says nothing of the noise at its foot.
+    if (!alternates(differences(bends)) || median(errors) < STEEP * rounding(losses[SAMPLES - 1] - f)) break;
     return { noise: { size: median(errors), stepped: false }, level: alternates(steps) ? median(losses) : f };
   }
   return { noise: SILENCE, level: f };

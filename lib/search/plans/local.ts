@@ -78,7 +78,7 @@ function* plan(setting: Setting, start: Sample, lowest: Lowest): Search<Finding>
       (yield* straightenValley(descent, seen)) ??
       (yield* resume(descent, seen, lowest.sample, 'decisive'));
     // A slight gain is most often along an endless valley, so it waits until that has been ruled out.
-    const undetermined = next ? [] : yield* profile(descent, seen);
+    const undetermined = next ? [] : yield* profile(descent, seen, start);
     const solved = undetermined.length > 0 && descent.tolerance.exact(descent.at);
     next ??=
       (yield* resume(descent, seen, lowest.sample, 'decisive')) ??

@@ -1,8 +1,9 @@
 import { lowest, scaled } from '../../linalg/dense.js';
+import { axisLine } from '../derivatives/line.js';
 import type { Section } from '../derivatives/line.js';
-import { HESSIAN_UP_TO } from '../derivatives/minimum.js';
+import { diagnose, HESSIAN_UP_TO } from '../derivatives/minimum.js';
 import type { Diagnosis } from '../derivatives/minimum.js';
-import { bestOf, sample, values } from '../protocol.js';
+import { bestOf, sample, together, values } from '../protocol.js';
 import type { Sample, Search } from '../protocol.js';
 import { isRandom } from '../tolerance.js';
 import { descend } from './descent.js';
@@ -50,22 +51,34 @@ function* differing({ setting: { domain }, at }: Descent, other: Sample, margin:
   return [...far, ...near.filter((_, j) => restored[j].f > at.f + COMPANION.margins * margin)];
 }
 
+/** Whether a parameter is held by a parabola after all, one that is far wider than its start suggested. */
+function* inSmallUnits({ setting: { domain }, tolerance, at }: Descent, i: number): Search<boolean> {
+  if (at.noise.size > 0) return false;
+  const line = axisLine(domain, at, i);
+  const { flat, sections } = yield* diagnose(domain, tolerance, at, [{ line }]);
+  return flat.length === 0 && !sections[0].oneSided && Math.abs(sections[0].step) > SHIFT * line.reach;
+}
+
 /**
  * Tells a flat valley from a minimum that is only shallow, however the valley bends. One parameter is moved along each
  * flat line and held there, and the others are optimized again: the profile likelihood of Raue and others (2009).
  * Returns the undetermined coordinates.
  */
-export function* profile(descent: Descent, { flat, rough }: Diagnosis): Search<number[]> {
+export function* profile(descent: Descent, { flat, rough }: Diagnosis, start: Sample): Search<number[]> {
   const { setting, tolerance, at } = descent;
   const { domain } = setting;
   const margin = (isRandom(at.noise) ? NOISES : 1) * at.noise.size || tolerance.measurable(at);
+  // Descents across kinks are dear. One line is worth them, if the search has come as far as an endless valley leads.
+  const flattest = flat.at(lowest(flat.map(({ line, step }) => line.reach / Math.abs(step))));
+  const worthDescent = (found: Section): boolean =>
+    domain.free.length <= HESSIAN_UP_TO && (!rough || (found === flattest && domain.strayed(start.x, at.x)));
   const undetermined = new Set<number>();
   for (const found of flat) {
     const { pivot, move } = shiftAlong(descent, found);
     for (const sign of [1, -1]) {
       let [other] = yield* sample([domain.moved(at.x, move, sign)]);
       if (other.f === Infinity || Math.abs(other.x[pivot] - at.x[pivot]) < Math.abs(move[pivot]) / 2) continue;
-      if (other.f > at.f + margin && !rough && domain.free.length <= HESSIAN_UP_TO && !undetermined.has(pivot)) {
+      if (other.f > at.f + margin && worthDescent(found) && !undetermined.has(pivot)) {
         const held = domain.withTypical(other.x.map((entry) => Math.abs(entry) || 1)).holding(other.x, [pivot]);
         other = (yield* descend({ ...setting, domain: held }, { ...other, noise: at.noise }, tolerance, at.f + margin))
           .at;
@@ -75,5 +88,7 @@ export function* profile(descent: Descent, { flat, rough }: Diagnosis): Search<n
       break;
     }
   }
-  return [...undetermined].sort((a, b) => a - b);
+  const suspects = [...undetermined].sort((a, b) => a - b);
+  const small = yield* together(suspects.map((i) => inSmallUnits(descent, i)));
+  return suspects.filter((_, j) => !small[j]);
 }

@@ -160,11 +160,10 @@ export function* newton(
     if (found) next = yield* arrive(setting, trial, found, order);
     const settled = !(-trial.aim.slope > trial.aim.negligible);
     if (!next && (settled || (stuck && orders.length === 1))) break;
-    if (next && tolerance.atVertex(next.at.f, domain.extent(x, difference(next.at.x, x))))
-      return { ...next.at, noise: start.noise, baffled: true };
     stuck = !next;
     if (stuck && orders.length > 1) orders.shift();
     now = next ?? { ...now, ...(yield* remeasured(orders[0])) };
+    if (next && tolerance.atVertex(now.at.f, domain.extent(x, difference(now.at.x, x)))) break;
   }
   return {
     x: now.at.x,
