@@ -1,4 +1,4 @@
-// The timed problem of ../shared/peers/curves.py: two peaks on a decay.
+// The timed problem of ../peers/curves.py: two peaks on a decay.
 export const FORMULA = 'y = a*exp(-k*x) + h1*exp(-((x - m1)/w1)^2) + h2*exp(-((x - m2)/w2)^2)';
 export const START = { a: 90, k: 0.009, h1: 110, m1: 62, w1: 20, h2: 65, m2: 183, w2: 16 };
 

@@ -6,8 +6,7 @@ import { Adam, Madam } from 'madam-opt';
  * @typedef {object} Case
  * @property {string} work
  * @property {number} target our speed over the best peer's
- * @property {number} parameters
- * @property {number} [streamTarget] the streaming loop's time over ours
+ * @property {Record<string, number>} otherTargets the least figure wanted, by column of the second table
  * @property {Record<string, string>} peers each peer's name for the same work
  * @property {string} stream
  * @property {(Type: VectorType) => () => unknown} ours
@@ -58,6 +57,7 @@ function plainLeastSquares(rows, cols) {
 }
 
 const count = (/** @type {number} */ n) => n.toLocaleString('en');
+const float32Target = (/** @type {number} */ parameters) => parameters >= 16_384 && { 'Float32 gain': 1.7 };
 
 /**
  * @param {new (theta: Vector) => import("madam-opt").Optimizer<Vector>} Class
@@ -69,8 +69,11 @@ const count = (/** @type {number} */ n) => n.toLocaleString('en');
 const stepCase = (Class, n, target, options) => ({
   work: `${Class.name} ${count(n)}${options ? ', unchecked' : ''}`,
   target,
-  parameters: n,
-  streamTarget: options && 1 / 1.1,
+  otherTargets: {
+    ...(n === 10 && { 'over JavaScript': 0.7 }),
+    ...(options && { 'of streaming': 0.91 }),
+    ...float32Target(n),
+  },
   peers: { PyTorch: `adam:${n}:64`, Optax: `optax:${n}:64` },
   stream: `step:${n}`,
   ours(Type) {
@@ -84,12 +87,13 @@ const stepCase = (Class, n, target, options) => ({
  * @param {number} rows
  * @param {number} cols
  * @param {number} target
+ * @param {Case['otherTargets']} [otherTargets]
  * @returns {Case}
  */
-const leastSquaresCase = (rows, cols, target) => ({
+const leastSquaresCase = (rows, cols, target, otherTargets) => ({
   work: `least squares ${count(rows)} × ${count(cols)}`,
   target,
-  parameters: cols,
+  otherTargets: { ...otherTargets, ...float32Target(cols) },
   peers: { OpenBLAS: `ols:${rows}:${cols}:64` },
   stream: `read:${rows * cols}`,
   ours(Type) {
@@ -109,8 +113,9 @@ export const stepCases = [
   ...both.map((Class) => stepCase(Class, 10, 20)),
   ...both.map((Class) => stepCase(Class, 1000, 5)),
   stepCase(Adam, 16_384, 4),
-  stepCase(Madam, 16_384, 2.5),
-  ...both.map((Class) => stepCase(Class, 1_000_000, 1.15)),
+  stepCase(Madam, 16_384, 4.5),
+  stepCase(Adam, 1_000_000, 1.15),
+  stepCase(Madam, 1_000_000, 1.7),
   ...both.map((Class) => stepCase(Class, 16_000_000, 1, { checkFinite: false })),
   ...both.map((Class) => stepCase(Class, 16_000_000, 0.8)),
 ];
@@ -119,9 +124,9 @@ export const leastSquaresCases = [
   leastSquaresCase(32, 250, 2.5),
   leastSquaresCase(500, 250, 1.3),
   leastSquaresCase(100_000, 16, 1.3),
-  leastSquaresCase(20_000, 1000, 1.5),
+  leastSquaresCase(20_000, 1000, 1.5, { 'of streaming': 0.8 }),
   leastSquaresCase(200_000, 200, 1.5),
-  leastSquaresCase(100, 200_000, 1),
+  leastSquaresCase(100, 200_000, 1.5),
 ];
 
 export const cases = [...stepCases, ...leastSquaresCases];

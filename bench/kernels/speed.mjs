@@ -41,6 +41,7 @@ function takeTurns(samples, group, threads) {
     const call = item.ours(Float64Array);
     samples.add([item, 'ours', threads], secondsPerCall(call));
     samples.add([item, 'Float32', threads], secondsPerCall(item.ours(Float32Array)));
+    if (threads === 1) samples.add([item, 'plain', 1], secondsPerCall(item.plain(), 3));
     if (simd === 'avx512') {
       addon().setSimd('avx2');
       samples.add([item, 'AVX2', threads], secondsPerCall(call, 5));
@@ -54,6 +55,16 @@ const ratio = (theirs, ours) => (theirs && ours ? theirs / ours : undefined);
 /** @param {number | undefined} figure @param {number | undefined} target */
 const reaches = (figure, target) => (figure && target ? figure >= target : undefined);
 
+/** @param {Record<string, number | undefined>} figures @param {Case['otherTargets']} targets */
+function verdict(figures, targets) {
+  const judged = Object.entries(targets).filter(([column]) => figures[column]);
+  if (judged.length === 0) return {};
+  return {
+    target: judged.map(([column, least]) => `${column} ${least}`).join(', '),
+    met: judged.every(([column, least]) => reaches(figures[column], least)),
+  };
+}
+
 /** @param {Samples} samples @param {number} threads @returns {import('../table.mjs').Table[]} */
 function tablesAt(samples, threads) {
   const label = threads === 1 ? 'one thread' : `${threads} threads`;
@@ -61,11 +72,7 @@ function tablesAt(samples, threads) {
     const time = (/** @type {string} */ who, at = threads) => samples.median(item, who, at);
     const ours = time('ours');
     const [peer] = PEER_ORDER.filter((who) => time(who)).sort((a, b) => Number(time(a)) - Number(time(b)));
-    const [speed, single, streaming] = [
-      ratio(time(peer), ours),
-      ratio(ours, time('Float32')),
-      ratio(time('stream'), ours),
-    ];
+    const speed = ratio(time(peer), ours);
     const against = {
       work: item.work,
       'ours, µs': ours,
@@ -77,16 +84,15 @@ function tablesAt(samples, threads) {
       target: item.target,
       met: reaches(speed, item.target),
     };
-    const beside = {
-      work: item.work,
-      'AVX2, µs': time('AVX2'),
+    /** @type {Record<string, number | undefined>} */
+    const figures = {
+      'AVX2 over AVX-512, time': ratio(time('AVX2'), ours),
       'over JavaScript': ratio(time('plain', 1), ours),
-      'of streaming': streaming,
-      'within 10%': reaches(streaming, item.streamTarget),
-      'Float32 gain': single,
-      'at least 1.7': item.parameters >= 16_384 ? reaches(single, 1.7) : undefined,
+      'of streaming': ratio(time('stream'), ours),
+      'Float32 gain': ratio(ours, time('Float32')),
       ...(threads > 1 && { 'over one thread': ratio(time('ours', 1), ours) }),
     };
+    const beside = { work: item.work, ...figures, ...verdict(figures, item.otherTargets) };
     return { against, beside };
   });
   return [
@@ -104,6 +110,5 @@ export function speedTables() {
     console.error(`  round ${round} of ${ROUNDS}`);
     for (const threads of threadCounts) for (const group of groups) takeTurns(samples, group, threads);
   }
-  for (const item of cases) samples.add([item, 'plain', 1], secondsPerCall(item.plain(), 5));
   return threadCounts.flatMap((threads) => tablesAt(samples, threads));
 }

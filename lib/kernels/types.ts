@@ -33,7 +33,7 @@ export interface Addon extends DataAddon, CurveAddon {
   placeMoments(rule: number, theta: Vector, state: Float64Array): { moments: number[]; copies: number[] };
   gradientLimit(rule: number, theta: Vector): number;
   denseStep(state: ArrayBuffer, theta: Vector, gradient: Vector, out?: Vector, lower?: Vector, upper?: Vector): boolean;
-  shortStep(state: ArrayBuffer): boolean;
+  shortStep: (state: ArrayBuffer) => boolean;
   leastSquaresStep(
     state: ArrayBuffer,
     theta: Vector,
