@@ -166,8 +166,13 @@ export abstract class Optimizer<
     return moves || !out ? this.#theta : out;
   }
 
+  /** V8 inlines `instanceof` only for a class that it can see. */
+  #isLikeTheta(value: unknown): value is Vector {
+    return this.#Type === Float64Array ? value instanceof Float64Array : value instanceof Float32Array;
+  }
+
   #advance(source: unknown, options: unknown, moves: boolean): Vector | Promise<Vector> {
-    if (source instanceof this.#Type || Array.isArray(source) || isVector(source)) {
+    if (this.#isLikeTheta(source) || Array.isArray(source) || isVector(source)) {
       return this.#fromGradient(source, options, moves);
     }
     if (typeof source === 'function') return this.#fromLoss(source as AnyLoss, options, moves);
@@ -183,7 +188,7 @@ export abstract class Optimizer<
   #fromGradient(source: VectorLike, options: unknown, moves: boolean): Vector {
     const out = this.#prepare(options, moves);
     checkLength(source, 'gradient', this.#length);
-    const gradient = source instanceof this.#Type ? source : this.#spareVector();
+    const gradient = this.#isLikeTheta(source) ? source : this.#spareVector();
     if (gradient !== source) gradient.set(vectorLike(source, 'gradient'));
     if (!this.stepper.dense(gradient, out)) throw refusedStep(this.stepper, gradient, 'gradient', source);
     return this.#result(out, moves);
