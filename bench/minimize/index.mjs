@@ -6,6 +6,7 @@ import { Random } from '../../dist/support/random.js';
 import lynxHareLoss, { start } from '../../examples/lynx-hare/model.mjs';
 import { NIST_MISSING, python } from '../peers.mjs';
 import { median } from '../statistics.mjs';
+import { carelessFamily, kinkedFits, wildFamily } from './careless.mjs';
 import { nistProblems } from './nist.mjs';
 import { families, list, shiftedAckley } from './problems.mjs';
 import { solve } from './solve.mjs';
@@ -22,7 +23,15 @@ async function tally(problems, options = () => ({}), width = 1) {
   for (const [k, problem] of problems.entries()) runs.push(await solve(problem, options(k), width));
   const rounds = runs.flatMap(({ reached }) => (reached ? [reached.rounds] : []));
   const stop = median(runs.map((run) => run.rounds));
-  return { count: rounds.length, solved: `${rounds.length}/${runs.length}`, median: median(rounds), stop };
+  const silent = runs.filter(({ reached, result }) => !reached && result.success && result.undetermined.length === 0);
+  return {
+    silent: silent.length,
+    share: rounds.length / runs.length,
+    count: rounds.length,
+    solved: `${rounds.length}/${runs.length}`,
+    median: median(rounds),
+    stop,
+  };
 }
 
 /** @param {string} suite */
@@ -47,19 +56,88 @@ async function nist() {
   });
   const budget = () => ({ maxEvaluations: 10_000 });
   const given = await tally(problems, budget);
-  const moved = await tally([...problems, ...problems].map(jostle), budget);
-  const met = given.count >= 49 && given.median <= 250;
+  const moved = await tally(problems.map(jostle), budget);
+  const met = given.count === 54 && given.median <= 114 && given.stop <= 200;
   const rows = [
     {
       method: 'minimize',
       solved: given.solved,
       'median evaluations': given.median,
-      target: '49 or more, median 250 or less',
+      'until the run stops': given.stop,
+      target: 'all, 114 and 200 or less',
       met,
     },
-    { method: 'minimize, starts moved by about 10%', solved: moved.solved, 'median evaluations': moved.median },
+    {
+      method: 'minimize, starts moved by about 10%',
+      solved: moved.solved,
+      'median evaluations': moved.median,
+      'until the run stops': moved.stop,
+    },
   ];
   return { title, note: 'Evaluations until solved, of at most 10,000.', rows: [...rows, ...peers('nist')] };
+}
+
+/** @returns {Table} */
+function noisyNist() {
+  const title = 'The same, exact and with a model that is off by 0.1% at random';
+  if (nistProblems().length === 0) return { title, note: NIST_MISSING, rows: [] };
+  const output = python(['curves.py', 'evaluations', 'minimize']) ?? '';
+  const rows = [...output.matchAll(/(exact|noisy): (\d+)\/54 \((.+)\)/g)].map(([, model, count, middle]) => {
+    const [least, most] = model === 'exact' ? [54, 114] : [47, 70];
+    const met = Number(count) >= least && Number(middle) <= most;
+    return {
+      model,
+      solved: `${count}/54`,
+      'median evaluations': Number(middle),
+      target: `${least}, ${most} or less`,
+      met,
+    };
+  });
+  return { title, note: 'By bench/peers/curves.py, which states its goals. A noisy case has 1,000 evaluations.', rows };
+}
+
+/** The least score that is asked at each budget. @type {Record<string, number>} */
+const BBOB = { 10: 0.147, 30: 0.27, 100: 0.421, 300: 0.48, 1000: 0.502 };
+
+/** @returns {Table} */
+function bbob() {
+  const scores = [...(python(['bbob.py', '5', 'local']) ?? '').matchAll(/(\d+)n ([\d.]+)/g)];
+  return {
+    title: 'One local run on the 24 BBOB functions, in 5 dimensions',
+    note: 'The share of 51 targets, from 1e2 down to 1e-8, reached on instances 1 to 3.',
+    rows: scores.map(([, budget, score]) => ({
+      'evaluations a parameter': Number(budget),
+      score: Number(score),
+      target: BBOB[budget],
+      met: Number(score) >= BBOB[budget],
+    })),
+  };
+}
+
+/** @returns {Promise<Table>} */
+async function pitfalls() {
+  const seeds = [101, 102, 103, 104];
+  const sets = {
+    'curves from ones, zeros and the wrong units': carelessFamily(seeds),
+    'heavy tails, and noise that grows with the loss': wildFamily(seeds),
+    'least deviations and least largest error': seeds.flatMap(kinkedFits),
+  };
+  const rows = [];
+  for (const [family, problems] of Object.entries(sets)) {
+    const { solved, share, silent, median: until, stop } = await tally(problems);
+    rows.push({
+      family,
+      solved,
+      'wrong in silence': silent,
+      'median evaluations': until,
+      'until the run stops': stop,
+      target: '80%, none in silence',
+      met: share >= 0.8 && silent === 0,
+    });
+  }
+  const note =
+    'Wrong in silence is with `success` true and `undetermined` empty. These seeds were not used in development.';
+  return { title: 'Careless starts and unruly losses', note, rows };
 }
 
 /** @returns {Promise<Table>} */
@@ -143,11 +221,14 @@ async function breadth() {
   for (const [family, make] of Object.entries(families)) {
     /** @type {Table['rows'][number]} */
     const row = { family };
+    let verdict = {};
     for (const width of [1, 2, 8, 64]) {
       const { solved, median: until, stop } = await tally(make(), undefined, width);
       row[`concurrency ${width}`] = `${solved}, ${Math.round(until)}, ${Math.round(stop)}`;
+      if (width === 1 && /kinks|noise/.test(family))
+        verdict = { target: 'stops within 4 times', met: stop <= 4 * until };
     }
-    rows.push(row);
+    rows.push({ ...row, ...verdict });
   }
   return {
     title: 'Other problems, with no options',
@@ -156,4 +237,13 @@ async function breadth() {
   };
 }
 
-export default async () => [await nist(), await ackley(), await lynxHare(), memory(), await breadth()];
+export default async () => [
+  await nist(),
+  noisyNist(),
+  bbob(),
+  await pitfalls(),
+  await ackley(),
+  await lynxHare(),
+  memory(),
+  await breadth(),
+];

@@ -56,6 +56,9 @@ const VANISHED = { smooth: 1e-17, kinked: 1e-9 };
 /** Even a vanishing fall counts if it moves a parameter by this share of its size: that one had small units. */
 const VISIBLE_MOVE = 1e-3;
 
+/** Four times the samples halve the error of a slope. */
+const PATIENT = 4;
+
 /** The rounding error of a loss that took a few operations. */
 export const rounding = (f: number): number => 4 * Number.EPSILON * Math.abs(f);
 
@@ -65,10 +68,16 @@ export class Tolerance {
     /** A typical loss near the start, from which the search's fall is measured. */
     readonly reference: number,
     readonly vanishing = VANISHED.smooth,
+    /** How many times as long as usual a search under noise waits for a gain. */
+    readonly patience = 1,
   ) {}
 
   forKinks(): Tolerance {
     return new Tolerance(this.reference, VANISHED.kinked);
+  }
+
+  patient(): Tolerance {
+    return new Tolerance(this.reference, this.vanishing, PATIENT);
   }
 
   #share(share: number, f: number): number {

@@ -62,7 +62,7 @@ function* plan(setting: Setting, start: Sample, lowest: Lowest): Search<Finding>
   while (!runaway(descent.setting.domain, descent.at)) {
     // Under noise the lowest sample so far was only the luckiest.
     if (isRandom(descent.at.noise)) lowest.sample = descent.at;
-    const seen = yield* examine(descent);
+    const [examined, seen] = [descent, yield* examine(descent)];
     if (descent.setting.differentiable && (seen.rough || gains(descent, lowest.sample))) {
       const wrong = yield* blameGradient(descent, seen, start);
       const differentiable = setting.domain.free.length > DIFFERENCES_UP_TO;
@@ -78,7 +78,7 @@ function* plan(setting: Setting, start: Sample, lowest: Lowest): Search<Finding>
       (yield* straightenValley(descent, seen)) ??
       (yield* resume(descent, seen, lowest.sample, 'decisive'));
     // A slight gain is most often along an endless valley, so it waits until that has been ruled out.
-    const undetermined = next ? [] : yield* profile(descent, seen, start);
+    const undetermined = next ? [] : yield* profile(examined, seen, start);
     const solved = undetermined.length > 0 && descent.tolerance.exact(descent.at);
     next ??=
       (yield* resume(descent, seen, lowest.sample, 'decisive')) ??

@@ -46,9 +46,10 @@ export function* allowForNoise({ setting, tolerance, at }: Descent, { flat }: Di
 }
 
 /** Noise hides the slope along a bent valley from any straight probe. In logarithms, most such valleys are straight. */
-export function* straightenValley(descent: Descent, { narrow }: Diagnosis): Remedy {
+export function* straightenValley(descent: Descent, { narrow, flat }: Diagnosis): Remedy {
   if (!narrow) return undefined;
-  const lower = yield* descendInLogarithms(descent, descent.at);
+  const tolerance = flat.length > 0 ? descent.tolerance.patient() : descent.tolerance;
+  const lower = yield* descendInLogarithms({ ...descent, tolerance }, descent.at);
   return gains(descent, lower) ? yield* descendAfresh(descent, lower) : undefined;
 }
 

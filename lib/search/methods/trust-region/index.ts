@@ -65,7 +65,7 @@ export function* trustRegion(
   const region = new Region(domain, bestOf(surrogate.samples), start.axes);
   const width = Math.max(Math.min(setting.width, surrogate.widest), Math.floor((k * k) / REFIT));
   // Samples that share a round teach less than as many in turn.
-  const window = surrogate.window * Math.sqrt(Math.max(1, width / k));
+  const window = surrogate.window * tolerance.patience * Math.sqrt(Math.max(1, width / k));
   const patience = new Patience();
   let at: End = { ...start, finished: true };
   let last = { failed: false, stepped: false };
