@@ -6,7 +6,7 @@ import { toEvaluator } from '../evaluators/function.js';
 import type { ResidualsResult } from '../evaluators/outcome.js';
 import { runOptions } from '../search/run/options.js';
 import { toStart } from '../search/space/start.js';
-import type { NamedStart, Params } from '../search/space/types.js';
+import type { NamedStart, NotAny, Params } from '../search/space/types.js';
 import { checkRobustScale, residualOptions } from './options.js';
 import { solve } from './solve.js';
 import type {
@@ -43,7 +43,7 @@ export function leastSquares(
 /** From an object, the function gets an object with the same keys, and `params` and `stderr` have them too. */
 export function leastSquares<const Start extends NamedStart>(
   residuals: ((params: Params<Start>) => Returned) | Evaluator<Params<Start>, ResidualsResult>,
-  x0: Start,
+  x0: NotAny<Start>,
   options?: NamedLeastSquaresOptions<Params<Start>>,
 ): Promise<NamedLeastSquaresResult<Params<Start>>>;
 /** From a `Float32Array`, every point and `x` are in single precision. */

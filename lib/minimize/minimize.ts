@@ -7,7 +7,7 @@ import type { LossResult } from '../evaluators/outcome.js';
 import { runOptions } from '../search/run/options.js';
 import { perform, resultOf } from '../search/run/perform.js';
 import type { MinimizeResult, NamedResult } from '../search/run/types.js';
-import type { NamedStart, Params } from '../search/space/types.js';
+import type { NamedStart, NotAny, Params } from '../search/space/types.js';
 import { auto } from './auto.js';
 import { chooseMethod } from './methods.js';
 import { lossObjective } from './objective.js';
@@ -55,7 +55,7 @@ export function minimize(
  */
 export function minimize<const Start extends NamedStart>(
   loss: ((params: Params<Start>) => LossResult | PromiseLike<LossResult>) | Evaluator<Params<Start>, LossResult>,
-  x0: Start,
+  x0: NotAny<Start>,
   options?: NamedMinimizeOptions<Params<Start>>,
 ): Promise<NamedResult<Params<Start>>>;
 /** From a `Float32Array`, every point and the result are in single precision. */

@@ -29,6 +29,9 @@ export interface ChoiceParameter {
 /** A start whose parameters have names. A bare number is a `start` and nothing else. */
 export type NamedStart = Readonly<Record<string, number | NumberParameter | ChoiceParameter>>;
 
+/** Keeps a start of type `any`, as from `JSON.parse`, from being taken for one with names. */
+export type NotAny<Start> = 0 extends 1 & Start ? never : Start;
+
 /** The object that a loss gets from this start: a number for each name, or one of its choices. */
 export type Params<Start extends NamedStart = NamedStart> = { -readonly [Name in keyof Start]: ValueOf<Start[Name]> };
 
