@@ -32,6 +32,12 @@ test.each([
   expect(fit).toMatchObject({ success: true, undetermined: [], params: { c: expect.closeTo(1073.25, 1) } });
 });
 
+test.each([1e-10, 1, 1e6])('terms that share a parameter are balanced in units of %d', async (unit) => {
+  const r = Array.from({ length: 40 }, (_, i) => (3.2 + i / 8) * unit);
+  const V = r.map((at) => 4 * 1.65 * (((3.4 * unit) / at) ** 12 - ((3.4 * unit) / at) ** 6));
+  expectDigits((await curveFit('V = 4*depth*((s/r)^12 - (s/r)^6)', { r, V })).x, [1.65, 3.4 * unit], 8);
+});
+
 test('a start at a saddle is left too', async () => {
   const x = Array.from({ length: 18 }, (_, i) => 60 + 20 * i);
   const y = x.map((value) => -2.6 + 2e-5 * Math.expm1(0.029 * value));

@@ -232,11 +232,20 @@ export class Drawer {
         const size = term.sense * this.#offset(sumAt, demand);
         this.#settle(term.node, { ...demand, size, exact: true, change: false });
       } else {
-        const size = known.length === 0 ? demand.size : sumAt(demand.row) * chance.factor() || demand.size;
+        const size =
+          known.length === 0 ? this.#leading(term, terms, demand) : sumAt(demand.row) * chance.factor() || demand.size;
         this.#settle(term.node, { ...demand, size, exact: false, change: change && known.length === 0 });
       }
       known.push(term);
     }
+  }
+
+  /** The size of a sum's first term. One that settles another too, as in (s/x)^12 - (s/x)^6, is like it only near 1. */
+  #leading(term: Part, terms: Part[], { size }: Demand): number {
+    if (!Number.isNaN(size)) return size;
+    const own = this.sketch.parametersOf(term.node);
+    const shares = ({ node }: Part): boolean => this.sketch.parametersOf(node).some((j) => own.includes(j));
+    return terms.some((other) => other !== term && shares(other)) ? this.chance.factor() : NaN;
   }
 
   /** A number to add to a sum that varies: one that cancels it within the data or just outside, or is as large. */
