@@ -83,6 +83,7 @@ test.each([
   [{ a: { min: NaN, max: 1 } }, /min of parameter 'a' must be a number/],
   [{ a: { min: 0 } }, /parameter 'a' needs a start, or a finite min and max/],
   [{ a: { min: 0, max: 1, fixed: true } }, /parameter 'a' is fixed, so it needs a start/],
+  [{ a: { min: 0, max: 1e30, integer: true } }, /parameter 'a' needs a start: the middle of its range/],
   [{ a: { start: 1.5, integer: true } }, /start of parameter 'a' must be an integer/],
   [{ a: { min: 0.2, max: 0.8, integer: true } }, /parameter 'a' has no integer in its range/],
   [{ a: { choices: [] } }, /choices of parameter 'a' must be at least one/],

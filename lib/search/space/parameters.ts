@@ -118,5 +118,10 @@ export function startOf({ name, start, min, max, log, integer, choices }: Parame
     throw new TypeError(`${labelOf(name)} needs a start, or a finite min and max`);
   }
   const middle = Math.min(Math.max(log ? Math.sqrt(min) * Math.sqrt(max) : min / 2 + max / 2, min), max);
+  if (integer && Math.abs(middle) >= Number.MAX_SAFE_INTEGER) {
+    throw new RangeError(
+      `${labelOf(name)} needs a start: the middle of its range, ${middle}, is too large to count from`,
+    );
+  }
   return integer ? Math.round(middle) + 0 : middle;
 }
