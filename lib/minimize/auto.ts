@@ -3,14 +3,14 @@ import { nearestMinimum, usableStart } from '../search/plans/nearest.js';
 import { Driver, settingOf } from '../search/run/drive.js';
 import { Ending } from '../search/run/ending.js';
 import type { Run } from '../search/run/run.js';
-import { conclusion, NOT_FINITE } from './conclusion.js';
+import { conclusion, notFinite } from './conclusion.js';
 import { discountOutlier, recallUnused, repeatAlone } from './confirmation.js';
 
 /** The default method: the nearest minimum, by whichever plan suits the parameters and the constraints. */
 export async function auto(run: Run, x0: Vector, batch?: unknown): Promise<Ending> {
   const [driver, setting] = [new Driver(run, batch), settingOf(run, x0)];
   const start = await driver.drive(usableStart(setting, new Float64Array(x0)));
-  if (!start) return new Ending('notFinite', NOT_FINITE);
+  if (!start) return new Ending('notFinite', notFinite(run.best.value));
   if (setting.domain.free.length === 0) return new Ending('converged', 'The bounds fix every parameter.');
   const finding = await driver.drive(nearestMinimum(setting, start));
   await driver.drive(discountOutlier(setting, run.best, finding));

@@ -1,4 +1,5 @@
 import type { AnyFinding, AnyVerdict } from '../search/plans/nearest.js';
+import type { Value } from '../search/protocol.js';
 import { Ending } from '../search/run/ending.js';
 import type { StopReason } from '../search/run/types.js';
 
@@ -6,15 +7,23 @@ const ENDINGS: Record<AnyVerdict, [StopReason, string]> = {
   minimum: ['converged', 'Converged to a local minimum.'],
   rough: ['converged', 'Converged: the loss is not smooth here, and a search around this point found nothing lower.'],
   unbounded: ['unbounded', 'The loss seems to improve without limit. Check its sign, or give bounds.'],
-  unresponsive: ['stalled', 'The loss hardly responds to the parameters, however widely they are probed. Try another start.'],
+  unresponsive: [
+    'stalled',
+    'The loss hardly responds to the parameters, however widely they are probed. Try another start.',
+  ],
   drowned: ['stalled', 'Noise in the loss hides any gain on the start. Average more samples in each evaluation.'],
   misled: ['stalled', 'No step against the gradient lowers the loss.'],
-  infeasible: ['infeasible', 'No point was found that meets the constraints. They may conflict, or need another start.'],
+  infeasible: [
+    'infeasible',
+    'No point was found that meets the constraints. They may conflict, or need another start.',
+  ],
   unbeaten: ['converged', 'Converged: no change of a choice, or of an integer by 1, is better.'],
   exhausted: ['converged', 'Converged: every combination of the parameters that is allowed was tried.'],
 };
 
-export const NOT_FINITE = 'The loss is NaN or infinite at the start and at every point tried around it.';
+/** Why no start was of use, given the best value seen. If its loss is finite, a constraint is to blame. */
+export const notFinite = ({ f }: Value): string =>
+  `${Number.isFinite(f) ? 'A constraint' : 'The loss'} is NaN or infinite at the start and at every point tried around it.`;
 
 /** What to tell the user of the place where a local search has ended. */
 export function conclusion({ verdict, noise, undetermined }: AnyFinding): Ending {

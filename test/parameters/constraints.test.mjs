@@ -28,7 +28,8 @@ describe.each(seeds(12))('random convex problem %i, whose constraints differ in 
   test.each([1, 16])('from anywhere, %i at a time', async (concurrency) => {
     const own = spied((x) => ({ fun: loss(x), ...constraints(x) }));
     expect(await minimize(wide(own, concurrency), anywhere)).toMatchObject(solved);
-    expect(repeats(own)).toBe(0);
+    // After a parallel run, the best point is run once more, alone.
+    expect(repeats(own)).toBe(concurrency > 1 ? 1 : 0);
   });
 
   test('never breaks a cheap inequality that the start met', async () => {
@@ -117,7 +118,31 @@ describe('losses that mislead differences', () => {
   });
 });
 
+describe('a start of the wrong size', () => {
+  test.each([1e9, 1e12])('reaches a constraint that is %d away', async (far) => {
+    const { x, reason } = await minimize(([a, b]) => ({ fun: a / far + (b - 2) ** 2, atMostZero: [far - a] }), [1, 1]);
+    expect([reason, x[0] / far, x[1]]).toEqual(['converged', ...near(1, 2)]);
+  });
+
+  test.each([1e7, 1e9, 1e12])('grows from 0 to %d along a constraint', async (total) => {
+    const loss = ([a, b]) => ({ fun: ((a - b) / total) ** 2, zero: [(a + b) / total - 1] });
+    const { x, reason } = await minimize(loss, [total, 0]);
+    expect([reason, x[0] / total, x[1] / total]).toEqual(['converged', ...near(0.5, 0.5)]);
+  });
+
+  test('is not taken for a parameter that does not matter', async () => {
+    const loss = ([a, b]) => (a / 1e20 - 1) ** 2 + (b - 2) ** 2;
+    const result = await minimize(loss, [1, 1], { constraints: ([, b]) => ({ atMostZero: [b - 1.5] }) });
+    expect(result).toMatchObject({ reason: 'converged', fun: expect.closeTo(0.25, 6), undetermined: [] });
+  });
+});
+
 describe('how a run ends', () => {
+  test('a constraint that is always NaN is named as the cause', async () => {
+    const { success, message } = await minimize(distance, [0, 0], { constraints: () => ({ zero: [NaN] }) });
+    expect([success, message]).toEqual([false, expect.stringContaining('A constraint is NaN')]);
+  });
+
   test('constraints that conflict give the least infeasible point', async () => {
     const result = await minimize(([a, b]) => ({ fun: a + b * b, atMostZero: [3 * (1 - a), a + 1] }), [3, 3]);
     expect(result).toMatchObject({ reason: 'infeasible', success: false, violation: expect.closeTo(1.5, 4) });

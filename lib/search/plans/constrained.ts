@@ -11,6 +11,7 @@ import type { SqpSetting } from '../methods/sqp/problem.js';
 import { remark, sample } from '../protocol.js';
 import type { Sample, Search, Value } from '../protocol.js';
 import { Resumable } from '../resumable.js';
+import { descend } from './descent.js';
 import { localSearch } from './local.js';
 
 export interface ConstrainedFinding {
@@ -34,6 +35,12 @@ const SAME_PLACE = 1e-4;
 
 /** A parameter that ends below this share of its start was differenced too coarsely. */
 const SHRUNK = 1e-3;
+
+/** A parameter that is still this far off, in its sizes, has not come back even half way from its displacement. */
+const NOT_BACK = DISPLACEMENT / 4;
+
+/** A descent copes with a size that is a million times too small, so these factors leave no gap. */
+const ENLARGEMENTS = [1e5, 1e10];
 
 /** A parameter takes part in a flat direction if it has this share of the largest move along it. */
 const PART_OF_FLAT = 0.01;
@@ -110,10 +117,10 @@ class Plan {
     return found;
   }
 
-  /** No gradient leads along a kink, but the search without constraints can follow one in the merit. */
-  *crossKinks(found: Descent): Search<Descent> {
+  /** No gradient leads along a kink or off a plateau, but the search without constraints can, in the merit. */
+  *searchMerit(found: Descent, domain = this.setting.domain): Search<Descent> {
     const { best, merit } = found;
-    const search = localSearch({ ...this.setting, differentiable: false }, { x: best.x, f: merit(best) });
+    const search = localSearch({ ...this.setting, domain, differentiable: false }, { x: best.x, f: merit(best) });
     const [end] = yield* sample([(yield* judgedBy(merit, search)).best.x]);
     return yield* this.#retry(found, {}, end);
   }
@@ -153,9 +160,42 @@ class Plan {
     );
   }
 
+  /** A parameter that a second descent did not bring back may be far too small for its differences to show a slope. */
+  *enlarge(found: Descent, other: Sample, margin: number): Search<Descent> {
+    const { domain } = this.setting;
+    const { x } = found.best;
+    const sizes = domain.sizes(x);
+    const idle = domain.free.filter(
+      (i) => Math.abs(other.x[i] - x[i]) > NOT_BACK * sizes[i] && sizes[i] < domain.span(i),
+    );
+    for (const factor of idle.length > 0 ? ENLARGEMENTS : []) {
+      const typical = domain.typical.map((size, i) => (idle.includes(i) ? factor * sizes[i] : size));
+      const again = yield* this.#once(found.best, { domain: domain.withTypical(typical) });
+      if (this.beats(again.best, found.best, margin)) return again;
+    }
+    return found;
+  }
+
+  /** Searches far along the parameters that do not matter here, since they may elsewhere. */
+  *leavePlateau(found: Descent, flat: readonly number[]): Search<Descent> {
+    if (flat.length === 0) return found;
+    const { domain } = this.setting;
+    const others = domain.free.filter((i) => !flat.includes(i));
+    return yield* this.searchMerit(found, domain.holding(found.best.x, others));
+  }
+
+  /** Descends on the violation alone, by a method that finds out how large the parameters must be to change it. */
+  *approach(found: Descent): Search<Descent> {
+    const squared = (value: Value): number => violationOf(value) ** 2;
+    const search = descend({ ...this.setting, differentiable: false }, { x: found.best.x, f: squared(found.best) });
+    const [end] = yield* sample([(yield* judgedBy(squared, search)).at.x]);
+    return this.beats(end, found.best) ? yield* this.descend(end) : found;
+  }
+
   /** Looks for a feasible point by other means and further afield. Failing that, it finds the least infeasible one. */
-  *restore(found: Descent): Search<Descent> {
+  *restore(start: Sample, found: Descent): Search<Descent> {
     found = yield* this.filter(found);
+    if (!this.beats(found.best, start)) found = yield* this.approach(found);
     for (const share of FAR_DISPLACEMENTS) {
       if (this.feasible(found.best)) return found;
       const again = yield* this.restart(found.best, this.scatter(found.best, share));
@@ -168,7 +208,7 @@ class Plan {
   *roughly(start: Sample, found: Descent): Search<Descent & { drowned?: boolean }> {
     found = yield* this.filter(found);
     const { noise, level } = yield* measureNoise(this.setting, found.best);
-    if (!noise.stepped && noise.size <= AUDIBLE * Math.abs(level)) return yield* this.crossKinks(found);
+    if (!noise.stepped && noise.size <= AUDIBLE * Math.abs(level)) return yield* this.searchMerit(found);
     // The least of many noisy losses is low by luck, so the gain is judged on fresh ones.
     const random = !noise.stepped && noise.size > AGREEMENT * Math.abs(level);
     return { ...found, drowned: random && this.feasible(start) && start.f - level < CLEAR_GAIN * noise.size };
@@ -187,7 +227,7 @@ export function* constrainedSearch(setting: Setting & Feasibility, start: Sample
     undetermined: number[] = [],
   ): ConstrainedFinding => ({ best, verdict, undetermined });
   let found = yield* plan.descend(start);
-  if (!found.unbounded && !plan.feasible(found.best)) found = yield* plan.restore(found);
+  if (!found.unbounded && !plan.feasible(found.best)) found = yield* plan.restore(start, found);
   while (!found.unbounded) {
     const { best } = found;
     if (!plan.feasible(best)) return finding(best, 'infeasible');
@@ -195,7 +235,11 @@ export function* constrainedSearch(setting: Setting & Feasibility, start: Sample
     if (again && plan.beats(again.best, best, again.margin)) {
       found = again;
     } else if (again && !plan.beats(best, again.best, again.margin)) {
-      return finding(best, 'minimum', yield* plan.undetermined(best, again.best));
+      found = yield* plan.enlarge(found, again.best, again.margin);
+      if (found.best !== best) continue;
+      const flat = yield* plan.undetermined(best, again.best);
+      found = yield* plan.leavePlateau(found, flat);
+      if (!plan.beats(found.best, best, again.margin)) return finding(best, 'minimum', flat);
     } else if (setting.differentiable && (yield* contradicted(setting, start))) {
       yield* remark('wrongGradient');
       return yield* constrainedSearch({ ...setting, differentiable: false }, best);
