@@ -2,7 +2,6 @@ import type { Vector } from '../../arguments/vectors.js';
 import { isFeasible } from '../feasibility.js';
 import { Portfolio } from '../plans/global/portfolio.js';
 import type { Local, Polished } from '../plans/global/portfolio.js';
-import { sizedByBounds } from '../plans/global/region.js';
 import { Dispatcher } from './dispatch.js';
 import { settingOf } from './drive.js';
 import { Ending } from './ending.js';
@@ -52,12 +51,7 @@ export async function searchGlobally<Result extends Polished>(
   start: Vector,
   local: Polisher<Result>,
 ): Promise<never> {
-  const setting = settingOf(run, start);
-  const portfolio = new Portfolio(
-    { ...setting, domain: sizedByBounds(setting.domain) },
-    new Float64Array(start),
-    local,
-  );
+  const portfolio = new Portfolio(settingOf(run, start), new Float64Array(start), local);
   const stop: unknown = await new Dispatcher(run, portfolio, () => limitIsNear(run)).drive().then(
     () => new Ending('stalled', ''),
     (thrown: unknown) => thrown,

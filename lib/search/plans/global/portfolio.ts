@@ -1,4 +1,4 @@
-import { compare } from '../../feasibility.js';
+import { compare, isConstrained } from '../../feasibility.js';
 import type { Errand, Team } from '../../lane.js';
 import type { MixedSetting } from '../../methods/discrete/grid.js';
 import type { Sample, Search, Value } from '../../protocol.js';
@@ -10,7 +10,7 @@ import type { Descend } from './descents.js';
 import { DIAGONAL_ABOVE, Evolutions } from './evolutions.js';
 import { Explorer } from './explorer.js';
 import { Minima } from './minima.js';
-import { Region } from './region.js';
+import { Region, sizedByBounds } from './region.js';
 
 /** What a local search makes of its end. */
 export interface Polished {
@@ -72,9 +72,10 @@ export class Portfolio<Result extends Polished> implements Team {
     readonly local: Local<Result>,
   ) {
     this.#gradient = setting.domain.free.length + 1;
-    const region = new Region(setting, start);
+    const broad = { ...setting, domain: sizedByBounds(setting.domain) };
+    const region = new Region(broad, start);
     const minima = (this.minima = new Minima(region));
-    const descents = new Descents({ ...setting, width: Math.ceil(SIDE_WIDTH * setting.width) }, minima, local.descend);
+    const descents = new Descents({ ...broad, width: Math.ceil(SIDE_WIDTH * setting.width) }, minima, local.descend);
     const explorer = new Explorer(region, minima, descents);
     const evolutions = new Evolutions(region, minima, descents);
     const wait = PATIENCE.alone * this.#gradient;
@@ -115,8 +116,10 @@ export class Portfolio<Result extends Polished> implements Team {
 
   *#polishing(start: Sample, first: boolean): Search<void> {
     const { setting, minima } = this;
-    const cameFrom = first ? undefined : minima.highest;
-    const polish = new Resumable(this.local.polish({ ...setting, cameFrom }, start), start, setting.tolerance);
+    // Long first steps suit a start that may be anywhere. The test of a constrained minimum would stray with them.
+    const { domain } = first && !isConstrained(start) ? minima.region.setting : setting;
+    const search = this.local.polish({ ...setting, domain, cameFrom: first ? undefined : minima.highest }, start);
+    const polish = new Resumable(search, start, setting.tolerance);
     [this.#polish, this.#roaming] = [polish, first];
     minima.searches += Number(first);
     minima.noise = (yield* polish.finish()).noise ?? 0;
