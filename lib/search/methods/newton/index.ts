@@ -29,6 +29,9 @@ const SECANT_STEPS = 50;
 /** A step that met this many times the curvature that there is at its end has crossed a kink. Only the secant sees that. */
 const KINKED = 10;
 
+/** Forward differences that promise more than the whole loss, and hold for only this share of a step, are near a vertex. */
+const SLIVER = 0.01;
+
 /** A point with all that is known there. */
 interface Iterate extends Measurement {
   at: Sample;
@@ -161,7 +164,8 @@ export function* newton(
     const settled = !(-trial.aim.slope > trial.aim.negligible);
     if (!next && (settled || (stuck && orders.length === 1))) break;
     stuck = !next;
-    if (stuck && orders.length > 1) orders.shift();
+    const misled = order === 'forward' && (found?.t ?? 1) < SLIVER && -trial.aim.slope > Math.abs(f);
+    if ((stuck || misled) && orders.length > 1) orders.shift();
     now = next ?? { ...now, ...(yield* remeasured(orders[0])) };
     if (next && tolerance.atVertex(now.at.f, domain.extent(x, difference(now.at.x, x)))) break;
   }
