@@ -4,7 +4,7 @@ import { shiftedAckley } from '../minimize/problems.mjs';
 import { python } from '../peers.mjs';
 import { median } from '../statistics.mjs';
 import { bbob } from './bbob.mjs';
-import { problems } from './problems.mjs';
+import { problems, slowProblems } from './problems.mjs';
 import { MARKS, scores } from './score.mjs';
 import { Workers } from './workers.mjs';
 
@@ -99,10 +99,14 @@ async function manyMinima() {
   });
   const costs = await add('Ackley in 100 dimensions', ackley, 10, true);
   Object.assign(rows[0], { target: '9, median 12,000 or less', met: costs.length >= 9 && median(costs) <= 12_000 });
-  for (const [name, make] of Object.entries(problems)) {
-    for (const bounded of [true, false]) await add(name, make, slow ? 10 : 5, bounded);
+  for (const [name, make] of Object.entries({ ...problems, ...(slow && slowProblems) })) {
+    for (const bounded of [true, false]) await add(name, make, slow ? 10 : 3, bounded);
   }
-  return { title: 'Problems with many minima', note: 'Evaluations until the lowest is reached.', rows };
+  return {
+    title: 'Problems with many minima',
+    note: 'Evaluations until the lowest is reached. MADAM_BENCH_SLOW_PEERS=1 adds seeds and a larger cluster.',
+    rows,
+  };
 }
 
 /** @returns {Promise<Table>} */

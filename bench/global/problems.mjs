@@ -83,5 +83,6 @@ export const problems = {
   "a wave's frequency": wave,
   'predators and prey': predators,
   '7 atoms': cluster(7, -16.505384, 30_000),
-  '13 atoms': cluster(13, -44.326801, 100_000),
 };
+
+export const slowProblems = { '13 atoms': cluster(13, -44.326801, 100_000) };
