@@ -16,7 +16,7 @@ export class Arm {
     readonly share: number,
     /** Its next search, if it has one to add to those that are running. */
     readonly begin: (turn: number, running: number) => Search<unknown> | undefined,
-    /** Evaluations since it last gained. */
+    /** Evaluations since it last gained. Below 0, it has a head start. */
     public idle = 0,
   ) {}
 
@@ -31,7 +31,7 @@ export class Arm {
   }
 
   reward(): void {
-    this.idle = 0;
+    this.idle = Math.min(this.idle, 0);
   }
 
   /** Drops the searches that are running, in favour of this one. */

@@ -80,23 +80,21 @@ export class Portfolio<Result extends Polished> implements Team {
     const evolutions = new Evolutions(region, minima, descents);
     const wait = PATIENCE.alone * this.#gradient;
     const arm = (share: number, begin: Arm['begin']): Arm => new Arm(share, begin, wait * share);
-    const centre = (): Sample | undefined => minima.best ?? (this.#best.f < Infinity ? this.#best : undefined);
-    // Methods that only compare points never meet an equality.
-    const comparable = (): boolean => !this.#best.zero?.length;
+    // Methods that only compare points need a finite one, and never meet an equality.
+    const comparable = (): boolean => this.#best.f < Infinity && !this.#best.zero?.length;
     this.#best = { x: start, f: Infinity };
     this.#arms = {
       polish: new Arm(SHARES.polish, (turn) => (turn === 0 ? this.#begin(start) : undefined)),
-      scan: arm(SHARES.scan, (turn, running) => {
-        const from = running === 0 && comparable() ? centre() : undefined;
-        return from && explorer.scan(turn, from);
-      }),
+      scan: arm(SHARES.scan, (turn, running) =>
+        running === 0 && comparable() ? explorer.scan(turn, minima.best ?? this.#best) : undefined,
+      ),
       restart: arm(SHARES.restart, (turn) => explorer.restart(turn)),
       hop: arm(SHARES.hop, (turn) => minima.best && explorer.hop(turn, minima.best)),
-      // Among many parameters CMA-ES does not wait, or the scan's quick first gains would take the budget that it needs.
+      // Among many parameters a descent into a poor minimum is dear, so CMA-ES first sets a mark for it to beat.
       evolve: new Arm(
         SHARES.evolve,
         (_, running) => (comparable() ? evolutions.next(running) : undefined),
-        setting.domain.free.length > DIAGONAL_ABOVE ? 0 : wait * SHARES.evolve,
+        setting.domain.free.length > DIAGONAL_ABOVE ? -wait : wait * SHARES.evolve,
       ),
       finish: arm(SHARES.finish, () => descents.resume()),
     };
