@@ -42,7 +42,8 @@ test("the README's commands work", async () => {
   const commands = blocks('README.md', 'sh').flatMap((code) => code.match(/(?<=^npx madam )[^#\n]*/gm) ?? []);
   expect(commands.length).toBeGreaterThan(1);
   for (const command of commands) {
-    const { status, stdout } = await runNode([join(root, 'dist/cli/main.js'), ...command.trim().split(' ')], { cwd });
+    const words = command.match(/"[^"]*"|\S+/g).map((word) => word.replaceAll('"', ''));
+    const { status, stdout } = await runNode([join(root, 'dist/cli/main.js'), ...words], { cwd });
     expect({ command, status, answered: stdout !== '' }).toEqual({ command, status: 0, answered: true });
   }
 });
