@@ -26,6 +26,9 @@ export interface Estimate extends Sample {
   baffled?: boolean;
 }
 
+/** Whether the noise leaves the loss as good as 0, so that no other minimum could be told from this one. */
+export const lostInNoise = ({ f, noise }: Estimate): boolean => isRandom(noise) && Math.abs(f) < noise.size;
+
 /** Changes in the loss, as shares of it or of its whole fall, whichever is less. */
 const SHARE = {
   /** Not worth another step. */

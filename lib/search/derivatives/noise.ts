@@ -64,7 +64,8 @@ export function* measureNoise(setting: Setting, { x, f }: Sample): Search<Readin
     const errors = bends.map((bend) => Math.abs(bend - usual) / MAD_OF_DIFFERENCE);
     if (spacing > finest) return { noise: { size: Math.max(...errors) / 2, stepped: true }, level: f };
     // Where the line climbs steeply, its own rounding says nothing of the noise at its foot.
-    if (!alternates(differences(bends)) || median(errors) < STEEP * rounding(losses[SAMPLES - 1] - f)) break;
+    if (![steps, differences(bends)].some(alternates) || median(errors) < STEEP * rounding(losses[SAMPLES - 1] - f))
+      break;
     return { noise: { size: median(errors), stepped: false }, level: alternates(steps) ? median(losses) : f };
   }
   return { noise: SILENCE, level: f };

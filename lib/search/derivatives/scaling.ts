@@ -19,6 +19,9 @@ const CLEAR = 5;
 /** A change is noise if it is this many times what the slopes explain. */
 const UNEXPLAINED = 1000;
 
+/** A loss near 0 is a difference of larger numbers. Its rounding may be this share of what a probe changes it by. */
+const CANCELLATION = 1e-9;
+
 /** What the first probes around a start have shown. */
 export interface Scaling {
   /** With typical sizes raised where the start's were too small to move the loss. */
@@ -54,8 +57,8 @@ export function* measureScaling(setting: Setting, start: Estimate, share: number
     lines[0].probe([next * spacing * lines[0].reach]),
     together(lines.map((line) => section(line, share * line.reach))),
   );
-  const explained =
-    rounding(f) + Math.max(1e-9, spacing / share) * first.reduce((sum, { response }) => sum + response, 0);
+  const usual = median(first.map(({ response }) => response));
+  const explained = rounding(f) + (spacing / share) * first[0].response + CANCELLATION * usual;
   const scatter = twin < Infinity && Math.abs(twin - f) > UNEXPLAINED * explained ? Math.abs(twin - f) : 0;
   const noise = start.noise.size > 0 ? start.noise : { size: scatter, stepped: false };
 

@@ -3,6 +3,7 @@ import { HESSIAN_UP_TO } from '../derivatives/minimum.js';
 import { scanMagnitudes, scatter } from '../methods/magnitudes.js';
 import { bestOf, sample } from '../protocol.js';
 import type { Sample, Search } from '../protocol.js';
+import { lostInNoise } from '../tolerance.js';
 import { descendAfresh, gains, ifLower } from './descent.js';
 import type { Descent } from './descent.js';
 
@@ -28,7 +29,7 @@ export class Plateaus {
   *leave(descent: Descent, idle: readonly number[]): Search<Descent | undefined> {
     const { setting, tolerance, at } = descent;
     const { domain } = setting;
-    if (idle.length === 0 || this.#level - at.f <= tolerance.decisive(at.f)) return undefined;
+    if (idle.length === 0 || lostInNoise(at) || this.#level - at.f <= tolerance.decisive(at.f)) return undefined;
     this.#level = at.f;
     const margin = tolerance.measurable(at);
     const differs = ({ f }: Sample): boolean => Math.abs(f - at.f) > margin && f < Infinity;

@@ -7,7 +7,7 @@ import { measureNoise } from '../derivatives/noise.js';
 import { newton } from '../methods/newton/index.js';
 import { remark, sample } from '../protocol.js';
 import type { Sample, Search } from '../protocol.js';
-import { isRandom, SILENCE } from '../tolerance.js';
+import { isRandom, lostInNoise, SILENCE } from '../tolerance.js';
 import { descend, descendAfresh, descendByModel, FIRST_SHARE, gains, ifLower } from './descent.js';
 import type { Descent } from './descent.js';
 import { descendInLogarithms } from './logarithms.js';
@@ -47,7 +47,7 @@ export function* allowForNoise({ setting, tolerance, at }: Descent, { flat }: Di
 
 /** Noise hides the slope along a bent valley from any straight probe. In logarithms, most such valleys are straight. */
 export function* straightenValley(descent: Descent, { narrow, flat }: Diagnosis): Remedy {
-  if (!narrow) return undefined;
+  if (!narrow || lostInNoise(descent.at)) return undefined;
   const tolerance = flat.length > 0 ? descent.tolerance.patient() : descent.tolerance;
   const lower = yield* descendInLogarithms({ ...descent, tolerance }, descent.at);
   return gains(descent, lower) ? yield* descendAfresh(descent, lower) : undefined;
@@ -61,7 +61,8 @@ export function* resume(
   gain: 'decisive' | 'significant',
 ): Remedy {
   const { setting, tolerance, at } = descent;
-  if (!gains(descent, { x, f })) return undefined;
+  // The lowest of a few dozen noisy samples owes about one deviation more to luck than a single one would.
+  if (!gains(descent, { x, f: isRandom(at.noise) ? f + at.noise.size : f })) return undefined;
   // Under noise a lower sample may be luck, and a profile is the cheaper way to find out.
   if (gain === 'decisive' && (isRandom(at.noise) || at.f - f <= tolerance.decisive(at.f))) return undefined;
   const from = { ...descent, at: { x, f, noise: at.noise } };

@@ -26,10 +26,16 @@ export interface Quadratic {
 export interface Spread {
   quadratic: number;
   cubic: number;
-  noise: number;
-  /** Noise in proportion to the loss. */
-  relativeNoise: number;
+  /** The noise at a loss of 1, for each of `NOISE_POWERS`. */
+  noise: number[];
 }
+
+/** Noise may be fixed, go with the root of the loss as that of a noisy model's squared errors does, or with the loss. */
+export const NOISE_POWERS = [0, 1 / 2, 1];
+
+/** The standard deviation of each kind of noise at this loss. */
+export const noisesAt = ({ noise }: Spread, f: number): number[] =>
+  noise.map((size, c) => size * Math.abs(f) ** NOISE_POWERS[c]);
 
 /** The variance of the quartic terms over that of the cubic ones. It discounts samples far outside the region. */
 const QUARTIC = 0.03;
@@ -96,19 +102,17 @@ export function fit(observations: readonly Observation[], spread: Spread): { mod
   // In this unit the variances neither overflow nor underflow.
   const unit = spread.quadratic;
   const cubicVariance = (spread.cubic / unit) ** 2;
-  const fixedNoise = vector(m, (i) => observations[i].inflation * (spread.noise / unit) ** 2);
-  const relativeNoise = vector(
-    m,
-    (i) => observations[i].inflation * ((spread.relativeNoise * observations[i].f) / unit) ** 2,
+  const noises = observations.map(({ f, inflation }) =>
+    noisesAt(spread, f).map((size) => inflation * (size / unit) ** 2),
   );
+  const variances = noises.map((kinds) => kinds.reduce((sum, variance) => sum + variance));
   const { quadratic, cubic } = kernels(observations);
 
   const system = new Float64Array(triangle(size));
   for (let at = 0; at < quadratic.length; at++) system[at] = quadratic[at] + cubicVariance * cubic[at];
   observations.forEach(({ z }, i) => {
     const diagonal = packed(i, i);
-    system[diagonal] +=
-      JITTER * (1 + system[diagonal]) + (rounding(base) / unit) ** 2 + fixedNoise[i] + relativeNoise[i];
+    system[diagonal] += JITTER * (1 + system[diagonal]) + (rounding(base) / unit) ** 2 + variances[i];
     system[packed(m, i)] = 1;
     for (let a = 0; a < k; a++) system[packed(m + 1 + a, i)] = z[a];
   });
@@ -146,21 +150,20 @@ export function fit(observations: readonly Observation[], spread: Spread): { mod
     }
     return revision(explained, expected);
   };
-  const ofNoise = (variances: Float64Array): number =>
+  const ofNoise = (c: number): number =>
     revision(
-      variances.reduce((sum, variance, i) => sum + variance * solution[i] ** 2, 0),
-      variances.reduce((sum, variance, i) => sum - variance * system[packed(i, i)], 0),
+      noises.reduce((sum, kinds, i) => sum + kinds[c] * solution[i] ** 2, 0),
+      noises.reduce((sum, kinds, i) => sum - kinds[c] * system[packed(i, i)], 0),
     );
   const revised = {
     quadratic: spread.quadratic * ofKernel(quadratic, 1),
     cubic: spread.cubic * ofKernel(cubic, cubicVariance),
-    noise: spread.noise * ofNoise(fixedNoise),
-    relativeNoise: spread.relativeNoise * ofNoise(relativeNoise),
+    noise: spread.noise.map((size, c) => size * ofNoise(c)),
   };
   revised.quadratic = Math.max(revised.quadratic, LEAST_QUADRATIC * revised.cubic);
   revised.cubic = Math.max(revised.cubic, 1e-6 * revised.quadratic);
   observations.forEach((observation, i) => {
-    const variance = fixedNoise[i] + relativeNoise[i];
+    const variance = variances[i];
     const squaredError = observation.inflation * (1 + variance * (solution[i] ** 2 + system[packed(i, i)]));
     if (variance > 0) observation.inflation = (TAIL_FREEDOM + Math.max(0, squaredError)) / (TAIL_FREEDOM + 1);
   });

@@ -3,7 +3,7 @@ import type { Rows } from '../../../linalg/dense.js';
 import { eigen } from '../../../linalg/eigen.js';
 import type { Sample } from '../../protocol.js';
 import type { Estimate } from '../../tolerance.js';
-import { fit } from './model.js';
+import { fit, NOISE_POWERS, noisesAt } from './model.js';
 import type { Spread } from './model.js';
 import type { Region } from './region.js';
 import type { Diagonal } from './step.js';
@@ -17,10 +17,7 @@ const KEPT = 3;
 /** A sample that has risen this many times more than is usual at its distance would drown the others in rounding. */
 const WILD = 1e6;
 
-/** Noise of more than this share of the loss is more likely a bad fit. */
-const MOST_RELATIVE_NOISE = 0.3;
-
-/** So is noise of this many times what was measured at the start. */
+/** Noise of this many times what was measured at the start is more likely a bad fit. */
 const MOST_NOISE = 5;
 
 /** A quadratic around the region's centre, along the region's axes. */
@@ -52,9 +49,11 @@ export class Surrogate {
     this.window = Math.min(Math.round(WINDOW.perTerm * terms + WINDOW.more) * (noise.size > 0 ? 2 : 1), WINDOW.most);
     this.add([start, ...known]);
     const level = median(this.samples.map((other) => Math.abs(other.f - f)).filter(Boolean)) || least || 1;
-    // Whether noise is fixed or goes with the loss is not yet known, so each kind gets half.
-    const relativeNoise = noise.stepped || f === 0 ? 0 : noise.size / Math.abs(f) / 2;
-    this.#spread = { quadratic: level, cubic: level / 10, noise: noise.size / 2, relativeNoise };
+    // Which kind the noise is of is not yet known, so each gets half. Steps are taken to be of one height.
+    const kinds = NOISE_POWERS.map((power) =>
+      power > 0 && (noise.stepped || f === 0) ? 0 : noise.size / Math.abs(f) ** power / 2,
+    );
+    this.#spread = { quadratic: level, cubic: level / 10, noise: kinds };
   }
 
   /** More points than this in a round would crowd out each other. */
@@ -90,10 +89,8 @@ export class Surrogate {
     const { noise } = this.start;
     const { model, spread } = fit(this.#nearest(region), this.#spread);
     if (![model.value, ...model.gradient].every(Number.isFinite)) return undefined;
-    spread.relativeNoise = Math.min(spread.relativeNoise, MOST_RELATIVE_NOISE);
     const most = noise.size * (noise.stepped ? 1 : MOST_NOISE);
-    spread.noise = Math.min(spread.noise, most);
-    spread.relativeNoise = Math.min(spread.relativeNoise, most / Math.abs(model.value) || 0);
+    spread.noise = noisesAt(spread, model.value).map((size, c) => spread.noise[c] * (size > most ? most / size : 1));
     this.#spread = spread;
 
     const { values: curvatures, vectors } = eigen(model.hessian);
@@ -105,7 +102,7 @@ export class Surrogate {
       value,
       slopes: times(vectors, model.gradient),
       curvatures,
-      noise: Math.hypot(spread.noise, spread.relativeNoise * value),
+      noise: Math.hypot(...noisesAt(spread, value)),
       doubts: order.map((j) => times(vectors, errors.vectors[j])),
       error: model.unit * Math.sqrt(Math.abs(errors.values[order[0]])),
     };
