@@ -46,10 +46,9 @@ export function* allowForNoise({ setting, tolerance, at }: Descent, { flat }: Di
 }
 
 /** Noise hides the slope along a bent valley from any straight probe. In logarithms, most such valleys are straight. */
-export function* straightenValley(descent: Descent, { narrow, flat }: Diagnosis): Remedy {
+export function* straightenValley(descent: Descent, { narrow }: Diagnosis): Remedy {
   if (!narrow || lostInNoise(descent.at)) return undefined;
-  const tolerance = flat.length > 0 ? descent.tolerance.patient() : descent.tolerance;
-  const lower = yield* descendInLogarithms({ ...descent, tolerance }, descent.at);
+  const lower = yield* descendInLogarithms({ ...descent, tolerance: descent.tolerance.patient() }, descent.at);
   return gains(descent, lower) ? yield* descendAfresh(descent, lower) : undefined;
 }
 

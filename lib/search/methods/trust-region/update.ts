@@ -16,7 +16,7 @@ const RADIUS = { failed: 0.75, fair: 0.8, good: 2 };
 const CLOSING = { steps: 10, fastest: 0.3 };
 
 /** An axis grows by this factor at each sample until the loss rises along it by `rise` deviations of the noise. */
-const AUDIBLE = { growth: 1.2, rise: 5 };
+const AUDIBLE = { growth: 1.2, rise: 10 };
 
 /** The factor on the region's radius after a round has met these losses, and whether its steps failed. */
 export function nextRadius(
