@@ -130,6 +130,12 @@ describe('a start of the wrong size', () => {
     expect([reason, x[0] / total, x[1] / total]).toEqual(['converged', ...near(0.5, 0.5)]);
   });
 
+  test.each([0, 1])('of %d serves parameters of 1e-8 and 1e6 at once', async (start) => {
+    const inUnits = ([a, b]) => inDisc([a / 1e-8, b / 1e6]);
+    const solved = { reason: 'converged', undetermined: [], fun: expect.closeTo(distance(NEAREST), 5) };
+    expect(await minimize(inUnits, [start, start])).toMatchObject(solved);
+  });
+
   test('is not taken for a parameter that does not matter', async () => {
     const loss = ([a, b]) => (a / 1e20 - 1) ** 2 + (b - 2) ** 2;
     const result = await minimize(loss, [1, 1], { constraints: ([, b]) => ({ atMostZero: [b - 1.5] }) });

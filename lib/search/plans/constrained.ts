@@ -1,4 +1,4 @@
-import { difference, vector } from '../../linalg/dense.js';
+import { difference, range, unit, vector } from '../../linalg/dense.js';
 import { contradicted } from '../derivatives/gradient.js';
 import { measureNoise } from '../derivatives/noise.js';
 import type { Setting } from '../domain.js';
@@ -66,7 +66,9 @@ function* judgedBy<Result>(merit: Descent['merit'], search: Search<Result>): Sea
 }
 
 class Plan {
-  constructor(readonly setting: Setting & Feasibility) {}
+  #resized = false;
+
+  constructor(public setting: Setting & Feasibility) {}
 
   feasible(at: Sample): boolean {
     return isFeasible(at, this.setting.tolerance);
@@ -96,6 +98,11 @@ class Plan {
     return this.beats(found.best, again.best) ? found : again;
   }
 
+  #shrunk(x: Float64Array): number[] {
+    const { domain } = this.setting;
+    return domain.free.filter((i) => Math.abs(x[i]) < SHRUNK * domain.size(x, i));
+  }
+
   /** A descent, followed up wherever its end gives cause. */
   *descend(start: Sample): Search<Descent> {
     const { domain } = this.setting;
@@ -106,7 +113,7 @@ class Plan {
     const found = passedBetter ? yield* this.#retry(first, {}, passed) : first;
 
     const { x } = found.best;
-    const shrunk = domain.free.filter((i) => x[i] !== 0 && Math.abs(x[i]) < SHRUNK * domain.size(x, i));
+    const shrunk = this.#shrunk(x).filter((i) => x[i] !== 0);
     const typical = domain.typical.map((size, i) => (shrunk.includes(i) ? Math.abs(x[i]) : size));
     return shrunk.length > 0 ? yield* this.#retry(found, { domain: domain.withTypical(typical) }) : found;
   }
@@ -143,6 +150,26 @@ class Plan {
     return { ...(yield* this.descend(start)), margin };
   }
 
+  /**
+   * A parameter that has shrunk may be small by nature, so that its displacement swamps the others' and any two descents
+   * seem to agree. It then gets, once, the size at which it does no more than they do. Tells whether any did.
+   */
+  *#resize(best: Sample): Search<boolean> {
+    const { domain } = this.setting;
+    const shrunk = this.#shrunk(best.x);
+    if (this.#resized || shrunk.length === 0) return false;
+    const move = this.scatter(best, DISPLACEMENT);
+    const probes = yield* sample(range(domain.n).map((i) => domain.moved(best.x, unit(domain.n, i, move[i]))));
+    const effects = probes.map(({ f }) => (f < Infinity ? Math.abs(f - best.f) : 0));
+    const usual = Math.max(DISPLACEMENT * Math.abs(best.f), ...effects.filter((_, i) => !shrunk.includes(i)));
+    const swamping = shrunk.filter((i) => usual > 0 && SHRUNK * effects[i] > usual);
+    const typical = domain.typical.slice();
+    for (const i of swamping) typical[i] = domain.size(best.x, i) * Math.sqrt(usual / effects[i]);
+    this.setting = { ...this.setting, domain: domain.withTypical(typical) };
+    this.#resized = swamping.length > 0;
+    return this.#resized;
+  }
+
   /** Two descents ended equally low in different places. If a third, from further along, stays there, the way is flat. */
   *undetermined(best: Sample, other: Sample): Search<number[]> {
     const { domain } = this.setting;
@@ -176,12 +203,21 @@ class Plan {
     return found;
   }
 
-  /** Searches far along the parameters that do not matter here, since they may elsewhere. */
-  *leavePlateau(found: Descent, flat: readonly number[]): Search<Descent> {
-    if (flat.length === 0) return found;
+  /**
+   * Two descents can agree because a parameter's size is wrong, or on a plateau. This gives the point to go on from or,
+   * if the answer stands, its undetermined parameters.
+   */
+  *challenge(found: Descent, other: Sample, margin: number): Search<Descent | number[]> {
+    const { best } = found;
+    if (yield* this.#resize(best)) return found;
+    const enlarged = yield* this.enlarge(found, other, margin);
+    if (enlarged !== found) return enlarged;
+    const flat = yield* this.undetermined(best, other);
+    if (flat.length === 0) return flat;
     const { domain } = this.setting;
-    const others = domain.free.filter((i) => !flat.includes(i));
-    return yield* this.searchMerit(found, domain.holding(found.best.x, others));
+    const held = domain.free.filter((i) => !flat.includes(i));
+    const beyond = yield* this.searchMerit(found, domain.holding(best.x, held));
+    return this.beats(beyond.best, best, margin) ? beyond : flat;
   }
 
   /** Descends on the violation alone, by a method that finds out how large the parameters must be to change it. */
@@ -199,6 +235,7 @@ class Plan {
     for (const share of FAR_DISPLACEMENTS) {
       if (this.feasible(found.best)) return found;
       const again = yield* this.restart(found.best, this.scatter(found.best, share));
+      if (again && share === DISPLACEMENT) found = yield* this.enlarge(found, again.best, 0);
       if (again && this.beats(again.best, found.best)) found = again;
     }
     return this.feasible(found.best) ? found : yield* this.#retry(found, { unscaled: true });
@@ -235,11 +272,9 @@ export function* constrainedSearch(setting: Setting & Feasibility, start: Sample
     if (again && plan.beats(again.best, best, again.margin)) {
       found = again;
     } else if (again && !plan.beats(best, again.best, again.margin)) {
-      found = yield* plan.enlarge(found, again.best, again.margin);
-      if (found.best !== best) continue;
-      const flat = yield* plan.undetermined(best, again.best);
-      found = yield* plan.leavePlateau(found, flat);
-      if (!plan.beats(found.best, best, again.margin)) return finding(best, 'minimum', flat);
+      const outcome = yield* plan.challenge(found, again.best, again.margin);
+      if (Array.isArray(outcome)) return finding(best, 'minimum', outcome);
+      found = outcome;
     } else if (setting.differentiable && (yield* contradicted(setting, start))) {
       yield* remark('wrongGradient');
       return yield* constrainedSearch({ ...setting, differentiable: false }, best);
