@@ -5,6 +5,7 @@ import { Ending } from '../search/run/ending.js';
 import type { Run } from '../search/run/run.js';
 import { conclusion, notFinite } from './conclusion.js';
 import { discountOutlier, recallUnused, repeatAlone } from './confirmation.js';
+import { judgeOpenRanges } from './open-range.js';
 
 /** The default method: the nearest minimum, by whichever plan suits the parameters and the constraints. */
 export async function auto(run: Run, x0: Vector, batch?: unknown): Promise<Ending> {
@@ -12,7 +13,8 @@ export async function auto(run: Run, x0: Vector, batch?: unknown): Promise<Endin
   const start = await driver.drive(usableStart(setting, new Float64Array(x0)));
   if (!start) return new Ending('notFinite', notFinite(run.best.value));
   if (setting.domain.free.length === 0) return new Ending('converged', 'The bounds fix every parameter.');
-  const finding = await driver.drive(nearestMinimum(setting, start));
+  const nearest = await driver.drive(nearestMinimum(setting, start));
+  const finding = await driver.drive(judgeOpenRanges(run.task.space, start, nearest));
   await driver.drive(discountOutlier(setting, run.best, finding));
   await driver.drive(recallUnused(setting, run.best, start.x, finding.undetermined));
   // No point of a discrete space is paid for twice.

@@ -140,3 +140,12 @@ describe('a journal', () => {
     await expect(minimize(() => 0, { b: 1, a: 1 }, { journal })).rejects.toThrow(/has 'a' where this run has 'b'/);
   });
 });
+
+test.each([
+  ['unbounded', (a) => -a],
+  ['unbounded', Math.log],
+  ['converged', (a) => a],
+  ['converged', (a) => (a + 1) ** 2],
+])('an open range under log ends as %s for %s', async (reason, loss) => {
+  expect(await minimize(({ a }) => loss(a), { a: { start: 1, log: true } })).toMatchObject({ reason });
+});

@@ -12,7 +12,7 @@ import { remark, sample } from '../protocol.js';
 import type { Sample, Search, Value } from '../protocol.js';
 import { Resumable } from '../resumable.js';
 import { descend } from './descent.js';
-import { localSearch } from './local.js';
+import { CLEAR_GAIN, localSearch } from './local.js';
 
 export interface ConstrainedFinding {
   best: Sample;
@@ -50,9 +50,6 @@ const STENCILS = [0.1, 0.01, 1e-3, 1e-4, 1e-5];
 
 /** Noise below this share of the loss is rounding, which does not upset forward differences. */
 const AUDIBLE = 1e-12;
-
-/** A gain of this many standard deviations of the noise is no luck. */
-const CLEAR_GAIN = 6;
 
 /** The same search, which is told each point's merit in place of its loss and constraints. */
 function* judgedBy<Result>(merit: Descent['merit'], search: Search<Result>): Search<Result> {

@@ -29,7 +29,7 @@ export interface Finding {
 const DIFFERENCES_UP_TO = 1000;
 
 /** The least of many noisy losses is low by luck, so a gain on the start must be this many deviations. */
-const CLEAR_GAIN = 6;
+export const CLEAR_GAIN = 6;
 
 const finding = ({ at }: Descent, verdict: Verdict, undetermined: number[] = []): Finding => ({
   best: at,

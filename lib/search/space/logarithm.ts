@@ -12,8 +12,8 @@ export class Logarithm {
 
   constructor(
     readonly start: number,
-    min: number,
-    max: number,
+    readonly min: number,
+    readonly max: number,
   ) {
     this.#least = min > 0 ? min : Math.min(start, EXTREMES.least);
     this.#most = max < Infinity ? max : Math.max(start, EXTREMES.most);
@@ -24,6 +24,13 @@ export class Logarithm {
     const coordinate = Math.log(value) - Math.log(this.start);
     this.#exact.set(coordinate, value);
     return coordinate;
+  }
+
+  /** The coordinate itself or, if it has run to the end of an open range, the one half way there. */
+  drawnBack(coordinate: number): number {
+    const value = this.outward(coordinate);
+    const ranOut = (value === EXTREMES.least && this.min <= 0) || (value === EXTREMES.most && this.max === Infinity);
+    return ranOut ? (Math.log(value) - Math.log(this.start)) / 2 : coordinate;
   }
 
   outward(coordinate: number): number {

@@ -69,6 +69,11 @@ export class Space {
     return new Probes(this.outward(base), indices, moved);
   }
 
+  /** A copy of `x`, in which each logarithm that has run to the end of an open range is only half way there. */
+  drawnBack(x: Float64Array): Float64Array {
+    return x.map((coordinate, i) => this.#logarithms.get(i)?.drawnBack(coordinate) ?? coordinate);
+  }
+
   /** The derivative of value `i` by its coordinate. */
   stretch(values: Vector, i: number): number {
     return this.#logarithms.has(i) ? values[i] : 1;
