@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { curveFit, leastSquares, LossPool, minimize } from 'madam-opt';
 import { describe, expect, test } from 'vitest';
+import { Random } from '../../dist/support/random.js';
 import { scratchFolder } from '../helpers/sandbox.mjs';
 import { repeats, seeds, spied, wide } from './fixtures/helpers.mjs';
 import { design } from './fixtures/model.mjs';
@@ -138,4 +139,10 @@ describe('in a fit', () => {
     const start = { a: whole(0, 4), n: whole(0, 5), k: { choices: [0.5, 0.7] } };
     expect(await leastSquares(residuals, start)).toMatchObject({ success: true, params: { a: 2, n: 3, k: 0.7 } });
   });
+});
+
+test('a loss that is all noise is no success', async () => {
+  const random = new Random(1);
+  const result = await minimize(() => random.normal(), { a: 0, n: { min: 0, max: 99, integer: true } });
+  expect(result).toMatchObject({ reason: 'stalled', message: expect.stringContaining('Noise') });
 });

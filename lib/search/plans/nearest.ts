@@ -11,7 +11,7 @@ import { SILENCE } from '../tolerance.js';
 import { constrainedSearch } from './constrained.js';
 import { descend } from './descent.js';
 import { discreteDescent, discreteSearch, finiteGridStart } from './discrete.js';
-import { localSearch } from './local.js';
+import { CLEAR_GAIN, localSearch } from './local.js';
 import type { Finding, Verdict } from './local.js';
 import { finiteStart } from './start.js';
 
@@ -43,6 +43,7 @@ function* mixedSearch(setting: MixedSetting, start: Sample): Search<AnyFinding> 
   if (found.verdict === 'unbounded' || tuned?.verdict === 'unbounded') return finding('unbounded');
   if (!isFeasible(best, setting.tolerance)) return finding('infeasible');
   if (tuned?.verdict === 'misled') return finding('misled');
+  if (tuned?.verdict === 'drowned' && start.f - tuned.best.f < CLEAR_GAIN * tuned.noise.size) return finding('drowned');
   const undetermined = [...found.undetermined, ...(tuned?.undetermined ?? [])].sort((a, b) => a - b);
   const level = undetermined.length === setting.domain.free.length && best.f === start.f && !isConstrained(best);
   return finding(level && found.verdict === 'unbeaten' ? 'unresponsive' : found.verdict, undetermined);
