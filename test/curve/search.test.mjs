@@ -38,6 +38,12 @@ test.each([1e-10, 1, 1e6])('terms that share a parameter are balanced in units o
   expectDigits((await curveFit('V = 4*depth*((s/r)^12 - (s/r)^6)', { r, V })).x, [1.65, 3.4 * unit], 8);
 });
 
+test.each([1e-10, 1e7, 1e12])('a term with no amplitude is sized by the data in units of %d', async (unit) => {
+  const r = Array.from({ length: 40 }, (_, i) => (2 + i / 10) * unit);
+  const V = r.map((at) => 900 * Math.exp(-at / (0.4 * unit)) - ((2.9 * unit) / at) ** 6);
+  expectDigits((await curveFit('V = A*exp(-r/s) - (c/r)^6', { r, V })).x, [900, 0.4 * unit, 2.9 * unit], 6);
+});
+
 test('a start at a saddle is left too', async () => {
   const x = Array.from({ length: 18 }, (_, i) => 60 + 20 * i);
   const y = x.map((value) => -2.6 + 2e-5 * Math.expm1(0.029 * value));

@@ -217,7 +217,8 @@ export class Drawer {
     const { chance } = this;
     const open = chance.shuffled(terms.filter(({ node }) => this.#isOpen(node)));
     if (open.some(({ node }) => this.#isScaled(node))) {
-      for (const { node } of open) this.#meet(node, this.#place(NaN));
+      // A term with an amplitude can have any size. One without must be of the sum's.
+      for (const { node } of open) this.#meet(node, this.#place(this.#isScaled(node) ? NaN : demand.size));
       return;
     }
     const known = terms.filter((term) => !open.includes(term));
