@@ -58,7 +58,9 @@ enter_project() {
   echo '{ "private": true }' >package.json
 }
 
-vitest() { "$root/node_modules/.bin/vitest" run --config test/vitest.config.mjs --reporter dot "$@"; }
+vitest() {
+  "$root/node_modules/.bin/vitest" run --config test/vitest.config.mjs --reporter dot --maxWorkers "$(nproc)" "$@"
+}
 
 # The tests that exercise the addon's arithmetic and its argument checks, and start no other process.
 kernel_tests=(test/{kernels/{steps,least-squares,binding},optimizers/overflow,curve/{kernels,binding},table/native}.test.mjs

@@ -32,5 +32,6 @@ END
 chmod +x "$scratch/node"
 export MADAM_OPT_PREBUILD=$scratch/arm64
 "$scratch/node" .ci/consumer/kernels.mjs neon
-[ $# -gt 0 ] || set -- "${kernel_tests[@]}"
+# The one that is left out spends its time in JavaScript, for many minutes when emulated.
+[ $# -gt 0 ] || set -- --testNamePattern '^(?!both readers give one table)' "${kernel_tests[@]}"
 MADAM_TEST_NODE=$scratch/node vitest --testTimeout 900000 "$@"
