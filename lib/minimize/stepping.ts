@@ -95,7 +95,7 @@ export async function stepUntilSettled(
   const gradient = run.budget.differentiable;
   const theta = optimizer.current();
   /** Whether the loss has shown a slope since the last look at the steps. */
-  let sloped = false;
+  let sloped = false as boolean;
   const evaluator = watched(run, (_, losses) => (sloped ||= losses.some((loss) => Math.abs(loss - losses[0]) > 0)));
   const { batch, gradSamples } = steps;
   const evaluateHere = async (): Promise<void> => {
