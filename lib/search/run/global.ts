@@ -15,7 +15,7 @@ export interface Polisher<Result extends Polished> extends Local<Result> {
 }
 
 /** Kept back for the polish: this many evaluations for each parameter and each worker, up to a share of all. */
-const RESERVE = { each: 50, share: 0.25 };
+const RESERVE = { parameter: 50, worker: 30, share: 0.25 };
 
 /** The share of a limit on time or iterations that is kept back. What a polish needs of those is not known. */
 const LAST_SHARE = 0.15;
@@ -26,7 +26,7 @@ const UNCONFIRMED = 'It ended before the best point was confirmed as a local min
 
 function limitIsNear({ budget, task, progress, concurrency }: Run): boolean {
   const { nfev, nit, n, maxEvaluations, maxIterations } = budget;
-  const reserve = Math.min(RESERVE.each * (n + concurrency), RESERVE.share * maxEvaluations);
+  const reserve = Math.min(RESERVE.parameter * n + RESERVE.worker * concurrency, RESERVE.share * maxEvaluations);
   const used = Math.max(nit / maxIterations, progress.elapsed() / (task.maxTime ?? Infinity));
   return nfev >= maxEvaluations - reserve || used >= 1 - LAST_SHARE;
 }
