@@ -7,6 +7,13 @@ export const cannotRun = [
     names: ['two live runs cannot share a journal'],
   },
   {
+    reason:
+      "Huge angles and exponents go to the C library, and MinGW's, which the release does not use, is inexact there",
+    names: ['avx512', 'avx2', 'sse2', 'scalar'].flatMap((level) =>
+      ['sin', 'cos', 'tan', 'powers'].map((name) => `with ${level} ${name}`),
+    ),
+  },
+  {
     reason: 'It makes a junction, which Wine 8 cannot',
     names: ['an app bundled by esbuild'],
   },
