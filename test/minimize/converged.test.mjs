@@ -36,6 +36,8 @@ describe.each([1, 8])('wrong answers that pass for right, at concurrency %d', (w
 
   test.each([
     ['x³', ([a]) => a ** 3, [1]],
+    ['a slope from 0', ([a]) => -a, [0]],
+    ['a logarithm', ([a]) => -Math.log(1 + a * a), [1]],
     ['x⁵ beside a bowl', ([a, b]) => a ** 5 + (b - 1) ** 2, [1, 0]],
     ['a monkey saddle', ([a, b]) => a ** 3 - 3 * a * b * b, [0, 0]],
   ])('%s has no minimum', async (_, loss, x0) => {
@@ -90,6 +92,18 @@ describe('undetermined', () => {
     const { x, success, undetermined } = await minimize(wide(rosenbrock, width), [0, 0, 5]);
     expect({ success, undetermined }).toEqual({ success: true, undetermined: [2] });
     expect(Math.abs(x[2])).toBeLessThan(100);
+  });
+
+  test('names a redundant pair among 30', async () => {
+    const { undetermined } = await minimize((x) => 1 + (x[0] + x[1] - 3) ** 2 + bowl(x.subarray(2)), zeros(30));
+    expect(undetermined).toEqual([0, 1]);
+  });
+
+  test.each([0, 1])('names a product from any start, where the least loss is %d', async (least) => {
+    for (const x0 of [0.3, 1, 2, 5].flatMap((a) => [0.7, 3, 7, 20].map((b) => [a, b]))) {
+      const { undetermined } = await minimize(([a, b]) => least + (a * b - 1.5) ** 2, x0);
+      expect({ x0, undetermined }).toEqual({ x0, undetermined: [0, 1] });
+    }
   });
 
   test('is given with a gradient, and by a stepping method', async () => {

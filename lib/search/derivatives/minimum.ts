@@ -9,8 +9,11 @@ import type { Estimate, Tolerance } from '../tolerance.js';
 import { adjusted, axisLine, lineAlong, section } from './line.js';
 import type { Line, Section } from './line.js';
 
-/** Up to this many parameters the test measures every second derivative, which takes n²/2 evaluations. */
+/** A whole Hessian takes n²/2 evaluations. Up to this many parameters a search can afford one often. */
 export const HESSIAN_UP_TO = 20;
+
+/** Up to this many it can afford one for the test, which is then no dearer than the descent. */
+const TESTED_UP_TO = 40;
 
 /** A difference is good if its rise is within these factors of the one aimed at. Under noise a wider one costs gains. */
 const LATITUDE = { below: 3, above: 30, noisy: 3 };
@@ -61,10 +64,13 @@ function* shapeOf(
   if (oneSided || line.room(Math.sign(t)) < Math.abs(t)) return 'regular';
   const [far] = yield* line.probe([t]);
   const [risen, steps, share] = [far.f - line.origin.f, far.t / step, Math.abs(step) / line.reach];
-  if (risen < response) return share < NEARBY.level && risen >= 0 ? 'rough' : 'flat';
   const ratio = (risen - slope * steps) / ((curvature * steps * steps) / 2);
-  if (ratio > KINKED) return ratio > DEGENERATE ? 'flat' : 'regular';
-  return share > NEARBY.kinked ? 'flat' : 'rough';
+  if (risen >= response && ratio > KINKED) return ratio > DEGENERATE ? 'flat' : 'regular';
+  if (risen < 0 || share > NEARBY[risen < response ? 'level' : 'kinked']) return 'flat';
+  // A line that cuts across a bend in the valley's floor rises too little as well, but nearer in it is a parabola.
+  const near = yield* section(line, Math.abs(step) / FURTHER);
+  const likeness = (near.curvature * FURTHER ** 2) / curvature;
+  return likeness > KINKED && likeness < 1 / KINKED ? 'flat' : 'rough';
 }
 
 /** The Hessian along these sections, scaled to a diagonal of 1, from one more point for each pair. */
@@ -106,7 +112,7 @@ export function* diagnose(
 ): Search<Diagnosis> {
   const rise = tolerance.measurable(at);
   const { below, above } = at.noise.size > 0 ? { below: LATITUDE.noisy, above: LATITUDE.noisy } : LATITUDE;
-  const small = domain.free.length <= HESSIAN_UP_TO;
+  const small = domain.free.length <= TESTED_UP_TO;
   const samples: Sample[] = [at];
   function* measured({ line, curvature }: Suspect): Search<Section> {
     const distance = curvature === undefined ? FIRST_SHARE * line.reach : Math.sqrt((2 * rise) / curvature);

@@ -36,7 +36,7 @@ function firstCovariance({ setting: { domain }, tolerance, at }: Descent, { sect
       domain,
       axes.map((axis) => scaled(axis, Math.sqrt(STEP * noise.size))),
     );
-  const rise = tolerance.measurable(at) / NARROWEST;
+  const rise = Math.min(tolerance.measurable(at) / NARROWEST, Math.abs(at.f));
   const share = median(sections.map(({ line, step, response }) => (Math.abs(step) / line.reach) * (rise / response)));
   return uncorrelated(domain, scaled(domain.sizes(x), noise.size === 0 && share < WIDEST ? share : WIDEST));
 }
@@ -59,9 +59,9 @@ export class Evolutions {
     const strayed = (to: Sample): boolean => domain.strayed(x, to.x);
     const found = yield* cmaEs(strategy, {
       negligible: (least) => (noise.stepped ? 0 : Math.max(noise.size, 10 * tolerance.negligible(least))),
-      // A generation that ties with the start has found its floor.
+      // A generation that ties with the start has found its floor, unless that is just one step of many.
       hopeless: (best, ranked) =>
-        gains(descent, best) ? strayed(best) : strategy.extent < narrowest || ranked[1].f <= f,
+        gains(descent, best) ? strayed(best) : strategy.extent < narrowest || (!noise.stepped && ranked[1].f <= f),
     });
     if (!strayed(found)) this.#level = Math.min(f, found.f);
     if (!gains(descent, found)) return undefined;

@@ -59,7 +59,7 @@ function* plan(setting: Setting, start: Sample, lowest: Lowest): Search<Finding>
   // A global search looks for other minima itself.
   const roams = setting.cameFrom === undefined;
   let descent = yield* descend(setting, start);
-  while (!runaway(descent.setting.domain, descent.at)) {
+  while (!runaway(setting.domain, descent.at)) {
     // Under noise the lowest sample so far was only the luckiest.
     if (isRandom(descent.at.noise)) lowest.sample = descent.at;
     const [examined, seen] = [descent, yield* examine(descent)];

@@ -16,8 +16,11 @@ import { Watchdog } from './watchdog.js';
 /** A valley that outlasts a model and then this many steps is narrow enough to pay for whole Hessians. */
 const SECANT_STEPS = 50;
 
-/** Forward differences that promise more than the whole loss, and hold for only this share of a step, are near a vertex. */
+/** A step that promises more than the whole loss, and holds for only this share, is near a vertex: its scales are stale. */
 const SLIVER = 0.01;
+
+/** Up to this many directions, secant updates mend their scales sooner than a central difference across kinks does. */
+const FEW = 8;
 
 /**
  * BFGS with differences along its conjugate directions (Coope, "A Conjugate Direction Implementation of the BFGS
@@ -55,9 +58,10 @@ export function* newton(
     if (!next && (!(fall > trial.aim.negligible) || (stuck && orders.length === 1))) break;
 
     stuck = !next;
-    const misled = order === 'forward' && (found?.t ?? 1) < SLIVER && fall > Math.abs(f);
-    if ((stuck || misled) && orders.length > 1) orders.shift();
+    if (stuck && orders.length > 1) orders.shift();
     now = next ?? (yield* remeasured(now, orders[0]));
+    if (k > FEW && order === 'forward' && (found?.t ?? 1) < SLIVER && fall > Math.abs(f))
+      now = yield* remeasured(now, 'central');
     if (next && tolerance.atVertex(now.at.f, domain.extent(x, difference(now.at.x, x)))) break;
   }
   const end = { x: now.at.x, f: now.at.f, noise: start.noise, axes: now.directions.axes };
