@@ -32,6 +32,7 @@ END
 chmod +x "$scratch/node"
 export MADAM_OPT_PREBUILD=$scratch/arm64
 "$scratch/node" .ci/consumer/kernels.mjs neon
-# The one that is left out spends its time in JavaScript, for many minutes when emulated.
-[ $# -gt 0 ] || set -- --testNamePattern '^(?!both readers give one table)' "${kernel_tests[@]}"
+# These spend their time making random cases in JavaScript, for many minutes when emulated.
+slow='both readers give one table|a number has the bits|any bytes give spans'
+[ $# -gt 0 ] || set -- --testNamePattern "^(?!$slow)" "${kernel_tests[@]}"
 MADAM_TEST_NODE=$scratch/node vitest --testTimeout 900000 "$@"
