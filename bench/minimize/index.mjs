@@ -135,8 +135,7 @@ async function pitfalls() {
       met: share >= 0.8 && silent === 0,
     });
   }
-  const note =
-    'Wrong in silence is with `success` true and `undetermined` empty. These seeds were not used in development.';
+  const note = 'Wrong in silence is with `success` true and `undetermined` empty.';
   return { title: 'Careless starts and unruly losses', note, rows };
 }
 

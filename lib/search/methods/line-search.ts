@@ -14,7 +14,7 @@ export const nextRadius = (radius: number, extent: number, t: number): number =>
 export const SLACK = { differenced: 1.5, supplied: 3 };
 
 /** More points than this on one line tell nothing more. */
-const WIDEST_LINE = 16;
+const WIDEST_LINE = 48;
 
 /** Enough to come back by sixteen decades. */
 const MOST_ROUNDS = 16;

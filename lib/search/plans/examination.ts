@@ -8,8 +8,8 @@ import { isRandom } from '../tolerance.js';
 import { FIRST_SHARE, MODEL_UP_TO } from './descent.js';
 import type { Descent } from './descent.js';
 
-/** A third as far out, a parabola has made a ninth of its rise and a kink a third. A dent has made this much. */
-const DENT = 0.5;
+/** Three times as far out, a parabola has risen ninefold and a kink threefold. A dent has by less than this. */
+const DENT = { further: 3, rise: 2 };
 
 export interface Examination extends Diagnosis {
   /** The coordinates along which the loss soon levels off. The minimum may be a mere dent in that plateau. */
@@ -22,8 +22,9 @@ function* saturates({ setting: { domain }, tolerance, at }: Descent, i: number):
   const { probes } = yield* section(line, FIRST_SHARE.model * Math.min(Math.abs(at.x[i]) || 1, domain.span(i)));
   const { t, f } = bestOf(probes);
   if (!(f - at.f > tolerance.decisive(at.f) && f - at.f < Math.abs(at.f))) return false;
-  const [nearer] = yield* line.probe([t / 3]);
-  return nearer.f - at.f > DENT * (f - at.f);
+  if (line.room(Math.sign(t)) < DENT.further * Math.abs(t)) return false;
+  const [further] = yield* line.probe([DENT.further * t]);
+  return further.f - at.f < DENT.rise * (f - at.f);
 }
 
 function diagnosis({ setting, tolerance, at }: Descent): Search<Diagnosis> {

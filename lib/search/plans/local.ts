@@ -62,6 +62,7 @@ function* plan(setting: Setting, start: Sample, lowest: Lowest): Search<Finding>
   while (!runaway(setting.domain, descent.at)) {
     // Under noise the lowest sample so far was only the luckiest.
     if (isRandom(descent.at.noise)) lowest.sample = descent.at;
+    const level = plateaus.arrive(descent);
     const [examined, seen] = [descent, yield* examine(descent)];
     if (descent.setting.differentiable && (seen.rough || gains(descent, lowest.sample))) {
       const wrong = yield* blameGradient(descent, seen, start);
@@ -79,13 +80,14 @@ function* plan(setting: Setting, start: Sample, lowest: Lowest): Search<Finding>
       (yield* resume(descent, seen, lowest.sample, 'decisive'));
     // A slight gain is most often along an endless valley, so it waits until that has been ruled out.
     const undetermined = next ? [] : yield* profile(examined, seen, start);
+    if (undetermined.length > 0) level.undetermined = undetermined;
     const solved = undetermined.length > 0 && descent.tolerance.exact(descent.at);
     next ??=
       (yield* resume(descent, seen, lowest.sample, 'decisive')) ??
       (roams ? yield* plateaus.leave(descent, undetermined.length > 0 ? undetermined : seen.saturating) : undefined) ??
       (solved ? undefined : yield* resume(descent, seen, lowest.sample, 'significant')) ??
       (roams ? yield* restoreSigns(descent, start) : undefined);
-    if (!next) return judged(descent, start, seen, undetermined, plateaus.responded);
+    if (!next) return judged(descent, start, seen, level.undetermined, plateaus.responded);
     descent = next;
   }
   return finding(descent, 'unbounded');

@@ -13,24 +13,44 @@ const MOST_SCANNED = 10;
 /** How many descents are tried from elsewhere, each from the best of so many draws for each parameter. */
 const RESTARTS = { count: 5, draws: 10 };
 
+/** A parameter that has grown by this factor for next to no gain is on its way along an endless valley. */
+const DRIFT = 2;
+
+/** The ends of descents whose losses are much the same. */
+interface Level {
+  first: Sample;
+  /** What was undetermined at any of them. A minimum that is no lower is a mere dent. */
+  undetermined: number[];
+  searched: boolean;
+}
+
 /** The ways off a plateau, or out of a valley that has no end. */
 export class Plateaus {
   /** Whether the parameters that were last scanned changed the loss at any magnitude. */
   responded = true;
-  /** The loss on the last plateau, which is not searched twice. */
-  #level = Infinity;
+  #level?: Level;
 
   constructor(readonly start: Sample) {}
 
+  /** Notes the end of a descent. A slight gain leaves the search on the same level. */
+  arrive({ tolerance, at }: Descent): Level {
+    if (this.#level && this.#level.first.f - at.f <= tolerance.decisive(at.f)) return this.#level;
+    return (this.#level = { first: at, undetermined: [], searched: false });
+  }
+
   /**
    * Tries other magnitudes for the parameters that have lost their effect, then their mirror image, since an endless
-   * valley often goes on past infinity, and then random restarts.
+   * valley often goes on past infinity, and then random restarts. No level is searched twice.
    */
-  *leave(descent: Descent, idle: readonly number[]): Search<Descent | undefined> {
+  *leave(descent: Descent, suspects: readonly number[]): Search<Descent | undefined> {
     const { setting, tolerance, at } = descent;
     const { domain } = setting;
-    if (idle.length === 0 || lostInNoise(at) || this.#level - at.f <= tolerance.decisive(at.f)) return undefined;
-    this.#level = at.f;
+    const level = this.arrive(descent);
+    const drifted = (i: number): boolean => Math.abs(at.x[i]) > DRIFT * domain.size(level.first.x, i);
+    const idle = suspects.length > 0 ? suspects : domain.free.filter(drifted);
+    if (idle.length === 0 || level.searched || lostInNoise(at)) return undefined;
+    level.searched = true;
+    if (suspects.length === 0) level.undetermined = [...idle];
     const margin = tolerance.measurable(at);
     const differs = ({ f }: Sample): boolean => Math.abs(f - at.f) > margin && f < Infinity;
     function* restart(candidates: readonly Sample[]): Search<Descent | undefined> {

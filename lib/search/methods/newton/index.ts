@@ -22,6 +22,9 @@ const SLIVER = 0.01;
 /** Up to this many directions, secant updates mend their scales sooner than a central difference across kinks does. */
 const FEW = 8;
 
+/** A descent that has crossed this many kinks is zigzagging between them, and leaves the rest to another method. */
+const MOST_KINKS = 40;
+
 /**
  * BFGS with differences along its conjugate directions (Coope, "A Conjugate Direction Implementation of the BFGS
  * Algorithm with Automatic Scaling", 1987). It measures as much of the Hessian as a round has room for (Byrd, Schnabel
@@ -37,7 +40,7 @@ export function* newton(
   const { domain, width } = setting;
   const k = domain.free.length;
   const orders = ordersFor(k, width);
-  const first = { at: start, directions: new Directions(domain, start.axes), radius: FIRST_RADIUS };
+  const first = { at: start, directions: new Directions(domain, start.axes), radius: FIRST_RADIUS, kinks: 0 };
   let now = gradient ? { ...first, gradient } : yield* remeasured(first, orders[orders.length - 1]);
   const [patience, watchdog] = [new Patience(), new Watchdog(setting, tolerance)];
   let expected = 0;
@@ -46,6 +49,7 @@ export function* newton(
     // Far from its start it may be in a valley without end, where only a large gain is worth going on for.
     const straying = domain.strayed(start.x, x);
     if (patience.waited(f, straying ? tolerance.decisive(f) : tolerance.crawling(f), steps) > stepsToLearn(k)) break;
+    if (now.kinks > MOST_KINKS) break;
     if (!gradient && steps === SECANT_STEPS) orders.splice(0, orders.length - 1);
     const [order] = orders;
     const trial = yield* attempt(setting, tolerance, now, order);

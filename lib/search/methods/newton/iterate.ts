@@ -16,7 +16,7 @@ import type { Measurement, Order, Stencil } from './measure.js';
 const RISE = { least: 100, most: 1e4 };
 
 /** A whole step whose differences are already paid for is taken if it gains this share of the best on its line. */
-const WORTH_A_ROUND = 0.6;
+const WORTH_A_ROUND = 0.8;
 
 /** A step that met this many times the curvature that there is at its end has crossed a kink. Only the secant sees that. */
 const KINKED = 10;
@@ -25,6 +25,8 @@ const KINKED = 10;
 export interface Iterate extends Measurement {
   at: Sample;
   radius: number;
+  /** How many kinks have been crossed on the way here. */
+  kinks: number;
 }
 
 /** Newton's step from an iterate, and what the first look along it found. */
@@ -90,6 +92,7 @@ export function* arrive(
     at,
     gradient,
     directions: kinked ? from.directions.updated(s, y) : order === 'whole' ? directions : directions.updated(s, y),
+    kinks: from.kinks + Number(kinked),
     radius: nextRadius(from.radius, domain.extent(from.at.x, s), t),
   };
 }
