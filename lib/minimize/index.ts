@@ -7,6 +7,6 @@ export type {
   RunOptions,
   StopReason,
 } from '../search/run/types.js';
-export type { ChoiceParameter, NamedStart, NumberParameter, Params, ValueOf } from '../search/space/types.js';
+export type { ChoiceParameter, NamedStart, NumberParameter, Params } from '../search/space/types.js';
 export { minimize } from './minimize.js';
-export type { MethodOptions, MinimizeMethod, MinimizeOptions, NamedMinimizeOptions, Slopes } from './types.js';
+export type { MethodOptions, MinimizeMethod, MinimizeOptions, NamedMinimizeOptions } from './types.js';
