@@ -56,6 +56,9 @@ const ROUNDINGS = { significant: 10, measurable: 1000 };
  */
 const VANISHED = { smooth: 1e-17, kinked: 1e-9 };
 
+/** A smooth loss that has all but vanished has far less slope than this, in its whole fall over a parameter's size. */
+const STEEP = 0.01;
+
 /** Even a vanishing fall counts if it moves a parameter by this share of its size: that one had small units. */
 const VISIBLE_MOVE = 1e-3;
 
@@ -129,9 +132,10 @@ export class Tolerance {
     return domain.extent(from.x, difference(to.x, from.x)) > VISIBLE_MOVE;
   }
 
-  /** Whether the loss has vanished as one with a kink does: no faster than the steps, whose extent this is. */
-  atVertex(f: number, extent: number): boolean {
-    return extent < NEAR_ZERO.significant * VANISHED.kinked && this.forKinks().exact({ f });
+  /** Whether the loss has vanished as one with a kink does: a tiny step, of this extent, still meets a steep change. */
+  atVertex(f: number, extent: number, change: number): boolean {
+    const steep = change > STEEP * extent * Math.min(Math.abs(this.reference - f), 1);
+    return steep && extent < NEAR_ZERO.significant * VANISHED.kinked && this.forKinks().exact({ f });
   }
 
   /** Whether the loss has fallen to 0, which for nearly every loss is as low as it goes. */

@@ -60,7 +60,7 @@ export function* bfgs(
       const [from, before] = [at.x, gradient];
       at = { x: line.point(found.t), f: found.f };
       const s = difference(at.x, from);
-      if (tolerance.atVertex(at.f, domain.extent(from, s))) break;
+      if (tolerance.atVertex(at.f, domain.extent(from, s), line.origin.f - at.f)) break;
       gradient = yield* measured();
       hessian.update(s, difference(gradient, before));
       [radius, restarted] = [nextRadius(radius, domain.extent(from, s), found.t), false];

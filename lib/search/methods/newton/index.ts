@@ -66,7 +66,7 @@ export function* newton(
     now = next ?? (yield* remeasured(now, orders[0]));
     if (k > FEW && order === 'forward' && (found?.t ?? 1) < SLIVER && fall > Math.abs(f))
       now = yield* remeasured(now, 'central');
-    if (next && tolerance.atVertex(now.at.f, domain.extent(x, difference(now.at.x, x)))) break;
+    if (next && tolerance.atVertex(now.at.f, domain.extent(x, difference(now.at.x, x)), f - now.at.f)) break;
   }
   const end = { x: now.at.x, f: now.at.f, noise: start.noise, axes: now.directions.axes };
   return { ...end, baffled: expected > tolerance.measurable(end) };

@@ -80,7 +80,13 @@ export function* trustRegion(
     const stagnant =
       waited > (chancy ? Math.max(PATIENCE.noisy * window, PATIENCE.share * spent) : PATIENCE.exact * window);
     if (settled && hiddenFall(model) <= (noisy ? 1 : HIDDEN) * negligible) break;
-    if (at.f <= goal || tolerance.atVertex(at.f, region.extent) || region.vanished || runaway(domain, at)) break;
+    if (
+      at.f <= goal ||
+      tolerance.atVertex(at.f, region.extent, Math.max(...model.curvatures)) ||
+      region.vanished ||
+      runaway(domain, at)
+    )
+      break;
     if (stagnant) return { ...at, finished: predicted <= tolerance.measurable(at) };
     if (spent > MOST_WINDOWS[noisy ? 'noisy' : 'exact'] * window) return { ...at, finished: false };
 
