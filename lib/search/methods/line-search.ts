@@ -37,11 +37,11 @@ function vertex({ t, f }: Probe, origin: number, slope: number): number {
   return excess > 0 ? (-slope * t * t) / (2 * excess) : Infinity;
 }
 
-/** `count` distances, with `centre` first, that crowd near it and thin out. */
-const fan = (centre: number, count: number): number[] =>
-  range(count).map(
-    (k) => centre * Math.exp(((k % 2 ? 1 : -1) * Math.ceil(k / 2) * (1 + k / count)) / Math.sqrt(count + 1)),
-  );
+/** `count` distances, with `centre` first, that crowd near it and thin out. When backing off, none is longer. */
+function fan(centre: number, count: number, backing: boolean): number[] {
+  const rank = (k: number): number => (backing ? -k : (k % 2 ? 1 : -1) * Math.ceil(k / 2));
+  return range(count).map((k) => centre * Math.exp((rank(k) * (1 + k / count)) / Math.sqrt(count + 1)));
+}
 
 /**
  * A lower point on the line, by safeguarded quadratic interpolation from a first trial at 1 (Nocedal and Wright,
@@ -56,7 +56,7 @@ export function* searchLine(
   const trials: Probe[] = [];
   let best: Probe | undefined;
   for (let round = 0, next = 1; round < rounds && -slope * next > negligible; round++) {
-    trials.push(...(yield* line.probe(fan(next, Math.min(width, WIDEST_LINE)))));
+    trials.push(...(yield* line.probe(fan(next, Math.min(width, WIDEST_LINE), round > 0 && !best))));
     const lowest = bestOf(trials);
     if (lowest.f >= origin) {
       const nearest = trials.reduce((a, b) => (b.t < a.t ? b : a));

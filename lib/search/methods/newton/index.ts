@@ -23,7 +23,7 @@ const SLIVER = 0.01;
 const FEW = 8;
 
 /** A descent that has crossed this many kinks is zigzagging between them, and leaves the rest to another method. */
-const MOST_KINKS = 40;
+const MOST_KINKS = 20;
 
 /**
  * BFGS with differences along its conjugate directions (Coope, "A Conjugate Direction Implementation of the BFGS
