@@ -1,6 +1,6 @@
 import { median, range, vector } from '../../linalg/dense.js';
 import type { Domain, Setting } from '../domain.js';
-import { values } from '../protocol.js';
+import { together, values } from '../protocol.js';
 import type { Sample, Search } from '../protocol.js';
 import { rounding, SILENCE } from '../tolerance.js';
 import type { Noise } from '../tolerance.js';
@@ -16,6 +16,10 @@ export const finestSpacing = ({ epsilon }: Domain): number => Math.max(1e-9, 10 
 
 /** Past this spacing the line would span the parameters' whole size. */
 const COARSEST_SPACING = 1;
+
+/** The spacings to try until the loss changes at all. Near the parameters' own size they grow more slowly. */
+const spacingsFrom = (spacing: number): number[] =>
+  spacing < 2 * COARSEST_SPACING ? [spacing, ...spacingsFrom(spacing * (spacing < 1e-3 ? 100 : 10))] : [];
 
 /** A random move of about each parameter's size, away from any bound that is near. */
 export function inwardDirection({ domain, random }: Setting, x: Float64Array): Float64Array {
@@ -49,9 +53,17 @@ export function* measureNoise(setting: Setting, { x, f }: Sample): Search<Readin
   const { domain } = setting;
   const direction = inwardDirection(setting, x);
   const finest = finestSpacing(domain);
-  for (let spacing = finest; spacing < 2 * COARSEST_SPACING; spacing *= spacing < 1e-3 ? 100 : 10) {
+  const spacings = spacingsFrom(finest);
+  const lines: number[][] = [];
+  function* lossesAt(spacing: number): Search<number[]> {
     const points = range(SAMPLES).map((k) => domain.moved(x, direction, (k + 1) * spacing));
-    const losses = (yield* values(points)).map((value) => value.f);
+    return (yield* values(points)).map((value) => value.f);
+  }
+  for (const [j, spacing] of spacings.entries()) {
+    // Spare workers try the next spacings at once.
+    if (j === lines.length)
+      lines.push(...(yield* together(spacings.slice(j, j + Math.max(1, setting.width / SAMPLES)).map(lossesAt))));
+    const losses = lines[j];
     if (losses.includes(Infinity)) break;
     const steps = differences(losses);
     const heights = steps.map(Math.abs).filter((height) => height > 0);
