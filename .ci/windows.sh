@@ -8,9 +8,10 @@ quietly npm ci --include=dev --ignore-scripts --os=win32 --cpu=x64
 
 cd "$root"
 x86_64-w64-mingw32-dlltool --input-def node_modules/node-api-headers/def/node_api.def --output-lib "$scratch/node.a"
+x86_64-w64-mingw32-gcc-posix -O2 -mfma -c .ci/wine/fma.c -o "$scratch/fma.o"
 # GCC spills wide vectors to a stack that it cannot align on Windows, so the assembler must unalign the moves.
 LDFLAGS=-static build_variant package x86_64-w64-mingw32-g++-posix '-Werror -Wa,-muse-unaligned-vector-move' \
-  --CDCMAKE_SYSTEM_NAME=Windows --CDCMAKE_CXX_STANDARD_LIBRARIES="$scratch/node.a" \
+  --CDCMAKE_SYSTEM_NAME=Windows --CDCMAKE_CXX_STANDARD_LIBRARIES="$scratch/fma.o $scratch/node.a" \
   --CDCMAKE_RUNTIME_OUTPUT_DIRECTORY=Release
 cd "$scratch/package"
 

@@ -170,8 +170,8 @@ test("jsep's own grammar is left as it was", async () => {
 });
 
 test('a fit needs neither eval nor Function', async () => {
-  const script = `import { curveFit } from 'madam-opt';
-    const fit = await curveFit('y = a*erf(k*x)', { x: [1, 2, 3, 4], y: [1, 1.7, 2.1, 2.2] });
+  const script = `import madam from 'madam-opt';
+    const fit = await madam.curveFit('y = a*erf(k*x)', { x: [1, 2, 3, 4], y: [1, 1.7, 2.1, 2.2] });
     console.log(fit.success, fit.intervals().a.length);`;
   const env = { NODE_OPTIONS: '--disallow-code-generation-from-strings' };
   expect(await runScript(script, { env })).toMatchObject({ stdout: 'true 2\n', stderr: '' });
