@@ -47,7 +47,7 @@ for (const scripts of ['true', 'false']) {
 console.log('Testing the installed files');
 const copy = join(scratch, 'package');
 cpSync(installed('true'), copy, { recursive: true });
-for (const folder of ['test', 'examples', 'docs', 'bench'])
+for (const folder of ['test', 'examples', 'docs', 'bench', '.ci'])
   cpSync(join(root, folder), join(copy, folder), { recursive: true });
 rmSync(join(copy, 'node_modules'), { recursive: true, force: true });
 symlinkSync(join(root, 'node_modules'), join(copy, 'node_modules'), 'junction');
