@@ -32,7 +32,6 @@ END
 chmod +x "$scratch/node"
 export MADAM_OPT_PREBUILD=$scratch/arm64
 "$scratch/node" .ci/consumer/kernels.mjs neon
-# These spend their time making random cases in JavaScript, for many minutes when emulated.
-slow='both readers give one table|a number has the bits|any bytes give spans'
-[ $# -gt 0 ] || set -- --testNamePattern "^(?!$slow)" "${kernel_tests[@]}"
+# The other native tests spend their time in JavaScript, for many minutes when emulated.
+[ $# -gt 0 ] || set -- test/{kernels/{steps,least-squares,binding},curve/{kernels,binding},fit/statistics}.test.mjs
 MADAM_TEST_NODE=$scratch/node vitest --testTimeout 900000 "$@"

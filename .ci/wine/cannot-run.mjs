@@ -15,7 +15,11 @@ export const cannotRun = [
   },
   {
     reason: 'It makes a junction, which Wine 8 cannot',
-    names: ['an app bundled by esbuild'],
+    names: ['an app bundled by esbuild', "the README's", 'the programs in'],
+  },
+  {
+    reason: 'It connects to a loopback port, which fails in Node under Wine 8',
+    names: ['the example server', 'it explains what is wrong with', 'it refuses other paths,'],
   },
   {
     reason: 'It starts a Redis, which has no build for Windows',
