@@ -22,6 +22,10 @@ export const cannotRun = [
     names: ['the example server', 'it explains what is wrong with', 'it refuses other paths,'],
   },
   {
+    reason: 'It starts hundreds of programs, which Wine cannot do within its time limit',
+    names: ['the example finds the cheapest shaft,'],
+  },
+  {
     reason: 'It starts a Redis, which has no build for Windows',
     names: [
       'with a Redis',

@@ -10,7 +10,14 @@ export const root = fileURLToPath(new URL('../..', import.meta.url));
 /** An empty folder that lasts as long as the calling test. */
 export function scratchFolder() {
   const folder = mkdtempSync(join(tmpdir(), 'madam-'));
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true, maxRetries: 10 }));
+  onTestFinished(() => {
+    try {
+      rmSync(folder, { recursive: true, force: true });
+    } catch (error) {
+      // Windows keeps a file that a thread had open when it was ended.
+      if (process.platform !== 'win32') throw error;
+    }
+  });
   return folder;
 }
 
