@@ -47,7 +47,7 @@ double boundAfter(Rule rule, const Step<T>& s, double thetaBound, double ratioBo
   double direction = gradient;
   if (rule != Rule::descent) {
     if (!(gradient <= largestMoment<T>)) return unbounded;
-    constexpr double largestLogarithm = std::numeric_limits<T>::max_exponent;
+    constexpr double largestLogarithm = std::numeric_limits<T>::max_exponent - std::numeric_limits<T>::min_exponent;
     const double size = rule != Rule::madam ? 1 : s.clips ? largestLogarithm : largestMoment<T>;
     direction = s.scale * size * ratioBound;
   }

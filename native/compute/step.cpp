@@ -111,8 +111,7 @@ Step<T> stepFor(Rule rule, const Settings& settings) {
     // A clip this far above any gradient changes no digit.
     s.clips = settings.softClip * Limits::epsilon() < gradientLimit<T>(rule);
     s.scale = narrow<T>(s.clips ? scale * settings.softClip : scale / bias1);
-    s.clip = std::max(narrow<T>(bias1 * settings.softClip), Limits::min());
-    s.clipInverse = 1 / s.clip;
+    s.clip = std::max(narrow<T>(bias1 * settings.softClip), 2 * Limits::min());
     s.eps = narrow<T>(eps * std::sqrt(bias2));
   } else {
     s.scale = narrow<T>(scale);

@@ -28,7 +28,7 @@ MADAM_INLINE Vec<T> everyOtherTerm(Vec<T> fourth) {
   }
 }
 
-// ln(1 + x/c) for x ≥ 0 is log1pOf(reduceForLog1p(x, c, 1/c)), to a few units in the last place.
+// ln(1 + x/c) for x ≥ 0 is log1pOf(reduceForLog1p(x, c)), to a few units in the last place.
 //
 // With 2^k the power of two nearest to 1 + x/c, it is k·ln 2 + 2·atanh(s), where s = (x + c − c·2^k)/(x + c + c·2^k).
 // As |s| < 0.172, the series of atanh converges fast.
@@ -37,23 +37,25 @@ struct Reduced {
   Vec<T> k, s;
 };
 
+// c/√2 must be a normal number. The powers of two are found and applied on the bits, since the multipliers are what
+// a step waits for.
 template <class T>
-MADAM_INLINE Reduced<T> reduceForLog1p(Vec<T> x, T c, T inverse) {
-  using Limits = std::numeric_limits<T>;
-  constexpr T largest = Limits::max() / 16, exponentMask = Limits::infinity(), root2 = T(1.4142135623730951);
+MADAM_INLINE Reduced<T> reduceForLog1p(Vec<T> x, T c) {
+  constexpr T exponentMask = std::numeric_limits<T>::infinity(), rootHalf = T(0.7071067811865476);
   constexpr T wholeNumbers = T(uint64_t(1) << mantissaBits<T>);
 
-  const Vec<T> power = min(mulAdd(x, splat(root2 * inverse), splat(root2)), splat(largest)) & splat(exponentMask);
+  const Vec<T> sum = x + splat(c), exponent = subBits(sum, splat(c * rootHalf)) & splat(exponentMask);
+  const Vec<T> nearest = addBits(exponent, splat(c));
   // Placed in the mantissa of `wholeNumbers`, the exponent's bits read as a number.
-  const Vec<T> k = (shiftMantissa(power) ^ splat(wholeNumbers)) - splat(wholeNumbers + T(Limits::max_exponent - 1));
-  // x + c is never formed, so a small x keeps its digits.
-  return {k, (x + mulAdd(power, splat(-c), splat(c))) / (x + mulAdd(power, splat(c), splat(c)))};
+  const Vec<T> k = (shiftMantissa(exponent) ^ splat(wholeNumbers)) - splat(wholeNumbers);
+  // The numerator avoids the rounded sum, so a small x keeps its digits.
+  return {k, (x + (splat(c) - nearest)) / (sum + nearest)};
 }
 
 // For c = 1. It stays finite for an infinite x.
 template <class T>
 MADAM_INLINE Reduced<T> reduceForLog1p(Vec<T> x) {
-  return reduceForLog1p(min(x, splat(std::numeric_limits<T>::max() / 16)), T(1), T(1));
+  return reduceForLog1p(min(x, splat(std::numeric_limits<T>::max() / 16)), T(1));
 }
 
 template <class T>

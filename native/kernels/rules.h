@@ -39,7 +39,7 @@ struct MadamRule {
 
   static MADAM_INLINE Draft draft(const Step<T>& s, const Moments<T>& moments) {
     const Vec<T> m = moments.m;
-    return {m, sqrt(moments.v), clips ? reduceForLog1p(abs(m), s.clip, s.clipInverse) : Reduced<T>{}};
+    return {m, sqrt(moments.v), clips ? reduceForLog1p(abs(m), s.clip) : Reduced<T>{}};
   }
 
   static MADAM_INLINE Vec<T> direction(const Step<T>& s, const Draft& d) {

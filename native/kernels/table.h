@@ -30,7 +30,7 @@ struct Step {
 
   T alpha, l1, l2, weightDecay;
   T beta1, beta2, beta3, gain1, gain2;      // a gain is 1 − beta
-  T scale, clip = 0, clipInverse = 0, eps;  // see stepFor
+  T scale, clip = 0, eps;  // see stepFor
 };
 
 template <class T>

@@ -25,6 +25,8 @@ struct Ops {
   static T max(T a, T b) { return a > b ? a : b; }
   static T bitAnd(T a, T b) { return bitCast<T>(bitCast<Bits>(a) & bitCast<Bits>(b)); }
   static T bitXor(T a, T b) { return bitCast<T>(bitCast<Bits>(a) ^ bitCast<Bits>(b)); }
+  static T addBits(T a, T b) { return bitCast<T>(bitCast<Bits>(a) + bitCast<Bits>(b)); }
+  static T subBits(T a, T b) { return bitCast<T>(bitCast<Bits>(a) - bitCast<Bits>(b)); }
   static T shiftMantissa(T a) { return bitCast<T>(bitCast<Bits>(a) >> mantissaBits<T>); }
   static T shiftToExponent(T a) { return bitCast<T>(bitCast<Bits>(a) << mantissaBits<T>); }
   static T ifLessEqual(T a, T b, T yes, T no) { return a <= b ? yes : no; }

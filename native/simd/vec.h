@@ -9,6 +9,7 @@
 //   min, max                       unspecified for NaN
 //   bitAnd, bitXor, shiftMantissa  on the bits; the last shifts each lane right by its mantissa's length
 //   shiftToExponent                the same shift, to the left
+//   addBits, subBits               on the bits, as unsigned integers
 //   ifLessEqual(a, b, yes, no)     `no` for NaN
 //   sumLanes                       the lanes' sum, in every lane
 //   first                          lane 0
@@ -45,6 +46,8 @@ MADAM_BINARY(operator*, mul)
 MADAM_BINARY(operator/, div)
 MADAM_BINARY(operator&, bitAnd)
 MADAM_BINARY(operator^, bitXor)
+MADAM_BINARY(addBits, addBits)
+MADAM_BINARY(subBits, subBits)
 MADAM_BINARY(min, min)
 MADAM_BINARY(max, max)
 #undef MADAM_UNARY

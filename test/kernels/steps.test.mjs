@@ -137,7 +137,7 @@ describe.each(addon().levels)('%s', (level) => {
       expectNear(step, expected, (i) => -4 * epsilon * expected[i]);
     });
 
-    test('the logarithm keeps its digits at any softClip, and stays finite past its range', () => {
+    test('the logarithm keeps its digits at any softClip', () => {
       const x = Type.from({ length: 500 }, (_, i) => (i % 2 ? -1 : 1) * 1.07 ** (i - 250));
       const stepWith = (softClip, gradient) =>
         new Madam(new Type(gradient.length), { alpha: 1, beta1: 0, beta2: 0, eps: 0, softClip }).step(gradient);
@@ -148,10 +148,11 @@ describe.each(addon().levels)('%s', (level) => {
         );
         expectNear(stepWith(softClip, x), expected, (i) => 4 * epsilon * Math.abs(expected[i]));
       }
-      for (const softClip of [1e-35, 1e-300, Number.MIN_VALUE]) {
-        const step = stepWith(softClip, Type.of(0, 1, 10 ** decades));
-        expectNear(step, [0, 0, 0], () => 1000 * softClip);
-      }
+      // The gradient over this clip overflows, and the logarithm must not.
+      const [tiny, huge] = [10 ** (-2 * decades), 10 ** decades];
+      const largest = tiny * 3 * Math.log(huge);
+      expectNear(stepWith(tiny, Type.of(0, huge)), [0, -largest], 4 * epsilon * largest);
+      expectNear(stepWith(Number.MIN_VALUE, Type.of(0, 1, huge)), [0, 0, 0], 3e-308);
     });
 
     test.each([1, 7, 70, THREADED_LENGTH])('the check finds one bad entry anywhere among %i', (length) => {
