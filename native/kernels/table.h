@@ -29,8 +29,8 @@ struct Step {
   bool clips = false;  // whether softClip is finite
 
   T alpha, l1, l2, weightDecay;
-  T beta1, beta2, beta3, gain1, gain2;      // a gain is 1 − beta
-  T scale, clip = 0, eps;  // see stepFor
+  T beta1, beta2, beta3, gain1, gain2;  // a gain is 1 − beta
+  T scale, clip = 0, eps;               // see stepFor
 };
 
 template <class T>

@@ -15,7 +15,7 @@ MADAM_INLINE __m256i firstBytes(size_t bytes) {
 
 #define MADAM_AVX2_OPS(T, Register, suffix, lane)                                                \
   MADAM_X86_OPS(T, Register, _mm256, suffix)                                                     \
-  MADAM_X86_BITS(T, _mm256, suffix, si256, lane)                                                \
+  MADAM_X86_BITS(T, _mm256, suffix, si256, lane)                                                 \
   static MADAM_INLINE Raw loadFirst(const T* from, size_t count) {                               \
     return _mm256_maskload_##suffix(from, firstBytes(count * sizeof(T)));                        \
   }                                                                                              \

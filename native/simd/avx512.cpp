@@ -20,7 +20,7 @@ constexpr BitsOf<T> rotations[32] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 1
 
 #define MADAM_AVX512_OPS(T, Register, suffix, lane, Mask)                                                            \
   MADAM_X86_OPS(T, Register, _mm512, suffix)                                                                         \
-  MADAM_X86_BITS(T, _mm512, suffix, si512, lane)                                                                    \
+  MADAM_X86_BITS(T, _mm512, suffix, si512, lane)                                                                     \
   static MADAM_INLINE Raw loadFirst(const T* from, size_t count) {                                                   \
     return _mm512_maskz_loadu_##suffix(Mask((1u << count) - 1), from);                                               \
   }                                                                                                                  \

@@ -28,8 +28,8 @@ constexpr bool fusesMulAdd = true;
   static MADAM_INLINE Raw max(Raw a, Raw b) { return vmaxq_##f(a, b); }                                              \
   static MADAM_INLINE Raw bitAnd(Raw a, Raw b) { return vreinterpretq_##f##_##u(vandq_##u(bits(a), bits(b))); }      \
   static MADAM_INLINE Raw bitXor(Raw a, Raw b) { return vreinterpretq_##f##_##u(veorq_##u(bits(a), bits(b))); }      \
-  static MADAM_INLINE Raw addBits(Raw a, Raw b) { return vreinterpretq_##f##_##u(vaddq_##u(bits(a), bits(b))); } \
-  static MADAM_INLINE Raw subBits(Raw a, Raw b) { return vreinterpretq_##f##_##u(vsubq_##u(bits(a), bits(b))); } \
+  static MADAM_INLINE Raw addBits(Raw a, Raw b) { return vreinterpretq_##f##_##u(vaddq_##u(bits(a), bits(b))); }     \
+  static MADAM_INLINE Raw subBits(Raw a, Raw b) { return vreinterpretq_##f##_##u(vsubq_##u(bits(a), bits(b))); }     \
   static MADAM_INLINE Raw shiftMantissa(Raw a) {                                                                     \
     return vreinterpretq_##f##_##u(vshrq_n_##u(bits(a), mantissaBits<T>));                                           \
   }                                                                                                                  \

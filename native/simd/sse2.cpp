@@ -10,7 +10,7 @@ constexpr bool fusesMulAdd = false;
 
 #define MADAM_SSE2_OPS(T, Register, suffix, lane)                                   \
   MADAM_X86_OPS(T, Register, _mm, suffix)                                           \
-  MADAM_X86_BITS(T, _mm, suffix, si128, lane)                                      \
+  MADAM_X86_BITS(T, _mm, suffix, si128, lane)                                       \
   MADAM_UNMASKED_OPS(T)                                                             \
   static MADAM_INLINE Raw mulAdd(Raw a, Raw b, Raw c) { return add(mul(a, b), c); } \
   static MADAM_INLINE Raw ifLessEqual(Raw a, Raw b, Raw yes, Raw no) {              \

@@ -20,11 +20,11 @@
   static MADAM_INLINE Raw bitXor(Raw a, Raw b) { return prefix##_xor_##suffix(a, b); }
 
 // The operations that see a register as integers: `whole` is si128, si256 or si512, and `lane` epi64 or epi32.
-#define MADAM_X86_BITS(T, prefix, suffix, whole, lane) \
-  using Bits = decltype(prefix##_setzero_##whole()); \
-  static MADAM_INLINE Bits bits(Raw a) { return prefix##_cast##suffix##_##whole(a); } \
-  static MADAM_INLINE Raw fromBits(Bits a) { return prefix##_cast##whole##_##suffix(a); } \
-  static MADAM_INLINE Raw addBits(Raw a, Raw b) { return fromBits(prefix##_add_##lane(bits(a), bits(b))); } \
-  static MADAM_INLINE Raw subBits(Raw a, Raw b) { return fromBits(prefix##_sub_##lane(bits(a), bits(b))); } \
+#define MADAM_X86_BITS(T, prefix, suffix, whole, lane)                                                              \
+  using Bits = decltype(prefix##_setzero_##whole());                                                                \
+  static MADAM_INLINE Bits bits(Raw a) { return prefix##_cast##suffix##_##whole(a); }                               \
+  static MADAM_INLINE Raw fromBits(Bits a) { return prefix##_cast##whole##_##suffix(a); }                           \
+  static MADAM_INLINE Raw addBits(Raw a, Raw b) { return fromBits(prefix##_add_##lane(bits(a), bits(b))); }         \
+  static MADAM_INLINE Raw subBits(Raw a, Raw b) { return fromBits(prefix##_sub_##lane(bits(a), bits(b))); }         \
   static MADAM_INLINE Raw shiftMantissa(Raw a) { return fromBits(prefix##_srli_##lane(bits(a), mantissaBits<T>)); } \
   static MADAM_INLINE Raw shiftToExponent(Raw a) { return fromBits(prefix##_slli_##lane(bits(a), mantissaBits<T>)); }
