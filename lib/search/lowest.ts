@@ -1,4 +1,5 @@
 import { pointAt } from '../evaluators/points.js';
+import { lowest } from '../linalg/dense.js';
 import { intercepted, values } from './protocol.js';
 import type { Sample, Search, Value } from './protocol.js';
 
@@ -12,7 +13,7 @@ export class Lowest {
 
   *#values(points: Parameters<typeof values>[0]): Search<Value[]> {
     const told = yield* values(points);
-    const j = told.reduce((best, { f }, k) => (f < told[best].f ? k : best), 0);
+    const j = lowest(told.map(({ f }) => f));
     if (told[j].f < this.sample.f) this.sample = { ...told[j], x: new Float64Array(pointAt(points, j)) };
     return told;
   }

@@ -10,7 +10,7 @@ import { examine } from './examination.js';
 import type { Examination } from './examination.js';
 import { Plateaus } from './plateau.js';
 import { profile } from './profile.js';
-import { allowForNoise, blameGradient, restoreSigns, resume, straightenValley } from './remedies.js';
+import { allowForNoise, blameGradient, restoreSigns, resume, resumeIfDecisive, straightenValley } from './remedies.js';
 
 /**
  * `'rough'` is a minimum at which the loss is not smooth. The last three are failures: the loss ignores its parameters,
@@ -43,8 +43,7 @@ function judged(
   descent: Descent,
   start: Sample,
   { rough }: Examination,
-  undetermined: number[],
-  responded: boolean,
+  { undetermined, responded }: Plateaus,
 ): Finding {
   const { setting, tolerance, at } = descent;
   const gain = (setting.cameFrom ?? start.f) - at.f;
@@ -62,7 +61,7 @@ function* plan(setting: Setting, start: Sample, lowest: Lowest): Search<Finding>
   while (!runaway(setting.domain, descent.at)) {
     // Under noise the lowest sample so far was only the luckiest.
     if (isRandom(descent.at.noise)) lowest.sample = descent.at;
-    const level = plateaus.arrive(descent);
+    plateaus.arrive(descent);
     const [examined, seen] = [descent, yield* examine(descent)];
     if (descent.setting.differentiable && (seen.rough || gains(descent, lowest.sample))) {
       const wrong = yield* blameGradient(descent, seen, start);
@@ -77,17 +76,17 @@ function* plan(setting: Setting, start: Sample, lowest: Lowest): Search<Finding>
       (yield* allowForNoise(descent, seen)) ??
       (yield* evolutions.attempt(descent, seen)) ??
       (yield* straightenValley(descent, seen)) ??
-      (yield* resume(descent, seen, lowest.sample, 'decisive'));
+      (yield* resumeIfDecisive(descent, seen, lowest.sample));
     // A slight gain is most often along an endless valley, so it waits until that has been ruled out.
     const undetermined = next ? [] : yield* profile(examined, seen, start);
-    if (undetermined.length > 0) level.undetermined = undetermined;
+    plateaus.note(undetermined);
     const solved = undetermined.length > 0 && descent.tolerance.exact(descent.at);
     next ??=
-      (yield* resume(descent, seen, lowest.sample, 'decisive')) ??
+      (yield* resumeIfDecisive(descent, seen, lowest.sample)) ??
       (roams ? yield* plateaus.leave(descent, undetermined.length > 0 ? undetermined : seen.saturating) : undefined) ??
-      (solved ? undefined : yield* resume(descent, seen, lowest.sample, 'significant')) ??
+      (solved ? undefined : yield* resume(descent, seen, lowest.sample)) ??
       (roams ? yield* restoreSigns(descent, start) : undefined);
-    if (!next) return judged(descent, start, seen, level.undetermined, plateaus.responded);
+    if (!next) return judged(descent, start, seen, plateaus);
     descent = next;
   }
   return finding(descent, 'unbounded');

@@ -1,9 +1,10 @@
 import { vector } from '../../linalg/dense.js';
 import { Domain } from '../domain.js';
+import type { Setting } from '../domain.js';
 import { intercepted, spelledOut, values } from '../protocol.js';
 import type { Search } from '../protocol.js';
-import type { Estimate } from '../tolerance.js';
-import { descend } from './descent.js';
+import type { Estimate, Tolerance } from '../tolerance.js';
+import { descend, descendAfresh, gains } from './descent.js';
 import type { Descent, Origin } from './descent.js';
 
 /**
@@ -11,7 +12,7 @@ import type { Descent, Origin } from './descent.js';
  * "Nonlinear Regression Analysis", 1988, section 3.4). A valley in which a product stays the same is straight there,
  * and no sign can change. A parameter that is 0 stays so.
  */
-export function* descendInLogarithms({ setting, tolerance }: Descent, start: Origin): Search<Estimate> {
+function* descendInLogarithms(setting: Setting, tolerance: Tolerance, start: Origin): Search<Estimate> {
   const { domain } = setting;
   const { n } = domain;
   const ratios = (i: number): number[] =>
@@ -31,4 +32,14 @@ export function* descendInLogarithms({ setting, tolerance }: Descent, start: Ori
   );
   const { x, f, noise } = (yield* intercepted(search, (points) => values(spelledOut(points).map(pointAt)))).at;
   return { x: pointAt(x), f, noise };
+}
+
+/** If a descent in logarithms from `start` gains on `earlier`, an ordinary one goes on from its end. */
+export function* tryLogarithms(
+  earlier: Descent,
+  start: Origin,
+  tolerance = earlier.tolerance,
+): Search<Descent | undefined> {
+  const lower = yield* descendInLogarithms(earlier.setting, tolerance, start);
+  return gains(earlier, lower) ? yield* descendAfresh(earlier, lower) : undefined;
 }

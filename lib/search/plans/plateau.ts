@@ -19,23 +19,35 @@ const DRIFT = 2;
 /** The ends of descents whose losses are much the same. */
 interface Level {
   first: Sample;
-  /** What was undetermined at any of them. A minimum that is no lower is a mere dent. */
   undetermined: number[];
   searched: boolean;
 }
+
+const levelAt = (first: Sample): Level => ({ first, undetermined: [], searched: false });
 
 /** The ways off a plateau, or out of a valley that has no end. */
 export class Plateaus {
   /** Whether the parameters that were last scanned changed the loss at any magnitude. */
   responded = true;
-  #level?: Level;
+  #level: Level;
 
-  constructor(readonly start: Sample) {}
+  constructor(readonly start: Sample) {
+    // Any descent ends far below this.
+    this.#level = levelAt({ x: start.x, f: Infinity });
+  }
+
+  /** What was last found undetermined on this level. A minimum that is no lower is a mere dent. */
+  get undetermined(): number[] {
+    return this.#level.undetermined;
+  }
 
   /** Notes the end of a descent. A slight gain leaves the search on the same level. */
-  arrive({ tolerance, at }: Descent): Level {
-    if (this.#level && this.#level.first.f - at.f <= tolerance.decisive(at.f)) return this.#level;
-    return (this.#level = { first: at, undetermined: [], searched: false });
+  arrive({ tolerance, at }: Descent): void {
+    if (this.#level.first.f - at.f > tolerance.decisive(at.f)) this.#level = levelAt(at);
+  }
+
+  note(undetermined: readonly number[]): void {
+    if (undetermined.length > 0) this.#level.undetermined = [...undetermined];
   }
 
   /**
@@ -45,12 +57,12 @@ export class Plateaus {
   *leave(descent: Descent, suspects: readonly number[]): Search<Descent | undefined> {
     const { setting, tolerance, at } = descent;
     const { domain } = setting;
-    const level = this.arrive(descent);
+    const level = this.#level;
     const drifted = (i: number): boolean => Math.abs(at.x[i]) > DRIFT * domain.size(level.first.x, i);
     const idle = suspects.length > 0 ? suspects : domain.free.filter(drifted);
     if (idle.length === 0 || level.searched || lostInNoise(at)) return undefined;
     level.searched = true;
-    if (suspects.length === 0) level.undetermined = [...idle];
+    if (suspects.length === 0) this.note(idle);
     const margin = tolerance.measurable(at);
     const differs = ({ f }: Sample): boolean => Math.abs(f - at.f) > margin && f < Infinity;
     function* restart(candidates: readonly Sample[]): Search<Descent | undefined> {

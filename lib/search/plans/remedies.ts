@@ -10,7 +10,7 @@ import type { Sample, Search } from '../protocol.js';
 import { isRandom, lostInNoise, SILENCE } from '../tolerance.js';
 import { descend, descendAfresh, descendByModel, FIRST_SHARE, gains, ifLower } from './descent.js';
 import type { Descent } from './descent.js';
-import { descendInLogarithms } from './logarithms.js';
+import { tryLogarithms } from './logarithms.js';
 
 export type Remedy = Search<Descent | undefined>;
 
@@ -48,40 +48,35 @@ export function* allowForNoise({ setting, tolerance, at }: Descent, { flat }: Di
 /** Noise hides the slope along a bent valley from any straight probe. In logarithms, most such valleys are straight. */
 export function* straightenValley(descent: Descent, { narrow }: Diagnosis): Remedy {
   if (!narrow || lostInNoise(descent.at)) return undefined;
-  const lower = yield* descendInLogarithms({ ...descent, tolerance: descent.tolerance.patient() }, descent.at);
-  return gains(descent, lower) ? yield* descendAfresh(descent, lower) : undefined;
+  return yield* tryLogarithms(descent, descent.at, descent.tolerance.patient());
 }
 
 /** Goes on from a lower point, with what the diagnosis has learnt if the problem is small enough to use it. */
-export function* resume(
-  descent: Descent,
-  { sections, samples, rough }: Diagnosis,
-  { x, f }: Sample,
-  gain: 'decisive' | 'significant',
-): Remedy {
+export function* resume(descent: Descent, { sections, samples, rough }: Diagnosis, { x, f }: Sample): Remedy {
   const { setting, tolerance, at } = descent;
   // The lowest of a few dozen noisy samples owes about one deviation more to luck than a single one would.
   if (!gains(descent, { x, f: isRandom(at.noise) ? f + at.noise.size : f })) return undefined;
-  // Under noise a lower sample may be luck, and a profile is the cheaper way to find out.
-  if (gain === 'decisive' && (isRandom(at.noise) || at.f - f <= tolerance.decisive(at.f))) return undefined;
   const from = { ...descent, at: { x, f, noise: at.noise } };
-  const distant = gain === 'decisive' && setting.domain.extent(at.x, difference(x, at.x)) > FIRST_SHARE.model / 2;
-  if (distant || setting.domain.free.length > HESSIAN_UP_TO)
-    return ifLower(descent, yield* descendAfresh(descent, from.at));
-  if (rough || at.noise.size > 0)
-    return ifLower(
-      descent,
-      yield* descendByModel(
-        from,
-        sections,
-        samples.filter((other) => other.f !== f),
-      ),
-    );
+  if (setting.domain.free.length > HESSIAN_UP_TO) return ifLower(descent, yield* descendAfresh(descent, from.at));
+  if (rough || at.noise.size > 0) {
+    const others = samples.filter((other) => other.f !== f);
+    return ifLower(descent, yield* descendByModel(from, sections, others));
+  }
   const axes = sections.map(({ line, step, response }) => {
     const rise = response || tolerance.measurable(at);
     return line.move(Math.min(Math.abs(step), line.reach) / Math.sqrt(2 * rise));
   });
   return { ...descent, at: yield* newton(setting, tolerance, { ...from.at, axes }) };
+}
+
+/** The same, but only for a gain that is beyond doubt. Such a point may lie further off than the diagnosis holds. */
+export function* resumeIfDecisive(descent: Descent, seen: Diagnosis, { x, f }: Sample): Remedy {
+  const { setting, tolerance, at } = descent;
+  // Under noise a lower sample may be luck, and a profile is the cheaper way to find out.
+  if (isRandom(at.noise) || at.f - f <= tolerance.decisive(at.f) || !gains(descent, { x, f })) return undefined;
+  const near = setting.domain.extent(at.x, difference(x, at.x)) <= FIRST_SHARE.model / 2;
+  if (near) return yield* resume(descent, seen, { x, f });
+  return ifLower(descent, yield* descendAfresh(descent, { x, f, noise: at.noise }));
 }
 
 /**
@@ -97,7 +92,5 @@ export function* restoreSigns(descent: Descent, start: Sample): Remedy {
   const way = yield* sample(WAY_BACK.map((t) => domain.moved(at.x, back, t)));
   const whole = way[way.length - 1];
   const convex = way.every(({ f }, j) => f - at.f <= WAY_BACK[j] * (whole.f - at.f) + tolerance.measurable(at));
-  if (convex) return undefined;
-  const lower = yield* descendInLogarithms(descent, whole);
-  return gains(descent, lower) ? yield* descendAfresh(descent, lower) : undefined;
+  return convex ? undefined : yield* tryLogarithms(descent, whole);
 }
