@@ -1,12 +1,13 @@
 import { curveFit } from 'madam-opt';
 import { levenbergMarquardt } from 'ml-levenberg-marquardt';
-import { NIST_MISSING, nistFunction, nistRegressions, python } from '../peers.mjs';
+import { NIST_MISSING, nistFunction, nistRegressions } from '../nist.mjs';
+import { python } from '../peers.mjs';
 import { median } from '../statistics.mjs';
 import { instanceOf, SHAPES } from './shapes.mjs';
 import { speedTables } from './speed.mjs';
 
 /** @typedef {import('../table.mjs').Table} Table */
-/** @typedef {import('../peers.mjs').Regression} Regression */
+/** @typedef {import('../nist.mjs').Regression} Regression */
 
 /** The search was developed on seeds below these. */
 const SEEDS = [2001, 2002, 2003];

@@ -1,5 +1,6 @@
 import { levenbergMarquardt } from 'ml-levenberg-marquardt';
-import { NIST_MISSING, python } from '../peers.mjs';
+import { NIST_MISSING } from '../nist.mjs';
+import { python } from '../peers.mjs';
 import { median } from '../statistics.mjs';
 import { regressions } from './nist.mjs';
 import { families, nist } from './problems.mjs';

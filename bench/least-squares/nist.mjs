@@ -1,6 +1,6 @@
-import { nistFunction, nistRegressions } from '../peers.mjs';
+import { nistFunction, nistRegressions } from '../nist.mjs';
 
-/** @param {import('../peers.mjs').Regression} regression */
+/** @param {import('../nist.mjs').Regression} regression */
 function fromBothStarts({ name, model, starts, x, x2, ...rest }) {
   const at = nistFunction(model);
   /** @type {(b: ArrayLike<number>) => number[]} */

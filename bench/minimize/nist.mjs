@@ -1,7 +1,7 @@
-import { nistFunction, nistRegressions } from '../peers.mjs';
+import { nistFunction, nistRegressions } from '../nist.mjs';
 
 /**
- * @param {import('../peers.mjs').Regression} regression
+ * @param {import('../nist.mjs').Regression} regression
  * @returns {import('./solve.mjs').Problem[]}
  */
 function fromBothStarts({ name, model, starts, rss, x, x2, y }) {

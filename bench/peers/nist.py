@@ -1,6 +1,6 @@
-"""NIST's nonlinear regressions, from the file that MADAM_NIST names."""
+"""NIST's nonlinear regressions, as bench/nist.mjs reads them."""
 import json
-import os
+import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -10,10 +10,10 @@ FUNCTIONS = {"exp": np.exp, "cos": np.cos, "sin": np.sin, "atan": np.arctan, "PI
 
 def cases():
     """Yields each problem with its model, its observations and a start, once for each of its two starts."""
-    file = Path(os.environ.get("MADAM_NIST", ""))
-    if not file.is_file():
+    problems = json.loads(subprocess.check_output(["node", Path(__file__).resolve().parents[1] / "nist.mjs"]))
+    if not problems:
         raise SystemExit("NIST's problems are missing. bench/peers/README.md says where to get them.")
-    for problem in json.loads(file.read_text()):
+    for problem in problems:
         names = FUNCTIONS | {key: np.array(problem[key]) for key in ("x", "x2") if key in problem}
         code = compile(problem["model"], "model", "eval")
 

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { leastSquares } from 'madam-opt';
 import { describe, expect, test } from 'vitest';
-import { nistFunction } from '../../bench/peers.mjs';
+import { nistFunction } from '../../bench/nist.mjs';
 import { lacksSharedData, sharedData } from '../helpers/needs.mjs';
 import { expectNear } from '../helpers/numbers.mjs';
 import {
