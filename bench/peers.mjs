@@ -1,5 +1,5 @@
 // Python with the peers, installed when a suite first needs it. See peers/README.md.
-import { spawnSync } from 'node:child_process';
+import { execFile, spawnSync } from 'node:child_process';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -28,19 +28,43 @@ function install() {
 /** @type {string | null | undefined} */
 let interpreter = process.env.MADAM_PYTHON || undefined;
 
+// Some machines pin OpenBLAS to an old kernel; a peer is timed at its best.
+const env = { ...process.env, OPENBLAS_CORETYPE: undefined, OPENBLAS_L2_SIZE: undefined };
+
+/** @param {string[]} command @returns {[program: string, args: string[]] | null} */
+function invocation([script, ...args]) {
+  if (interpreter === undefined) interpreter = install();
+  return interpreter === null ? null : [interpreter, ['-B', resolve(here('peers'), script), ...args]];
+}
+
+/** @param {string[]} command @param {Error | undefined} error @param {string | null} stderr */
+function goWithout([script], error, stderr) {
+  console.error(`Running without ${script}: ${stderr?.trim().split('\n').at(-1) || error?.message}`);
+  return undefined;
+}
+
 /**
  * Runs a script of bench/peers, or one at an absolute path, and returns its output. If it cannot, it says why and
  * returns undefined, and the suite goes on without that peer.
  * @param {string[]} command the script and its arguments, such as `['curves.py', 'digits']`
  */
-export function python([script, ...args]) {
-  if (interpreter === undefined) interpreter = install();
-  if (interpreter === null) return undefined;
-  // Some machines pin OpenBLAS to an old kernel; a peer is timed at its best.
-  const env = { ...process.env, OPENBLAS_CORETYPE: undefined, OPENBLAS_L2_SIZE: undefined };
-  const path = resolve(here('peers'), script);
-  const { status, stdout, stderr, error } = spawnSync(interpreter, ['-B', path, ...args], { encoding: 'utf8', env });
-  if (status === 0) return stdout;
-  console.error(`Running without ${script}: ${error?.message ?? stderr.trim().split('\n').at(-1)}`);
-  return undefined;
+export function python(command) {
+  const call = invocation(command);
+  if (!call) return undefined;
+  const { status, stdout, stderr, error } = spawnSync(...call, { encoding: 'utf8', env });
+  return status === 0 ? stdout : goWithout(command, error, stderr);
+}
+
+/**
+ * The same, beside other work. It is for scripts that count evaluations and time nothing.
+ * @param {string[]} command
+ * @returns {Promise<string | undefined>}
+ */
+export function pythonAside(command) {
+  const call = invocation(command);
+  return new Promise((settle) => {
+    if (!call) settle(undefined);
+    else
+      execFile(...call, { env }, (error, stdout, stderr) => settle(error ? goWithout(command, error, stderr) : stdout));
+  });
 }

@@ -20,7 +20,9 @@ let built;
 function buildStream() {
   const tuning = process.arch === 'x64' ? ['-march=native'] : [];
   const args = ['-std=c++17', '-O3', ...tuning, '-pthread', here('stream.cpp'), '-o', streamProgram];
-  if (spawnSync(process.env.CXX ?? 'c++', args, { stdio: 'inherit' }).status === 0) return true;
+  // CXX may hold a launcher too, as in `ccache g++`.
+  const [compiler, ...rest] = (process.env.CXX || 'c++').trim().split(/\s+/);
+  if (spawnSync(compiler, [...rest, ...args], { stdio: 'inherit' }).status === 0) return true;
   console.error('Running without the streaming loop: it needs GCC or Clang.');
   return false;
 }

@@ -5,7 +5,7 @@ import { parse } from 'csv-parse/sync';
 import { Random } from '../../dist/support/random.js';
 import lynxHareLoss, { start } from '../../examples/lynx-hare/model.mjs';
 import { NIST_MISSING } from '../nist.mjs';
-import { python } from '../peers.mjs';
+import { pythonAside } from '../peers.mjs';
 import { median } from '../statistics.mjs';
 import { carelessFamily, kinkedFits, wildFamily } from './careless.mjs';
 import { nistProblems } from './nist.mjs';
@@ -36,8 +36,8 @@ async function tally(problems, options = () => ({}), width = 1) {
 }
 
 /** @param {string} suite */
-function peers(suite) {
-  const output = python(['minimize.py', suite]) ?? '';
+async function peers(suite) {
+  const output = (await pythonAside(['minimize.py', suite])) ?? '';
   return [...output.matchAll(/^(.+): (\d+\/\d+) solved, median (.+)$/gm)].map(([, method, solved, middle]) => ({
     method,
     solved,
@@ -50,6 +50,7 @@ async function nist() {
   const title = 'NIST nonlinear regressions, as black boxes';
   const problems = nistProblems();
   if (problems.length === 0) return { title, note: NIST_MISSING, rows: [] };
+  const theirs = peers('nist');
   const random = new Random(1);
   const jostle = (/** @type {Problem} */ problem) => ({
     ...problem,
@@ -75,14 +76,14 @@ async function nist() {
       'until the run stops': moved.stop,
     },
   ];
-  return { title, note: 'Evaluations until solved, of at most 10,000.', rows: [...rows, ...peers('nist')] };
+  return { title, note: 'Evaluations until solved, of at most 10,000.', rows: [...rows, ...(await theirs)] };
 }
 
-/** @returns {Table} */
-function noisyNist() {
+/** @returns {Promise<Table>} */
+async function noisyNist() {
   const title = 'The same, exact and with a model that is off by 0.1% at random';
   if (nistProblems().length === 0) return { title, note: NIST_MISSING, rows: [] };
-  const output = python(['curves.py', 'evaluations', 'minimize']) ?? '';
+  const output = (await pythonAside(['curves.py', 'evaluations', 'minimize'])) ?? '';
   const rows = [...output.matchAll(/(exact|noisy): (\d+)\/54 \((.+)\)/g)].map(([, model, count, middle]) => {
     const [least, most] = model === 'exact' ? [54, 114] : [47, 70];
     const met = Number(count) >= least && Number(middle) <= most;
@@ -100,9 +101,9 @@ function noisyNist() {
 /** The least score that is asked at each budget. @type {Record<string, number>} */
 const BBOB = { 10: 0.147, 30: 0.27, 100: 0.421, 300: 0.48, 1000: 0.502 };
 
-/** @returns {Table} */
-function bbob() {
-  const scores = [...(python(['bbob.py', '5', 'local']) ?? '').matchAll(/(\d+)n ([\d.]+)/g)];
+/** @returns {Promise<Table>} */
+async function bbob() {
+  const scores = [...((await pythonAside(['bbob.py', '5', 'local'])) ?? '').matchAll(/(\d+)n ([\d.]+)/g)];
   return {
     title: 'One local run on the 24 BBOB functions, in 5 dimensions',
     note: 'The share of 51 targets, from 1e2 down to 1e-8, reached on instances 1 to 3.',
@@ -155,7 +156,7 @@ async function ackley() {
     seed,
   }));
   const row = { method: "minimize, 'madam' with maxTemp 10", solved: ours.solved, 'median evaluations': ours.median };
-  const compared = process.env.MADAM_BENCH_SLOW_PEERS ? peers('ackley') : [];
+  const compared = process.env.MADAM_BENCH_SLOW_PEERS ? await peers('ackley') : [];
   return {
     title: "Ackley's function in 100 dimensions, shifted",
     note: 'Evaluations until under 0.01, of at most 50,000. MADAM_BENCH_SLOW_PEERS=1 adds the peers, which get 200,000.',
@@ -237,13 +238,6 @@ async function breadth() {
   };
 }
 
-export default async () => [
-  await nist(),
-  noisyNist(),
-  bbob(),
-  await pitfalls(),
-  await ackley(),
-  await lynxHare(),
-  memory(),
-  await breadth(),
-];
+// Nothing here is timed, so the peers' processes run beside our own searches.
+export default () =>
+  Promise.all([nist, noisyNist, bbob, pitfalls, ackley, lynxHare, memory, breadth].map(async (table) => table()));

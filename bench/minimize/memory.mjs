@@ -2,7 +2,8 @@
 import { minimize } from 'madam-opt';
 
 const n = Number(process.argv[2]);
-const offset = (/** @type {Float64Array} */ x, /** @type {number} */ i) => x[i] - Math.sin(i);
+const rest = Float64Array.from({ length: n }, (_, i) => Math.sin(i));
+const offset = (/** @type {Float64Array} */ x, /** @type {number} */ i) => x[i] - rest[i];
 const stretch = (/** @type {Float64Array} */ x, /** @type {number} */ i) =>
   i > 0 && i < n ? offset(x, i) - offset(x, i - 1) : 0;
 
