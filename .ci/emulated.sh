@@ -1,9 +1,12 @@
 #!/usr/bin/env bash
-# Other CPUs, under qemu-user.
+# Other CPUs: under qemu-user and, for AVX-512, with its intrinsics written out.
 # usage: emulated.sh [VITEST ARGUMENT...]   what to run on arm64: the default is the kernels' tests, and `test` is all
 source "$(dirname "$0")/common.sh"
 need cmake mmdebstrap qemu-user g++-aarch64-linux-gnu
-node .ci/setup.mjs dependencies typescript prebuild
+node .ci/setup.mjs dependencies addon typescript prebuild
+
+# The other native tests spend their time in JavaScript, for many minutes when emulated.
+arithmetic=(test/{kernels/{steps,least-squares,binding},curve/{kernels,binding},fit/statistics}.test.mjs)
 
 # The last has the instructions, but its operating system would not save their registers.
 for machine in Nehalem=sse2 Haswell=avx2 Haswell,-xsave=sse2; do
@@ -11,6 +14,17 @@ for machine in Nehalem=sse2 Haswell=avx2 Haswell,-xsave=sse2; do
   PREBUILDS_ONLY=1 qemu-x86_64 -cpu "${machine%=*}" "$(command -v node)" .ci/consumer/kernels.mjs "${machine#*=}" \
     2> >(grep -v "TCG doesn't support" >&2)
 done
+
+echo "The AVX-512 kernels, linked in the place of those for AVX2"
+mkdir -p "$scratch/avx512/build/Release"
+mapfile -t others < <(find build/Release/obj.target/madam -name '*.o' ! -name avx2.o)
+g++ -std=c++17 -O1 -mfma -ffp-contract=off -fPIC -shared -pthread -Inative -include test/native/avx512.h \
+  native/simd/avx512.cpp "${others[@]}" -o "$scratch/avx512/build/Release/madam.node"
+(
+  export MADAM_OPT_PREBUILD=$scratch/avx512 MADAM_SIMD=avx2
+  node .ci/consumer/kernels.mjs avx2
+  vitest "${arithmetic[@]}" test/fit/accuracy.test.mjs
+)
 
 build_variant arm64 aarch64-linux-gnu-g++ -Werror --CDCMAKE_SYSTEM_NAME=Linux --CDCMAKE_SYSTEM_PROCESSOR=aarch64
 node .ci/symbols.mjs --built-here "$scratch/arm64/build/Release/madam.node"
@@ -32,6 +46,5 @@ END
 chmod +x "$scratch/node"
 export MADAM_OPT_PREBUILD=$scratch/arm64
 "$scratch/node" .ci/consumer/kernels.mjs neon
-# The other native tests spend their time in JavaScript, for many minutes when emulated.
-[ $# -gt 0 ] || set -- test/{kernels/{steps,least-squares,binding},curve/{kernels,binding},fit/statistics}.test.mjs
+[ $# -gt 0 ] || set -- "${arithmetic[@]}"
 MADAM_TEST_NODE=$scratch/node vitest --testTimeout 900000 "$@"
