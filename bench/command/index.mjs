@@ -23,7 +23,7 @@ function madam(...args) {
   const { status, output } = spawnSync(process.execPath, command, { encoding: 'utf8', stdio: Array(4).fill('pipe') });
   if (status !== 0) throw new Error(`madam ${args.join(' ')} failed: ${output[2]}`);
   const seconds = (performance.now() - began) / 1000;
-  return { result: JSON.parse(String(output[1])), seconds, megabytes: (Number(output[3]) * 1024) / 1e6 };
+  return { result: JSON.parse(String(output[1])), seconds, megabytes: Number(output[3]) / 1e6 };
 }
 
 /**

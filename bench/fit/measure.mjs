@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fit, runtime } from 'madam-opt';
+import { peakBytes } from '../peak.cjs';
 import { split } from './problem.mjs';
 
 const [l1, repeats] = process.argv.slice(3).map(Number);
@@ -28,7 +29,7 @@ do {
 tick();
 clearInterval(timer);
 
-const copies = (process.resourceUsage().maxRSS * 1024 - before) / (A.data.byteLength + b.byteLength);
+const copies = (peakBytes() - before) / (A.data.byteLength + b.byteLength);
 const squares = model.predict(A).reduce((sum, value, i) => sum + (value - b[i]) ** 2, 0);
 const objective = squares / (2 * A.rows) + l1 * model.coefficients.reduce((sum, value) => sum + Math.abs(value), 0);
 // A virtual machine hands freed memory back to its host within seconds, and a fit then pays for it again.

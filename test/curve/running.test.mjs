@@ -45,13 +45,14 @@ test('the event loop turns during a long fit, and during a run of short ones', a
 test('memory grows by no more than one copy of the data', async () => {
   const { stdout } = await runScript(`
     import { curveFit } from 'madam-opt';
+    import { peakBytes } from './bench/peak.cjs';
     const fit = (x, y) => curveFit('y = a + b*x + c*x^2 + d*x^3 + f*exp(k*x)', { x, y }, { a: 1, b: 0, c: 0, d: 0, f: 1, k: 9 }, { maxEvaluations: 2 });
     const [x, y] = [new Float64Array(6e6), new Float64Array(6e6)];
     for (let i = 0; i < x.length; i++) y[i] = Math.exp(9 * (x[i] = i / 6e6)) + (i % 3);
     await fit(x.subarray(0, 1e5), y.subarray(0, 1e5));
-    const before = process.resourceUsage().maxRSS;
+    const before = peakBytes();
     await fit(x, y);
-    console.log((1024 * (process.resourceUsage().maxRSS - before)) / (x.byteLength + y.byteLength));`);
+    console.log((peakBytes() - before) / (x.byteLength + y.byteLength));`);
   expect(parseFloat(stdout)).toBeLessThan(1.3);
 });
 
