@@ -1,11 +1,12 @@
 import { axisLine, lineAlong, section } from '../derivatives/line.js';
+import type { Section } from '../derivatives/line.js';
 import { diagnose, diagnoseUnderNoise, HESSIAN_UP_TO, linesThrough } from '../derivatives/minimum.js';
 import type { Diagnosis } from '../derivatives/minimum.js';
 import { inwardDirection } from '../derivatives/noise.js';
 import { bestOf, both, together } from '../protocol.js';
 import type { Search } from '../protocol.js';
 import { isRandom } from '../tolerance.js';
-import { FIRST_SHARE, MODEL_UP_TO } from './descent.js';
+import { FIRST_SHARE, gains, MODEL_UP_TO } from './descent.js';
 import type { Descent } from './descent.js';
 
 /** Three times as far out, a parabola has risen ninefold and a kink threefold. A dent has by less than this. */
@@ -38,6 +39,14 @@ function diagnosis({ setting, tolerance, at }: Descent): Search<Diagnosis> {
   return diagnose(domain, tolerance, at, [{ line: lineAlong(domain, at, direction) }]);
 }
 
+/** Whether the differences promise a fall that no sample bears out, as they do on a kink with one steeper side. */
+function promisesInVain(descent: Descent, { sections, samples }: Diagnosis): boolean {
+  const least = descent.tolerance.significant(descent.at);
+  const promises = ({ slope, curvature, oneSided }: Section): boolean =>
+    !oneSided && slope * slope > 2 * curvature * least;
+  return sections.some(promises) && !samples.some((other) => gains(descent, other));
+}
+
 /** Looks round the end of a descent, as closely as its size and its noise allow. */
 export function* examine(descent: Descent): Search<Examination> {
   const { setting, tolerance, at } = descent;
@@ -46,7 +55,7 @@ export function* examine(descent: Descent): Search<Examination> {
   const [found, dents] = yield* both(diagnosis(descent), together(polled.map((i) => saturates(descent, i))));
   return {
     ...found,
-    rough: found.rough || (at.baffled === true && found.flat.length > 0),
+    rough: found.rough || (at.baffled === true && (found.flat.length > 0 || promisesInVain(descent, found))),
     saturating: polled.filter((_, j) => dents[j]),
   };
 }

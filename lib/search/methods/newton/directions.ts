@@ -16,6 +16,9 @@ export interface Frame {
   normals: Rows;
 }
 
+/** Directions this nearly dependent stand for a Hessian whose condition is the square of it, which no differences measure. */
+const MOST_DEPENDENCE = 1e10;
+
 /** A Hessian, held as conjugate directions along each of which its curvature is 1. None is ever changed in place. */
 export class Directions {
   #duals: Rows | undefined;
@@ -27,6 +30,16 @@ export class Directions {
 
   get duals(): Rows {
     return (this.#duals ??= dualBasis(this.axes, this.domain.free));
+  }
+
+  /** Whether they still span the space. Updates across a kink can fold them into its ridge, or shrink them to nothing. */
+  spanning(x: Float64Array): boolean {
+    const { domain, axes, duals } = this;
+    const sizes = domain.sizes(x);
+    // For each direction, this is about 1 over the sine of its angle to the span of the others.
+    return axes.every(
+      (axis, j) => domain.extent(x, axis) * norm(duals[j].map((entry, i) => entry * sizes[i])) < MOST_DEPENDENCE,
+    );
   }
 
   /** The second derivative along coordinate `i`. */

@@ -68,6 +68,8 @@ export function* newton(
       now = yield* remeasured(now, 'central');
     if (next && tolerance.atVertex(now.at.f, domain.extent(x, difference(now.at.x, x)), f - now.at.f)) break;
   }
-  const end = { x: now.at.x, f: now.at.f, noise: start.noise, axes: now.directions.axes };
-  return { ...end, baffled: expected > tolerance.measurable(end) };
+  const end = { x: now.at.x, f: now.at.f, noise: start.noise };
+  // The test for a minimum would see nothing outside their span.
+  const axes = now.directions.spanning(end.x) ? now.directions.axes : undefined;
+  return { ...end, axes, baffled: expected > tolerance.measurable(end) };
 }
