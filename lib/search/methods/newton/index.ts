@@ -19,9 +19,6 @@ const SECANT_STEPS = 50;
 /** A step that promises more than the whole loss, and holds for only this share, is near a vertex: its scales are stale. */
 const SLIVER = 0.01;
 
-/** Up to this many directions, secant updates mend their scales sooner than a central difference across kinks does. */
-const FEW = 8;
-
 /** A descent that has crossed this many kinks is zigzagging between them, and leaves the rest to another method. */
 const MOST_KINKS = 20;
 
@@ -64,8 +61,7 @@ export function* newton(
     stuck = !next;
     if (stuck && orders.length > 1) orders.shift();
     now = next ?? (yield* remeasured(now, orders[0]));
-    if (k > FEW && order === 'forward' && (found?.t ?? 1) < SLIVER && fall > Math.abs(f))
-      now = yield* remeasured(now, 'central');
+    if (order === 'forward' && (found?.t ?? 1) < SLIVER && fall > Math.abs(f)) now = yield* remeasured(now, 'central');
     if (next && tolerance.atVertex(now.at.f, domain.extent(x, difference(now.at.x, x)), f - now.at.f)) break;
   }
   const end = { x: now.at.x, f: now.at.f, noise: start.noise };
