@@ -41,6 +41,21 @@ export function dualBasis(rows: Rows, columns: readonly number[]): Rows {
   });
 }
 
+/** `triangle -= scale · v·vᵀ`. It goes by fours, since V8 checks each array anew in every turn of a loop. */
+function subtractOuter(triangle: Float64Array, v: Float64Array, scale: number): void {
+  for (let i = 0, at = 0; i < v.length; i++) {
+    const factor = v[i] * scale;
+    let j = 0;
+    for (; j + 3 <= i; j += 4) {
+      triangle[at++] -= factor * v[j];
+      triangle[at++] -= factor * v[j + 1];
+      triangle[at++] -= factor * v[j + 2];
+      triangle[at++] -= factor * v[j + 3];
+    }
+    for (; j <= i; j++) triangle[at++] -= factor * v[j];
+  }
+}
+
 /**
  * Replaces a symmetric matrix, of which only the lower triangle is stored, by minus its inverse: Goodnight, "A Tutorial
  * on the SWEEP Operator" (1979). No pivot may be 0 when its turn comes.
@@ -50,10 +65,7 @@ export function sweep(matrix: Float64Array, size: number): void {
   for (let k = 0; k < size; k++) {
     for (let i = 0; i < size; i++) column[i] = matrix[packed(i, k)];
     const inverse = 1 / column[k];
-    for (let i = 0, at = 0; i < size; i++) {
-      const factor = column[i] * inverse;
-      for (let j = 0; j <= i; j++) matrix[at++] -= factor * column[j];
-    }
+    subtractOuter(matrix, column, inverse);
     for (let i = 0; i < size; i++) matrix[packed(i, k)] = column[i] * inverse;
     matrix[packed(k, k)] = -inverse;
   }
