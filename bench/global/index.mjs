@@ -34,15 +34,25 @@ function peerRows(n, instances) {
   });
 }
 
+/** @returns {Promise<Table['rows']>} */
+async function largerRows() {
+  const few = INSTANCES.slice(0, 3);
+  const ten = await scores(10, few);
+  return [
+    { ...scoreRow(10, 'global', ten), target: '0.63 at 1000n', met: ten.all[3] >= 0.63 },
+    ...peerRows(10, few),
+    scoreRow(20, 'global', await scores(20, few)),
+    ...peerRows(20, few),
+  ];
+}
+
 /** @returns {Promise<Table>} */
 async function suite() {
-  const few = INSTANCES.slice(0, 3);
   const [alone, wide] = [await scores(5, INSTANCES), await scores(5, INSTANCES, 16)];
-  const ten = await scores(10, few);
   const asked = [0.25, 0.44, 0.57, 0.71];
   return {
     title: 'Global search on the 24 BBOB functions',
-    note: `The share of 51 targets reached within so many evaluations, on instances 11 to 15, or 11 to 13 past 5 dimensions. MADAM_BENCH_SLOW_PEERS=1 adds 20 dimensions, and bbob.py, whose starts differ.`,
+    note: `The share of 51 targets reached within so many evaluations, on instances 11 to 15, or 11 to 13 past 5 dimensions. MADAM_BENCH_SLOW_PEERS=1 adds 10 and 20 dimensions, and bbob.py, whose starts differ.`,
     rows: [
       { ...scoreRow(5, 'global', alone), target: asked.join(', '), met: asked.every((e, k) => alone.all[k] >= e) },
       {
@@ -51,10 +61,7 @@ async function suite() {
         met: wide.all[3] >= alone.all[3] - 0.04,
       },
       ...peerRows(5, INSTANCES),
-      { ...scoreRow(10, 'global', ten), target: '0.63 at 1000n', met: ten.all[3] >= 0.63 },
-      ...peerRows(10, few),
-      ...(slow ? [scoreRow(20, 'global', await scores(20, few))] : []),
-      ...peerRows(20, few),
+      ...(slow ? await largerRows() : []),
     ],
   };
 }
