@@ -8,14 +8,14 @@ const series = tables.filter(({ title }) => title.startsWith('Steps'));
 const COLOURS = ['#0969da', '#d4620a'];
 const [LEFT, TOP, WIDTH, ROW, BAR] = [215, 58, 500, 26, 9];
 
-// A logarithmic axis from 0.5 to 64.
-const x = (/** @type {number} */ ratio) => Math.round(LEFT + (WIDTH * Math.log2(2 * ratio)) / 7);
+// A logarithmic axis from 0.5 to 128.
+const x = (/** @type {number} */ ratio) => Math.round(LEFT + (WIDTH * Math.log2(2 * ratio)) / 8);
 const bottom = TOP + ROW * series[0].rows.length;
 
 /** @param {number} left @param {number} top @param {unknown} words @param {string} [more] */
 const text = (left, top, words, more = '') => `<text x="${left}" y="${top}" ${more}>${words}</text>`;
 
-const axis = [0.5, 1, 2, 4, 8, 16, 32, 64].flatMap((tick) => [
+const axis = [0.5, 1, 2, 4, 8, 16, 32, 64, 128].flatMap((tick) => [
   `<path d="M${x(tick)} ${TOP - 4}V${bottom}" stroke="${tick === 1 ? '#555' : '#e4e4e4'}"/>`,
   text(x(tick), bottom + 16, `${tick}×`, 'text-anchor="middle"'),
 ]);
