@@ -20,11 +20,8 @@ mkdir -p "$scratch/avx512/build/Release"
 mapfile -t others < <(find build/Release/obj.target/madam -name '*.o' ! -name avx2.o)
 g++ -std=c++17 -O1 -mfma -ffp-contract=off -fPIC -shared -pthread -Inative -include test/native/avx512.h \
   native/simd/avx512.cpp "${others[@]}" -o "$scratch/avx512/build/Release/madam.node"
-(
-  export MADAM_OPT_PREBUILD=$scratch/avx512 MADAM_SIMD=avx2
-  node .ci/consumer/kernels.mjs avx2
-  vitest "${arithmetic[@]}" test/fit/accuracy.test.mjs
-)
+MADAM_OPT_PREBUILD=$scratch/avx512 MADAM_SIMD=avx2 node .ci/consumer/kernels.mjs avx2
+MADAM_OPT_PREBUILD=$scratch/avx512 MADAM_SIMD=avx2 vitest "${arithmetic[@]}" test/fit/accuracy.test.mjs
 
 build_variant arm64 aarch64-linux-gnu-g++ -Werror --CDCMAKE_SYSTEM_NAME=Linux --CDCMAKE_SYSTEM_PROCESSOR=aarch64
 node .ci/symbols.mjs --built-here "$scratch/arm64/build/Release/madam.node"
