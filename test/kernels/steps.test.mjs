@@ -152,7 +152,12 @@ describe.each(addon().levels)('%s', (level) => {
       const [tiny, huge] = [10 ** (-2 * decades), 10 ** decades];
       const largest = tiny * 3 * Math.log(huge);
       expectNear(stepWith(tiny, Type.of(0, huge)), [0, -largest], 4 * epsilon * largest);
-      expectNear(stepWith(Number.MIN_VALUE, Type.of(0, 1, huge)), [0, 0, 0], 3e-308);
+      for (const softClip of [1e-35, Number.MIN_VALUE]) {
+        expectNear(stepWith(softClip, Type.of(0, 1, huge)), [0, 0, 0], () => 1000 * softClip);
+      }
+      // In Float64 the huge entry's step is `largest`, as above. In Float32 every step underflows.
+      const gradient = Type === Float64Array ? Type.of(0, 1) : Type.of(0, 1, huge);
+      expectNear(stepWith(1e-300, gradient), Array(gradient.length).fill(0), 1000 * 1e-300);
     });
 
     test.each([1, 7, 70, THREADED_LENGTH])('the check finds one bad entry anywhere among %i', (length) => {
