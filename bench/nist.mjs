@@ -31,6 +31,16 @@ export function nistFunction(model) {
   return /** @type {() => number} */ (new Function('b', 'x', 'x2', `return ${expression}`));
 }
 
+/**
+ * A regression's sum of squares, as a function of its parameters.
+ * @param {Pick<Regression, 'model' | 'x' | 'x2' | 'y'>} regression
+ * @returns {(b: ArrayLike<number>) => number}
+ */
+export function nistLoss({ model, x, x2, y }) {
+  const predict = nistFunction(model);
+  return (b) => y.reduce((sum, seen, i) => sum + (predict(b, x[i], x2?.[i]) - seen) ** 2, 0);
+}
+
 /** Our spelling of what NIST writes in a model. @type {Record<string, string>} */
 const SPELLINGS = { '[': '(', ']': ')', arctan: 'atan', pi: 'PI', x1: 'x' };
 
@@ -56,8 +66,7 @@ export function parseRegression(text) {
   const [observed, x, x2] = rows[0].map((_, k) => rows.map((row) => row[k]));
   const y = left === 'y' ? observed : observed.map(Math.log);
 
-  const at = nistFunction(model);
-  const sum = y.reduce((total, seen, i) => total + (at(certified, x[i], x2?.[i]) - seen) ** 2, 0);
+  const sum = nistLoss({ model, x, x2, y })(certified);
   if (!(Math.abs(sum - rss) <= AGREEMENT.relative * rss + AGREEMENT.absolute)) {
     throw new Error(`its certified values give a sum of squares of ${sum}, not ${rss}`);
   }

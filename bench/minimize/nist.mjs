@@ -1,13 +1,11 @@
-import { nistFunction, nistRegressions } from '../nist.mjs';
+import { nistLoss, nistRegressions } from '../nist.mjs';
 
 /**
  * @param {import('../nist.mjs').Regression} regression
  * @returns {import('./solve.mjs').Problem[]}
  */
-function fromBothStarts({ name, model, starts, rss, x, x2, y }) {
-  const predict = nistFunction(model);
-  const loss = (/** @type {Float64Array} */ b) =>
-    y.reduce((sum, seen, i) => sum + (predict(b, x[i], x2?.[i]) - seen) ** 2, 0);
+function fromBothStarts({ name, starts, rss, ...data }) {
+  const loss = nistLoss(data);
   return starts.map((x0, k) => ({ name: `${name} ${k + 1}`, loss, x0, goal: rss * (1 + 1e-4) + 1e-12 }));
 }
 
