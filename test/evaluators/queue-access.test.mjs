@@ -1,12 +1,15 @@
+import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { createServer } from 'node:tls';
 import { QueueLoss, serveLoss } from 'madam-opt/bullmq';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { lacksRedis } from '../helpers/redis.mjs';
 import { lacksOpenSsl, newCertificate, startSecureRedis } from './certificates.mjs';
 import { first, inspector, newPlace, serve } from './queue-support.mjs';
 import { relayTo } from './relay.mjs';
 import { closing, until, warnings } from './support.mjs';
+
+const attempt = (redis) => serveLoss(first, { redis, queue: 'q' });
 
 async function works(redis) {
   await serve(first, { redis, queue: 'q' });
@@ -18,9 +21,30 @@ describe.skipIf(lacksRedis() || lacksOpenSsl())('TLS', () => {
     const { files, cert, key } = newCertificate();
     const url = `rediss://localhost:${await startSecureRedis(files)}`;
     await works({ url, tls: { ca: cert, cert, key } });
-    const attempt = (redis) => serveLoss(first, { redis, queue: 'q' });
     await expect(attempt(url)).rejects.toThrow(/^cannot connect .* TLS failed: self.signed certificate$/);
-    await expect(attempt({ url, tls: { ca: cert } })).rejects.toThrow(/^cannot connect .* certificate required$/);
+    // Redis's alert races with its reset, and either may be the one that is seen.
+    await expect(attempt({ url, tls: { ca: cert } })).rejects.toThrow(
+      /^cannot connect .* (certificate required$|the client's certificate is missing)/,
+    );
+  });
+
+  test("a server that resets after the handshake points to the client's certificate", async () => {
+    const { cert, key } = newCertificate();
+    const sockets = new Map();
+    const server = createServer({ cert, key }, (secure) => {
+      secure.on('error', () => {}).once('data', () => sockets.get(secure.remotePort).resetAndDestroy());
+    });
+    server.on('connection', (socket) => sockets.set(socket.remotePort, socket));
+    onTestFinished(() => server.close());
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    await expect(attempt({ url: `rediss://localhost:${server.address().port}`, tls: { ca: cert } })).rejects.toThrow(
+      /^cannot connect .* it hung up \(\w+ E[A-Z]+\), as Redis does if the client's certificate is missing or not trusted/,
+    );
+  });
+
+  test('a plain URL for a port that speaks TLS points to that', async () => {
+    const port = await startSecureRedis(newCertificate().files);
+    await expect(attempt(`redis://localhost:${port}`)).rejects.toThrow(/^cannot connect .* the port is for TLS/);
   });
 
   test("every connection sends the server's name", async () => {
@@ -37,6 +61,14 @@ describe.skipIf(lacksRedis())('logging in', () => {
   test("ioredis's options serve in place of a URL", async () => {
     const { server } = await newPlace({ args: ['--requirepass', 'a/b#c'] });
     await works({ host: '127.0.0.1', port: server.port, db: 2, password: 'a/b#c', maxRetriesPerRequest: null });
+  });
+
+  test('a Redis that takes no more clients is an error that says so', async () => {
+    const { place } = await newPlace();
+    await inspector(place).config('SET', 'maxclients', '1');
+    await expect(attempt(place.redis)).rejects.toThrow(
+      /^cannot connect .* (max number of clients|maxclients is) reached$/,
+    );
   });
 
   test('the ACL in the docs is enough, and one without +info is an error that says so', async () => {

@@ -31,6 +31,9 @@ const isTlsError = (error: unknown): boolean => /CERT|SIGNATURE|^ERR_(O?SSL|TLS)
 /** Whether the server was there, but the two did not accept each other. Trying again will not mend that. */
 const isRefusal = (error: Error): boolean => error.name === 'ReplyError' || isTlsError(error);
 
+/** Whether the other end closed the connection. Windows may call that an abort. */
+const isHangUp = (error: Error): boolean => /^(ECONNRESET|ECONNABORTED|EPIPE)$/.test(String(codeOf(error)));
+
 /** A Redis server. No message may quote its address, which may hold a password. */
 export class Server {
   readonly #address: ServerAddress;
@@ -84,6 +87,17 @@ export class Server {
     this.#lastRefusal = reason;
   }
 
+  /**
+   * Redis turns a client away by giving its reason and closing at once. If our first command meets the closed socket,
+   * Node drops the reason unread, so the likely ones are named. A proxy whose Redis is still starting hangs up too.
+   */
+  #explainHangUp(error: Error): string {
+    const cause = this.#address.options.tls
+      ? "the client's certificate is missing or not trusted"
+      : 'the port is for TLS';
+    return `it hung up (${this.explain(error)}), as Redis does if ${cause}, or if maxclients is reached`;
+  }
+
   /** Waits for a new connection to work, and says why if it is turned away or takes too long. */
   reach(client: Redis): Promise<void> {
     return new Promise((resolve, reject) => {
@@ -98,7 +112,7 @@ export class Server {
       const onReady = (): void => finish(true);
       const onEnd = (): void => finish(false);
       const onError = (error: Error): void => {
-        reason = this.explain(error);
+        reason = isHangUp(error) ? this.#explainHangUp(error) : this.explain(error);
         if (isRefusal(error)) finish(false);
       };
       // Counted in ticks, so that time for which this thread is busy is not held against Redis.
