@@ -87,7 +87,7 @@ describe('a mistake is shown by its position', () => {
           expect(error).toMatchObject({ name: 'SyntaxError', position: expect.any(Number) });
         }
       }),
-      { numRuns: 3000 },
+      { numRuns: 3000, seed: 1 },
     );
   });
 });
