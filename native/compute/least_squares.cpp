@@ -15,10 +15,18 @@ constexpr size_t leastBlockRows = 24;
 constexpr size_t mostBlocks = 64;
 constexpr size_t bandCols = 16384;
 constexpr size_t panelBytes = size_t(1) << 23;
+// One core's share of a last-level cache is seldom larger.
+constexpr size_t mostCachedBytes = size_t(1) << 24;
 
 template <class T>
 size_t bytesOf(const Rows<T>& A) {
   return A.rows * A.cols * sizeof(T);
+}
+
+template <class T>
+const Kernels<T>& kernelsToRead(const Rows<T>& A) {
+  const Level& level = currentLevel();
+  return kernels<T>(bytesOf(A) > mostCachedBytes ? level.streaming : level.kernels);
 }
 
 template <class T>
@@ -56,13 +64,12 @@ void sumOfParts(size_t tasks, size_t threads, size_t length, T* out, const Part&
 
 // x is passed over for every few rows, so a short one is worth moving to the start of a cache line.
 template <class T>
-void blockGradient(const Rows<T>& A, const T* x, const T* b, T* sum) {
-  const auto kernel = kernels<T>().leastSquares;
+void blockGradient(const Kernels<T>& chosen, const Rows<T>& A, const T* x, const T* b, T* sum) {
   constexpr size_t room = 8192 / sizeof(T);
-  if (A.cols > room) return kernel(A, x, b, sum);
+  if (A.cols > room) return chosen.leastSquares(A, x, b, sum);
   alignas(cacheLine) T aligned[room];
   std::copy_n(x, A.cols, aligned);
-  kernel(A, aligned, b, sum);
+  chosen.leastSquares(A, aligned, b, sum);
 }
 
 // A wide matrix is read twice, in panels of rows that the last-level cache can still hold the second time. If not
@@ -109,13 +116,14 @@ void predict(const Rows<T>& A, const T* x, T* out) {
 template <class T>
 void leastSquaresGradient(const Rows<T>& A, const T* x, const T* b, T* out) {
   if (isWide(A)) return wideGradient(A, x, b, out);
+  const Kernels<T>& chosen = kernelsToRead(A);
   // A power of two shares out evenly among the usual thread counts.
   size_t blocks = 1;
   while (2 * blocks <= std::min({mostBlocks, A.rows / leastBlockRows, bytesOf(A) / leastBlockBytes})) blocks *= 2;
-  if (blocks == 1) return blockGradient(A, x, b, out);
+  if (blocks == 1) return blockGradient(chosen, A, x, b, out);
   sumOfParts(blocks, threadsFor(bytesOf(A)), A.cols, out, [&](size_t block, T* sum) {
     const size_t begin = A.rows * block / blocks, end = A.rows * (block + 1) / blocks;
-    blockGradient(rowsOf(A, begin, end), x, b + begin, sum);
+    blockGradient(chosen, rowsOf(A, begin, end), x, b + begin, sum);
   });
 }
 

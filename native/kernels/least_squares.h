@@ -3,26 +3,6 @@
 // The rows of a group come from far apart: row i of each quarter of the matrix. Four long streams arrive from memory
 // much faster than one, or than many short ones.
 
-// Touches the pages of the groups to come, many at a time. Their address translations then overlap; met one by one,
-// they take as long as the reading does, above all in a virtual machine. Only AVX-512 reads fast enough to gain.
-template <size_t count, class T>
-struct PageScout {
-  const T* rows;
-  size_t groups, stride, cols;
-  size_t reached = 0;
-
-  MADAM_INLINE void arriveAt(size_t group) {
-    if (!fillsCacheLine<T> || group < reached) return;
-    const size_t stretch = stride > cols ? 1 : 1 + (size_t(1) << 18) / (cols * sizeof(T));
-    reached = group + stretch < groups ? group + stretch : groups;
-    const size_t bytes = ((reached - group - 1) * stride + cols) * sizeof(T);
-    for (size_t r = 0; r < count; r++) {
-      // A line more than a page each time, to spread over the cache's sets.
-      for (size_t at = 4096; at < bytes; at += 4096 + 64) prefetch(rows + (group + r * groups) * stride, at);
-    }
-  }
-};
-
 // One walk along the columns that does either job, or both: `dots` rows are multiplied by x, and `adds` rows, each
 // times its factor, are added to `sum`. Doing both keeps memory busy with new rows while old ones come from cache.
 template <class T, size_t dots, size_t adds>
@@ -40,7 +20,7 @@ struct Sweep {
     MADAM_UNROLL
     for (size_t r = 0; r < (dots > 0 ? dots : adds); r++) {
       const T* arriving = (dots > 0 ? dotRows : addRows) + r * gap + place.at;
-      dots > 0 && adds > 0 ? fetchAhead<32 * sizeof(Vec<T>)>(arriving) : fetchAheadOfScan(arriving);
+      dots > 0 && adds > 0 ? fetchAhead(arriving) : fetchAheadOfScan(arriving);
     }
     if constexpr (dots > 0) {
       const Vec<T> xs = place.load(x);
@@ -66,11 +46,7 @@ struct Sweep {
 template <class T, class Job>
 MADAM_INLINE void forEachGroup(const Rows<T>& A, Job& job) {
   const size_t rows = A.rows, quarter = rows / rowsAtOnce;
-  PageScout<rowsAtOnce, T> scout{A.data, quarter, A.stride, A.cols};
-  for (size_t i = 0; i < quarter; i++) {
-    scout.arriveAt(i);
-    job.template group<rowsAtOnce>(i, quarter);
-  }
+  for (size_t i = 0; i < quarter; i++) job.template group<rowsAtOnce>(i, quarter);
   for (size_t i = quarter * rowsAtOnce; i < rows; i++) job.template group<1>(i, 0);
 }
 
@@ -145,7 +121,7 @@ struct NarrowLeastSquares {
       Vec<T> held[vectors], products = splat(T(0));
       MADAM_UNROLL
       for (size_t k = 0; k < vectors; k++) {
-        fetchAheadOfScan(entries + k * width);
+        fetchAhead(entries + k * width);
         held[k] = load(entries, k);
         products = mulAdd(held[k], xs[k], products);
       }
@@ -177,9 +153,7 @@ void addLeastSquares(const Rows<T>& A, size_t start, size_t groups, const T* x, 
   Sweep<T, 0, count> tail{nullptr, rows + (groups - 1) * stride, nullptr, sum, gap, {}, {}};
   MADAM_UNROLL
   for (size_t r = 0; r < count; r++) tail.factors[r] = errorSlope(sumLanes(head.products[r]), b[start + r * groups]);
-  PageScout<count, T> scout{rows, groups, stride, cols};
   for (size_t i = 1; i < groups; i++) {
-    scout.arriveAt(i);
     Sweep<T, count, count> both{rows + i * stride, rows + (i - 1) * stride, x, sum, gap, {}, {}};
     MADAM_UNROLL
     for (size_t r = 0; r < count; r++) both.factors[r] = tail.factors[r];

@@ -53,7 +53,7 @@ std::vector<Level> detect() {
   if (cpuId(0).eax >= 7 && hasAll(cpuId(1).ecx, hasFma | hasXgetbv | hasAvx)) {
     const unsigned saved = savedRegisters(), features = cpuId(7).ebx;
     if (hasAll(saved, savesZmm) && hasAll(features, hasAvx2 | hasAvx512f | hasAvx512dq)) {
-      levels.push_back({"avx512", &avx512::table});
+      levels.push_back({"avx512", &avx512::table, &avx2::table});
     }
     if (hasAll(saved, savesYmm) && hasAll(features, hasAvx2)) levels.push_back({"avx2", &avx2::table});
   }

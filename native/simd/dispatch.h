@@ -12,6 +12,8 @@ namespace madam {
 struct Level {
   const char* name;
   const KernelTable* kernels;
+  // For a matrix that comes from memory, which Zen 5 reads up to a quarter faster with AVX2 than with AVX-512.
+  const KernelTable* streaming = kernels;
 };
 
 // What both the CPU and the operating system support, best first.
@@ -24,11 +26,11 @@ const Level& currentLevel();
 bool selectLevel(const std::string& name);
 
 template <class T>
-const Kernels<T>& kernels() {
+const Kernels<T>& kernels(const KernelTable* table = currentLevel().kernels) {
   if constexpr (std::is_same_v<T, double>) {
-    return currentLevel().kernels->float64;
+    return table->float64;
   } else {
-    return currentLevel().kernels->float32;
+    return table->float32;
   }
 }
 

@@ -88,9 +88,9 @@ constexpr bool fillsCacheLine = sizeof(Vec<T>) == 64;
 
 // Asks for what a stream will reach soon, since a CPU's own prefetcher starts afresh on every page. Narrow vectors
 // would ask for each cache line too many times.
-template <size_t bytes = 2048, class T>
+template <class T>
 MADAM_INLINE void fetchAhead([[maybe_unused]] const T* now) {
-  if constexpr (sizeof(Vec<T>) >= 32) prefetch(now, bytes);
+  if constexpr (sizeof(Vec<T>) >= 32) prefetch(now, 2048);
 }
 
 // The same for a loop that does little but read. With AVX2, the requests hold it up by more than they save.

@@ -59,6 +59,7 @@ describe.each(addon().levels)('%s', (level) => {
     test.each([
       [200_001, 11],
       [8_503, 251],
+      [17_003, 251],
       [15, 140_003],
       [5, 530_001],
     ])('matches it on %i × %i, with the same bits at any thread count', (rows, cols) => {
