@@ -31,8 +31,9 @@ let interpreter = process.env.MADAM_PYTHON || undefined;
 // Some machines pin OpenBLAS to an old kernel; a peer is timed at its best.
 const env = { ...process.env, OPENBLAS_CORETYPE: undefined, OPENBLAS_L2_SIZE: undefined };
 
-/** @param {string[]} command @returns {[program: string, args: string[]] | null} */
-function invocation([script, ...args]) {
+/** @param {string[]} command @param {string} [other] @returns {[program: string, args: string[]] | null} */
+function invocation([script, ...args], other) {
+  if (other) return [other, ['-B', resolve(here('peers'), script), ...args]];
   if (interpreter === undefined) interpreter = install();
   return interpreter === null ? null : [interpreter, ['-B', resolve(here('peers'), script), ...args]];
 }
@@ -47,9 +48,10 @@ function goWithout([script], error, stderr) {
  * Runs a script of bench/peers, or one at an absolute path, and returns its output. If it cannot, it says why and
  * returns undefined, and the suite goes on without that peer.
  * @param {string[]} command the script and its arguments, such as `['curves.py', 'digits']`
+ * @param {string} [other] an interpreter to use in place of the usual one
  */
-export function python(command) {
-  const call = invocation(command);
+export function python(command, other) {
+  const call = invocation(command, other);
   if (!call) return undefined;
   const { status, stdout, stderr, error } = spawnSync(...call, { encoding: 'utf8', env });
   return status === 0 ? stdout : goWithout(command, error, stderr);

@@ -142,4 +142,8 @@ jobs:
       # npm trusts this workflow as the package's publisher, so it needs no token. It can do so only once the package
       # exists: docs/installing.md says how the first release is made.
       # The file's name makes a tag that differs from the package's version fail.
-      - run: npm publish "./madam-opt-${GITHUB_REF_NAME#v}.tgz" --provenance --access public
+      # A prerelease must have a tag of its own, and npm takes provenance only from a public repository.
+      - env:
+          TAG: ${{ contains(github.ref_name, '-') && 'next' || 'latest' }}
+          PROVENANCE: ${{ github.event.repository.visibility == 'public' }}
+        run: npm publish "./madam-opt-${GITHUB_REF_NAME#v}.tgz" --access public --tag "$TAG" --provenance="$PROVENANCE"

@@ -1,5 +1,6 @@
 // Curves of the kinds that people fit, with random parameters, units and noise.
 import { Random } from '../../dist/support/random.js';
+import { predict } from '../../dist/curve/predict.js';
 import { openCurve } from '../../dist/curve/saved.js';
 
 /** @typedef {(least: number, most: number) => number} Draw */
@@ -82,7 +83,7 @@ export function instanceOf(name, seed) {
   const [right, draw] = SHAPES[name];
   const { x: list, ...rest } = draw(u, 10 ** u(-9, 9), 10 ** u(-12, 12));
   const [formula, x, truth] = [`y = ${right}`, Float64Array.from(list), /** @type {Record<string, number>} */ (rest)];
-  const exact = openCurve({ formula, params: truth }).predict({ x });
+  const exact = predict(openCurve({ formula, params: truth }).fitted.curve, { x });
   const sorted = exact.toSorted();
   const noise = NOISE * (sorted[x.length - 1] - sorted[0]);
   return { formula, truth, data: { x, y: exact.map((value) => value + noise * random.normal()) } };

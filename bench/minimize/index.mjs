@@ -130,14 +130,14 @@ async function pitfalls() {
     rows.push({
       family,
       solved,
-      'wrong in silence': silent,
+      misleading: silent,
       'median evaluations': until,
       'until the run stops': stop,
-      target: '80%, none in silence',
+      target: '80%, none misleading',
       met: share >= 0.8 && silent === 0,
     });
   }
-  const note = 'Wrong in silence is with `success` true and `undetermined` empty.';
+  const note = 'A run misleads if it is not solved, and has `success` true and `undetermined` empty.';
   return { title: 'Careless starts and unruly losses', note, rows };
 }
 

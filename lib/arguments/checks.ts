@@ -18,6 +18,7 @@ export const positiveOrInfinite = numberThat('a number above 0, or Infinity', (x
 export const isNonNegative = (x: unknown): x is number => typeof x === 'number' && x >= 0 && x < Infinity;
 export const nonNegative = numberThat('a finite number, 0 or more', isNonNegative);
 export const decayRate = numberThat('a number in [0, 1)', (x) => x >= 0 && x < 1);
+export const confidenceLevel = numberThat('a number between 0 and 1, such as 0.95', (x) => x > 0 && x < 1);
 export const seed = numberThat('an integer', Number.isSafeInteger);
 
 export function integer(least: number, most = Number.MAX_SAFE_INTEGER): Check<number> {

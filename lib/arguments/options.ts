@@ -18,21 +18,41 @@ export function editDistance(a: string, b: string): number {
   return row[b.length];
 }
 
-/** The known name that is spelled most like `name`. */
-export function nearest(name: string, known: readonly string[]): string {
-  const plain = (word: string): string => word.slice(0, 100).toLowerCase().replaceAll('_', '');
+/** A name is near another if no more than this share of the longer must change. */
+const NEAR = 0.4;
+
+/** Whether one is short for the other, or has two of its letters swapped. */
+function isVariant(a: string, b: string): boolean {
+  const [shorter, longer] = a.length < b.length ? [a, b] : [b, a];
+  const sorted = (word: string): string => Array.from(word).sort().join('');
+  if (shorter.length < 2) return shorter !== '' && longer.length === 2 && longer.startsWith(shorter);
+  const stem = shorter.length > 4 ? shorter.slice(0, -1) : shorter;
+  return longer.includes(shorter) || longer.startsWith(stem) || (editDistance(a, b) === 2 && sorted(a) === sorted(b));
+}
+
+/** The known name that is spelled most like `name`, if it is near enough to have been meant. */
+export function nearest(name: string, known: readonly string[]): string | undefined {
+  const plain = (word: string): string => word.slice(0, 100).toLowerCase().replace(/[_\s]/g, '');
   const typed = plain(name);
-  // Half of a difference in length is forgiven, since people shorten names.
-  const distances = known
-    .map(plain)
-    .map((word) => editDistance(typed, word) - Math.abs(word.length - typed.length) / 2);
-  return known[distances.indexOf(Math.min(...distances))];
+  const distances = known.map(plain).map((word) => {
+    const distance = editDistance(typed, word);
+    if (distance > NEAR * Math.max(typed.length, word.length) && !isVariant(typed, word)) return Infinity;
+    // Half of a difference in length is forgiven, since people shorten names.
+    return distance - Math.abs(word.length - typed.length) / 2;
+  });
+  const least = distances.reduce((a, b) => Math.min(a, b), Infinity);
+  return least < Infinity ? known[distances.indexOf(least)] : undefined;
+}
+
+/** The end of a message about an unknown name: a hint if there is one, and then `rest`, which begins with a capital. */
+export function hinted(name: string, known: readonly string[], rest = ''): string {
+  const meant = nearest(name, known);
+  return (meant === undefined ? `. ${rest}` : `: did you mean ${describe(meant)}? ${rest}`).replace(/^\. $| $/, '');
 }
 
 function unknownOption(key: string, table: OptionTable): TypeError {
   const known = Object.keys(table);
-  const hint = `did you mean '${nearest(key, known)}'? The options are ${known.join(', ')}`;
-  return new TypeError(`unknown option ${describe(key)}: ${hint}`);
+  return new TypeError(`unknown option ${describe(key)}${hinted(key, known, `The options are ${known.join(', ')}`)}`);
 }
 
 /** Refuses anything but an object with known keys. It allocates nothing. */

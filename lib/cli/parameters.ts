@@ -31,7 +31,8 @@ function numberEntries(part: string): [string, unknown][] {
     return Object.entries({ min, max }).filter(([, side]) => side !== null);
   }
   if (/^[a-z]+$/i.test(part)) {
-    const hint = `Did you mean ${nearest(part, SWITCHES)}? Choices are parted by slashes, as a/b.`;
+    const meant = nearest(part, SWITCHES);
+    const hint = `${meant ? `Did you mean ${meant}? ` : ''}Choices are separated by slashes, as a/b.`;
     throw new InvalidArgumentError(`${quoted(part)} is not a number, a range, log, integer or fixed. ${hint}`);
   }
   return [['start', number(part)]];
@@ -52,7 +53,7 @@ function specOf(parts: string[]): Record<string, unknown> {
   return Object.fromEntries(entries);
 }
 
-/** NAME= and then, parted by commas: a start, MIN:MAX or A/B/C, log, integer, fixed. It is added to those before it. */
+/** NAME= and then, separated by commas: a start, MIN:MAX or A/B/C, log, integer, fixed. It is added to those before it. */
 export function parameter(text: string, earlier: NamedStart = {}): NamedStart {
   const [, name = '', rest = ''] = /^\s*([^=]*?)\s*=(.+)$/s.exec(text) ?? [];
   if (!name) throw new InvalidArgumentError('Give NAME=START, NAME=MIN:MAX or NAME=A/B, such as rate=1e-9:1,log.');

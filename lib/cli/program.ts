@@ -24,6 +24,8 @@ export function buildProgram(terminal: Terminal, tail: string[] | undefined): Co
   const program = new Command('madam')
     .description('Minimize a function or a program, or fit a line or a curve to a table.')
     .version(manifest().version)
+    // Otherwise a formula such as "-V*x" would be taken for -V.
+    .enablePositionalOptions()
     .addHelpText('after', examples('demo', 'help minimize'))
     .exitOverride()
     .configureOutput({

@@ -18,7 +18,7 @@ import { Trace } from './report/trace.js';
 
 export type SearchOptions = MinimizeOptions & LeastSquaresOptions;
 
-export interface Search<Result = MinimizeResult> {
+export interface WatchedRun<Result = MinimizeResult> {
   result: Result;
   trace: Trace;
   milliseconds: number;
@@ -27,7 +27,7 @@ export interface Search<Result = MinimizeResult> {
 }
 
 /** How a run is going, to the evaluation: one iteration of a slow loss may take an hour. */
-class Watch {
+class RunMonitor {
   readonly trace = new Trace();
   readonly #began = performance.now();
   readonly #sign: number;
@@ -101,7 +101,7 @@ class Watch {
 }
 
 /** Either call, from either kind of start. */
-type Call = (evaluator: Evaluator, x0: unknown, options: SearchOptions) => Promise<MinimizeResult>;
+type Minimizer = (evaluator: Evaluator, x0: unknown, options: SearchOptions) => Promise<MinimizeResult>;
 
 /** Runs `minimize`, or `leastSquares` for residuals, with progress on the terminal. It rejects only if the run could not begin. */
 export async function search<Result = MinimizeResult>(
@@ -110,12 +110,12 @@ export async function search<Result = MinimizeResult>(
   x0: number[] | NamedStart,
   options: SearchOptions,
   expects: Expects = 'loss',
-): Promise<Search<Result>> {
-  const call = (expects === 'loss' ? minimize : leastSquares) as Call;
-  const watch = new Watch({ ...options, maxEvaluations: evaluationLimit(options, Object.keys(x0).length) });
+): Promise<WatchedRun<Result>> {
+  const call = (expects === 'loss' ? minimize : leastSquares) as Minimizer;
+  const watch = new RunMonitor({ ...options, maxEvaluations: evaluationLimit(options, Object.keys(x0).length) });
   const run = (): Promise<MinimizeResult> =>
     call(observed(evaluator, watch.onOutcome), x0, { ...options, onProgress: watch.onProgress });
-  let outcome: Pick<Search, 'result' | 'error'>;
+  let outcome: Pick<WatchedRun, 'result' | 'error'>;
   try {
     outcome = { result: await terminal.showing(watch.status, run) };
   } catch (error) {

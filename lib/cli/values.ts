@@ -42,13 +42,13 @@ export function milliseconds(text: string): number {
   return value;
 }
 
-export interface Start {
+export interface StartValues {
   values: number[];
   names: string[];
 }
 
 /** "1,2", "k=1,c=2", or the "[1,2]" that --json prints. */
-export function start(text: string): Start {
+export function start(text: string): StartValues {
   const entries = text.replace(/^\s*\[(.*)\]\s*$/s, '$1').split(',');
   return {
     values: entries.map((entry) => decimal(entry.slice(entry.lastIndexOf('=') + 1))),

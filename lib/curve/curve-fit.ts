@@ -1,14 +1,15 @@
+import { tableOf } from '../arguments/columns.js';
 import { wrongType } from '../arguments/errors.js';
-import { parseOptions } from '../arguments/options.js';
-import { checkRobustScale } from '../least-squares/options.js';
 import type { NamedStart, Params } from '../search/space/types.js';
-import { fitAsBlackBox } from './black-box.js';
-import { tableOf } from './data.js';
+import { fitAsBlackBox } from './black-box-fit.js';
+import { PROGRAM } from './caller.js';
+import type { Caller } from './caller.js';
+import { formulaCall } from './formula-call.js';
 import { fitFormula } from './formula-fit.js';
 import { fitFunction } from './function-fit.js';
 import type { ModelFunction } from './function-fit.js';
-import { curveOptions } from './options.js';
-import { formulaTask } from './task.js';
+import { checkOptions } from './options.js';
+import type { CurveSolution } from './result.js';
 import type { Columns, CurveOptions, CurveResult } from './types.js';
 
 /**
@@ -59,13 +60,23 @@ export async function curveFit(
   parameters?: unknown,
   options?: unknown,
 ): Promise<unknown> {
+  return (await fitCurve(model, data, parameters, options, PROGRAM)).result;
+}
+
+/** `curveFit` for any caller, on unchecked arguments. */
+export async function fitCurve(
+  model: unknown,
+  data: unknown,
+  parameters: unknown,
+  options: unknown,
+  caller: Caller,
+): Promise<CurveSolution> {
   if (typeof model !== 'string' && typeof model !== 'function')
     throw wrongType('model', 'a formula or a function', model);
   const table = tableOf(data, 'data');
-  const given = parseOptions(curveOptions, options);
-  checkRobustScale({ ...given, sigma: undefined });
+  const given = checkOptions(options);
   if (typeof model === 'function') return fitFunction(model as ModelFunction, table, parameters, given);
-  const task = formulaTask(model, table, parameters ?? {}, given);
-  const discrete = task.parameters.some(({ choices, integer, min, max }) => choices ?? (integer && min < max));
-  return discrete || given.journal !== undefined ? fitAsBlackBox(task, table) : fitFormula(task);
+  const call = formulaCall(model, table, parameters ?? {}, given, caller);
+  const discrete = call.parameters.some(({ choices, integer, min, max }) => choices ?? (integer && min < max));
+  return discrete || given.journal !== undefined ? fitAsBlackBox(call, table) : fitFormula(call);
 }

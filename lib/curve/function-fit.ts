@@ -1,25 +1,31 @@
 // The fit of a model that is a function, by leastSquares.
+import { checkedNumbers, columnOf, lengthOf } from '../arguments/columns.js';
+import type { ColumnsByName, UncheckedColumn } from '../arguments/columns.js';
 import { describe, outOfRange, wrongType } from '../arguments/errors.js';
 import { toEvaluator } from '../evaluators/function.js';
 import type { NamedPoint } from '../evaluators/naming.js';
-import type { AnyFit } from '../least-squares/result.js';
+import { NativeRows } from '../fitting/native/rows.js';
+import { slopesOf } from '../inference/derived.js';
+import type { Estimate } from '../inference/derived.js';
 import { solve } from '../least-squares/solve.js';
-import type { Solution } from '../least-squares/solve.js';
-import { clamp, vector } from '../linalg/dense.js';
+import { dot, vector } from '../linalg/dense.js';
 import { toStart } from '../search/space/start.js';
-import type { Start } from '../search/space/start.js';
-import { checkedNumbers, columnOf, lengthOf } from './data.js';
-import type { Source, Table } from './data.js';
-import { explained } from './explained.js';
-import { sigmaOf } from './options.js';
+import { complete, pause } from '../support/work.js';
+import type { Work } from '../support/work.js';
+import { OBSERVED, ObservedLikelihood, observedResponse } from './likelihood.js';
+import { observe } from './observations.js';
+import type { Observations } from './observations.js';
+import { scaleIn } from './options.js';
 import type { Options } from './options.js';
-import { inputsOf, withCurve } from './predict.js';
+import { inputsOf } from './predict.js';
 import type { Curve } from './predict.js';
+import { checkMeans, withCurve } from './result.js';
+import type { CurveSolution } from './result.js';
 
 export type ModelFunction = (x: unknown, params: unknown) => unknown;
 
 /** What the model gets for each row: the one column's entry, or an object of several. */
-function rowsOf(sources: Source[], names: readonly string[]): unknown[] {
+function rowsOf(sources: UncheckedColumn[], names: readonly string[]): unknown[] {
   const length = lengthOf(sources);
   if (names.length === 1) return Array.from(sources[0].values);
   return Array.from({ length }, (_, i) => Object.fromEntries(names.map((name, j) => [name, sources[j].values[i]])));
@@ -44,67 +50,91 @@ function missingNames(model: ModelFunction, row: unknown, params: NamedPoint): s
   return missing.size > 0 ? ` The model reads ${[...missing].join(', ')}, which the parameters do not have.` : '';
 }
 
-/** A difference spans this share of a standard error, over which the curve is as good as straight. */
-const PROBE = 1e-4;
-
-/** It spans at least this share of the parameter, so that rounding leaves it some digits. */
-const LEAST_PROBE = 1e-11;
-
-function functionCurve(
-  model: ModelFunction,
-  names: string[],
-  { space, box }: Start,
-  { result, uncertainty }: Solution,
-): Curve {
-  const x = Float64Array.from(result.x);
-  const [lower, upper] = box ? [space.outward(box.lower), space.outward(box.upper)] : [];
+function functionCurve(model: ModelFunction, names: string[], estimate: Estimate): Curve {
   return {
+    inputs: () => names,
     over(columns, slopes) {
       const rows = rowsOf(inputsOf(columns, names), names);
-      const at = (point: Float64Array): Float64Array => valuesOf(model, rows, space.argument(point));
-      const slope = (error: number, j: number): Float64Array => {
-        if (error === 0) return new Float64Array(rows.length);
-        const size = Math.abs(x[j]);
-        const reach = Math.max(PROBE * (error < Infinity ? error : size || 1), LEAST_PROBE * size);
-        const [low, high] = [-reach, reach].map((step) =>
-          clamp(x[j] + step, lower?.[j] ?? -Infinity, upper?.[j] ?? Infinity),
-        );
-        const below = at(x.with(j, low));
-        return at(x.with(j, high)).map((value, i) => (value - below[i]) / (high - low));
-      };
-      const errors = slopes && uncertainty ? uncertainty.stderr : [];
-      return { rows: rows.length, each: (visit) => visit([...Array.from(errors, slope), at(x.slice())], 0) };
+      const at = (point: Float64Array): Float64Array => valuesOf(model, rows, estimate.space.argument(point));
+      const outputs = (): Float64Array[] => [
+        ...(slopes ? slopesOf(at, rows.length, estimate) : []),
+        at(estimate.x.slice()),
+      ];
+      return { rows: rows.length, each: (visit) => visit(outputs(), 0) };
     },
   };
 }
 
+function* observationsIn({ family }: Options, observed: Float64Array[], label: string): Work<Observations> {
+  const rows = NativeRows.of(observed);
+  try {
+    return yield* observe(observedResponse(family), rows, OBSERVED, (row) => `${label}[${row}]`);
+  } finally {
+    rows.close();
+  }
+}
+
+/** Checked copies of the data: what the model gets for each row, the observations, and their `sigma` or trials. */
+function dataFor(
+  data: ColumnsByName,
+  options: Options,
+): { names: string[]; rows: unknown[]; observed: Float64Array[] } {
+  const names = Object.hasOwn(data, 'x')
+    ? ['x']
+    : Object.keys(data).filter((name) => name !== 'y' && name !== options.sigma && name !== options.trials);
+  const [y, ...inputs] = ['y', ...(names.length > 0 ? names : ['x'])].map((name) => columnOf(data, name, 'data'));
+  const scale = scaleIn(options, data);
+  const count = lengthOf([y, ...inputs, ...(typeof scale === 'number' ? [] : [scale])]);
+  if (count === 0) throw outOfRange(y.label, 'at least one number long', y.values);
+  for (const input of inputs) if (typeof input.values[0] === 'number') checkedNumbers(input);
+  const observed = [
+    checkedNumbers(y),
+    typeof scale === 'number' ? new Float64Array(count).fill(scale) : checkedNumbers(scale),
+  ];
+  return { names, rows: rowsOf(inputs, names), observed };
+}
+
 export async function fitFunction(
   model: ModelFunction,
-  data: Table,
+  data: ColumnsByName,
   parameters: unknown,
   options: Options,
-): Promise<AnyFit> {
+): Promise<CurveSolution> {
   if (parameters === undefined) {
     throw new TypeError('a function needs its parameters, with a start or a range for each, such as { a: 1, k: 0.1 }');
   }
   const start = toStart(parameters, options.bounds, 'parameters');
-  const names = Object.hasOwn(data, 'x')
-    ? ['x']
-    : Object.keys(data).filter((name) => name !== 'y' && name !== options.sigma);
-  const [y, ...inputs] = ['y', ...(names.length > 0 ? names : ['x'])].map((name) => columnOf(data, name, 'data'));
-  const given = sigmaOf(options.sigma, data);
-  if (lengthOf([y, ...inputs, ...(typeof given === 'number' ? [] : [given])]) === 0) {
-    throw outOfRange(y.label, 'at least one number long', y.values);
-  }
-  for (const input of inputs) if (typeof input.values[0] === 'number') checkedNumbers(input);
-  const [observed, rows] = [checkedNumbers(y), rowsOf(inputs, names)];
-  const sigma = typeof given === 'number' ? given : checkedNumbers(given);
+  const { names, rows, observed } = dataFor(data, options);
+  const observations = await complete(observationsIn(options, observed, 'data.y'));
 
-  const residuals = (params: unknown): Float64Array =>
-    valuesOf(model, rows, params).map((value, i) => value - observed[i]);
-  const solution = await solve(toEvaluator(residuals, 'model'), start, { ...options, sigma });
-  const { result, uncertainty } = solution;
+  function* meansAt(values: Float64Array): Work<Float64Array> {
+    yield* pause(rows.length);
+    return valuesOf(model, rows, start.space.argument(values));
+  }
+  const likelihood =
+    options.family === 'gaussian' ? undefined : new ObservedLikelihood(options.family, observed, meansAt);
+  const residuals = (params: unknown): Float64Array => {
+    const means = valuesOf(model, rows, params);
+    return likelihood?.residualsAt(means) ?? means.map((mean, i) => mean - observed[0][i]);
+  };
+  const sigma = options.sigma === undefined ? 1 : observed[1];
+  const solution = await solve(
+    toEvaluator(residuals, 'model'),
+    start,
+    { ...options, sigma, likelihood },
+    {
+      assessment: (end) => (checkMeans(end, options), end),
+    },
+  );
+
+  const { result, estimate } = solution;
   if (result.reason === 'notFinite' && result.params) result.message += missingNames(model, rows[0], result.params);
-  Object.assign(result, { params: result.params ?? result.x.slice(), r2: explained(solution, observed, sigma) });
-  return withCurve(result, functionCurve(model, names, start, solution), uncertainty);
+  Object.assign(result, { params: result.params ?? result.x.slice() });
+  const squares = result.residuals.length > 0 ? dot(result.residuals, result.residuals) : NaN;
+  return withCurve(solution, options, {
+    curve: functionCurve(model, names, estimate),
+    inputs: () => [{ values: rows }],
+    observations,
+    squares,
+  });
 }

@@ -1,2 +1,5 @@
+export type { Family } from '../fitting/families.js';
+export type { Band } from '../statistics/propagation.js';
+export { compareFits } from './comparison.js';
 export { curveFit } from './curve-fit.js';
-export type { Band, Columns, CurveOptions, CurveResult } from './types.js';
+export type { BandOptions, Columns, Comparison, CurveOptions, CurveResult, Inverse } from './types.js';

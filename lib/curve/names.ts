@@ -1,9 +1,10 @@
 // A name that is no column is a parameter, so a misspelt column would be fitted without a murmur. These checks catch it.
 import { describe } from '../arguments/errors.js';
-import { editDistance, nearest } from '../arguments/options.js';
-import { namesOf } from './formula/expression.js';
-import type { Formula } from './formula/formula.js';
-import { mistake } from './formula/syntax.js';
+import { editDistance, hinted, nearest } from '../arguments/options.js';
+import { namesOf } from '../formula/expression.js';
+import type { Formula } from '../formula/formula.js';
+import { mistake } from '../formula/syntax.js';
+import type { Caller } from './caller.js';
 
 /** Shorter names are too easily alike: a, A, x and x0 may well stand side by side. */
 const LEAST_LETTERS = 4;
@@ -41,26 +42,27 @@ function listing(columns: readonly string[]): string {
   return `The columns are ${columns.slice(0, MOST_LISTED).map(describe).join(', ')}${rest}`;
 }
 
-/** The name that was likeliest meant for a column, and that column: by spelling, or else by the custom of x and t. */
-function likeliest(names: string[], columns: readonly string[]): [name: string, column: string] {
-  const unlikeness = ([name, column]: [string, string]): number => {
-    const [typed, meant] = [plain(name), plain(column).slice(0, 100)];
-    const share = meant.startsWith(typed) ? 0.5 : 1;
-    return (
-      (share * editDistance(typed, meant)) / Math.max(typed.length, meant.length) - (/^[xt]$/.test(typed) ? 0.5 : 0)
-    );
-  };
-  const pairs = names.flatMap((name) =>
-    columns.slice(0, MOST_LISTED).map((column): [string, string] => [name, column]),
-  );
-  return pairs.reduce((best, pair) => (unlikeness(pair) < unlikeness(best) ? pair : best));
+/** The name that was likeliest meant for a column, and that column if one is near it or there is no other. */
+function likeliest(names: string[], columns: readonly string[]): [name: string, column?: string] {
+  const meantBy = (name: string): string | undefined =>
+    nearest(name, columns) ?? columns.find((column) => column.startsWith(name));
+  // By custom, x and t are no parameters.
+  const customary = names.find((name) => /^[xt]$/i.test(name));
+  const name =
+    names.find((one) => one.length > 1 && meantBy(one)) ?? customary ?? names.find(meantBy) ?? names[names.length - 1];
+  return [name, meantBy(name) ?? (name === customary && columns.length === 1 ? columns[0] : undefined)];
 }
 
 /**
  * @param columns - All that the data have.
  * @param declared - The names that the user calls parameters.
  */
-export function checkNames(formula: Formula, columns: readonly string[], declared: readonly string[]): void {
+export function checkNames(
+  formula: Formula,
+  columns: readonly string[],
+  declared: readonly string[],
+  { declaring }: Caller,
+): void {
   const { text, left, right, positions } = formula;
   const refuse = (name: string, column: string | undefined, rest: string): never => {
     const hint = column === undefined ? '.' : `: did you mean ${written(column)}?`;
@@ -71,7 +73,12 @@ export function checkNames(formula: Formula, columns: readonly string[], declare
   const parameters = namesOf('parameter', right);
   const undeclared = parameters.filter((name) => !declared.includes(name));
 
-  if (!text.includes('=') && !left.varies) {
+  for (const name of formula.definitions.keys()) {
+    const kind = columns.includes(name) ? 'a column of the data' : declared.includes(name) ? 'a parameter' : undefined;
+    if (kind)
+      throw mistake(text, positions.get(name) ?? 0, `${describe(name)} is ${kind}, so it cannot be defined`, TypeError);
+  }
+  if (!formula.hasLeft && !left.varies) {
     throw mistake(text, 0, `expected a left side, as in y = a*x + b. ${listing(columns)}`, TypeError);
   }
   for (const name of namesOf('parameter', left)) {
@@ -84,20 +91,19 @@ export function checkNames(formula: Formula, columns: readonly string[], declare
   if (!left.varies) throw mistake(text, 0, 'the left side needs a column', TypeError);
   for (const name of undeclared) {
     const meant = columns.find((column) => isSlip(name, column, used.includes(column)));
-    if (meant !== undefined) refuse(name, meant, 'If it is a parameter, name it among the parameters');
+    if (meant !== undefined) refuse(name, meant, `If it is a parameter, ${declaring}`);
   }
   // A lone parameter is the fit of a mean.
   if (!right.varies && undeclared.length > 0 && parameters.length > 1) {
-    const [name, meant] = unused.length > 0 ? likeliest(undeclared, unused) : [undeclared[undeclared.length - 1]];
+    const [name, meant] = likeliest(undeclared, unused);
     refuse(name, meant, `The right side has no column at all. ${listing(columns)}`);
   }
   for (const name of declared) {
     if (parameters.includes(name)) continue;
-    const hint = parameters.length > 0 ? `: did you mean ${describe(nearest(name, parameters))}?` : '';
     throw new TypeError(
       used.includes(name)
         ? `${describe(name)} is a column of the data, so it cannot be a parameter`
-        : `the formula has no parameter ${describe(name)}${hint}`,
+        : `the formula has no parameter ${describe(name)}${hinted(name, parameters)}`,
     );
   }
   if (parameters.length === 0) throw new TypeError('the formula has no parameter to fit: every name in it is a column');

@@ -1,28 +1,58 @@
 import * as check from '../arguments/checks.js';
+import { columnOf, isList } from '../arguments/columns.js';
+import type { ColumnsByName, UncheckedColumn } from '../arguments/columns.js';
 import { describe, wrongType } from '../arguments/errors.js';
-import { nearest } from '../arguments/options.js';
+import { hinted, parseOptions } from '../arguments/options.js';
 import type { Parsed } from '../arguments/options.js';
-import { residualOptions } from '../least-squares/options.js';
+import { FAMILIES, hasTrials, isQuasi, LAWS } from '../fitting/families.js';
+import type { Family } from '../fitting/families.js';
+import { checkRobustScale, residualOptions } from '../least-squares/options.js';
 import { runOptions } from '../search/run/options.js';
-import { columnOf, isList } from './data.js';
-import type { Source, Table } from './data.js';
 
 export const curveOptions = {
   ...residualOptions,
   ...runOptions,
   global: check.boolean,
   sigma: check.anything,
+  family: check.oneOf(...FAMILIES),
+  trials: check.anything,
 };
 
-export type Options = Parsed<typeof curveOptions>;
+export type Options = Parsed<typeof curveOptions> & { family: Family };
 
-/** One standard deviation for all the rows, or a column of them, whose entries are still unchecked. */
-export function sigmaOf(sigma: unknown, data: Table): number | Source {
-  if (sigma === undefined) return 1;
-  if (typeof sigma === 'number') return check.positive(sigma, 'sigma');
-  if (isList(sigma)) return { label: 'sigma', values: sigma, positive: true };
-  if (typeof sigma !== 'string') throw wrongType('sigma', "a number, an array of numbers or a column's name", sigma);
-  if (Object.hasOwn(data, sigma)) return { ...columnOf(data, sigma, 'data'), positive: true };
-  const meant = describe(nearest(sigma, Object.keys(data)));
-  throw new TypeError(`sigma names ${describe(sigma)}, which is not a column: did you mean ${meant}?`);
+/** From here on, `absoluteSigma` says whether the dispersion is known, for any family. */
+export function checkOptions(options: unknown): Options {
+  const given = parseOptions(curveOptions, options);
+  const { family = 'gaussian' } = given;
+  checkRobustScale({ ...given, sigma: undefined });
+  if (given.trials !== undefined && !hasTrials(family))
+    throw new TypeError("trials has no effect without family 'binomial'");
+  if (family === 'gaussian') return { ...given, family };
+  const idle = (['sigma', 'absoluteSigma', 'robust'] as const).find(
+    (name) => given[name] !== undefined && given[name] !== false,
+  );
+  if (idle)
+    throw new TypeError(`${idle} cannot be used with family '${family}', which says itself how the rows scatter`);
+  return { ...given, family, absoluteSigma: LAWS[family].counts && !isQuasi(family) };
 }
+
+/** The option that says how much each row counts. */
+export const scaleName = (family: Family): 'sigma' | 'trials' => (hasTrials(family) ? 'trials' : 'sigma');
+
+/** A `sigma` or a number of trials: one for all the rows, or a column of them, whose entries are still unchecked. */
+export function scaleOf(
+  name: string,
+  given: unknown,
+  data: ColumnsByName,
+  dataName = 'data',
+): number | UncheckedColumn {
+  if (given === undefined) return 1;
+  if (typeof given === 'number') return check.positive(given, name);
+  if (isList(given)) return { label: name, values: given, positive: true };
+  if (typeof given !== 'string') throw wrongType(name, "a number, an array of numbers or a column's name", given);
+  if (Object.hasOwn(data, given)) return { ...columnOf(data, given, dataName), positive: true };
+  throw new TypeError(`${name} names ${describe(given)}, which is not a column${hinted(given, Object.keys(data))}`);
+}
+
+export const scaleIn = (options: Options, data: ColumnsByName): number | UncheckedColumn =>
+  scaleOf(scaleName(options.family), options[scaleName(options.family)], data);

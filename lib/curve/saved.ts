@@ -1,42 +1,97 @@
+// A fitted formula as JSON. docs/models.md describes it.
 import * as check from '../arguments/checks.js';
-import { wrongType } from '../arguments/errors.js';
-import { isRecord, labelOf } from '../search/space/parameters.js';
-import { namesOf } from './formula/expression.js';
-import { CONSTANTS, namesIn, parseFormula } from './formula/formula.js';
-import { formulaCurve, predict } from './predict.js';
+import type { Check } from '../arguments/checks.js';
+import { listOf, numbers, object, optional } from '../arguments/json.js';
+import type { JsonObject } from '../arguments/json.js';
+import { FAMILIES } from '../fitting/families.js';
+import type { Family } from '../fitting/families.js';
+import { namesOf } from '../formula/expression.js';
+import { CONSTANTS, namesIn, parseFormula } from '../formula/formula.js';
+import type { Formula } from '../formula/formula.js';
+import { labelOf } from '../search/space/parameters.js';
+import { Propagation } from '../statistics/propagation.js';
+import type { Sensitivities } from '../statistics/propagation.js';
+import type { FittedCurve } from './bands.js';
+import { formulaCurve } from './predict.js';
+import type { CurveSolution } from './result.js';
 
-/** All that is needed to evaluate a fitted formula again. */
 export interface SavedCurve {
   formula: string;
   params: Record<string, number>;
   /** The constants, such as pi, whose names were columns. */
   shadowed?: string[];
+  /** The names that its statements define. */
+  defined?: string[];
+  family: Family;
+  scale?: number | string;
+  span?: [number, number];
+  /** `parameters` gives the order of the rows. With no `dof`, the dispersion is known. */
+  errors?: Sensitivities & { parameters: string[]; deviation: number; dof?: number };
 }
 
-export interface OpenCurve {
-  /** The left side. */
-  target: string;
-  /** Those of the right side. */
-  columns: string[];
-  predict(columns: Record<string, Float64Array>): Float64Array;
+function savedErrors({ sensitivities, deviation, tailDof }: Propagation, parameters: string[]): SavedCurve['errors'] {
+  const { seen, unseen, blind } = sensitivities;
+  const isFinite = Number.isFinite(deviation) && [...seen, ...unseen].every((row) => row.every(Number.isFinite));
+  return isFinite
+    ? { parameters, seen, unseen, blind, deviation, dof: tailDof < Infinity ? tailDof : undefined }
+    : undefined;
+}
+
+export function savedCurve(
+  { text, definitions }: Formula,
+  { result, estimate, fitted }: CurveSolution,
+  columns: readonly string[],
+): SavedCurve {
+  const some = (names: string[]): string[] | undefined => (names.length > 0 ? names : undefined);
+  const { family, scale, errors } = fitted;
+  return {
+    formula: text,
+    params: result.params as Record<string, number>,
+    shadowed: some(namesIn(text).filter((name) => CONSTANTS.has(name) && columns.includes(name))),
+    defined: some([...definitions.keys()]),
+    family,
+    scale,
+    span: fitted.span(),
+    errors: errors && savedErrors(errors, estimate.space.naming?.map(({ name }) => name) ?? []),
+  };
+}
+
+function openErrors(fields: JsonObject, size: number): Propagation {
+  const matrix: Check<Float64Array[]> = (value, name) => {
+    const width = listOf(numbers(), size)(value, name)[0].length;
+    return listOf(numbers(width))(value, name);
+  };
+  const sensitivities = {
+    seen: matrix(fields.seen, 'errors.seen'),
+    unseen: matrix(fields.unseen, 'errors.unseen'),
+    blind: listOf(check.integer(0, size - 1))(fields.blind, 'errors.blind'),
+  };
+  const dof = optional(check.integer(1))(fields.dof, 'errors.dof') ?? Infinity;
+  return new Propagation(sensitivities, check.nonNegative(fields.deviation, 'errors.deviation'), dof);
 }
 
 /** Checks a saved curve. */
-export function openCurve(saved: unknown): OpenCurve {
-  if (!isRecord(saved)) throw wrongType('the curve', 'an object', saved);
-  const { params, shadowed = [] } = saved;
-  if (!isRecord(params)) throw wrongType('params', 'an object', params);
-  if (!Array.isArray(shadowed)) throw wrongType('shadowed', 'an array', shadowed);
+export function openCurve(saved: JsonObject): { formula: Formula; fitted: FittedCurve } {
+  const params = object(saved.params, 'params');
+  const [shadowed = [], defined = []] = ['shadowed', 'defined'].map((name) =>
+    optional(listOf(check.text))(saved[name], name),
+  );
   const isColumn = (name: string): boolean =>
-    !Object.hasOwn(params, name) && (!CONSTANTS.has(name) || shadowed.includes(name));
-  const { target, right } = parseFormula(check.text(saved.formula, 'formula'), isColumn);
-  const names = namesOf('parameter', right);
-  const x = Float64Array.from(names, (name) => check.finite(params[name], labelOf(name)));
-  const curve = formulaCurve(right, names, x);
-  return { target, columns: namesOf('column', right), predict: (columns) => predict(curve, columns) };
-}
+    !Object.hasOwn(params, name) && !defined.includes(name) && (!CONSTANTS.has(name) || shadowed.includes(name));
+  const formula = parseFormula(check.text(saved.formula, 'formula'), isColumn);
 
-export function savedCurve(formula: string, params: Record<string, number>, columns: readonly string[]): SavedCurve {
-  const shadowed = namesIn(formula).filter((name) => CONSTANTS.has(name) && columns.includes(name));
-  return shadowed.length > 0 ? { formula, params, shadowed } : { formula, params };
+  const used = namesOf('parameter', formula.right);
+  const errors = optional(object)(saved.errors, 'errors');
+  const names = errors ? listOf(check.oneOf(...used), used.length)(errors.parameters, 'errors.parameters') : used;
+  if (new Set(names).size < names.length) throw new RangeError('errors.parameters has a name twice');
+  const x = Float64Array.from(names, (name) => check.finite(params[name], labelOf(name)));
+  const span = optional(listOf(check.finite, 2))(saved.span, 'span') as [number, number] | undefined;
+  const fitted: FittedCurve = {
+    curve: formulaCurve(formula.right, names, x),
+    errors: errors && names.length > 0 ? openErrors(errors, names.length) : undefined,
+    family: optional(check.oneOf(...FAMILIES))(saved.family, 'family') ?? 'gaussian',
+    scale: typeof saved.scale === 'string' ? saved.scale : optional(check.positive)(saved.scale, 'scale'),
+    span: () => span,
+  };
+  return { formula, fitted };
 }

@@ -1,14 +1,49 @@
+import type { Family } from '../fitting/families.js';
 import type { NamedLeastSquaresResult, ResidualOptions } from '../least-squares/types.js';
 import type { NamedOptions } from '../search/run/types.js';
+import type { Band } from '../statistics/propagation.js';
 
 /** Columns by name, each an array or a typed array. Only those that a formula uses need hold numbers. */
 export type Columns<Data = Record<string, unknown>> = { readonly [Name in keyof Data]: ArrayLike<unknown> };
 
-/** A curve, and the confidence interval of its value in each row. New observations scatter more widely. */
-export interface Band {
-  fit: Float64Array;
-  lower: Float64Array;
-  upper: Float64Array;
+/** The options of `band` and `invert`. */
+export interface BandOptions {
+  /** Makes the interval hold a new observation, and not just the curve. For `invert` that is the default. */
+  prediction?: boolean;
+  /** That of the new observations, in any form that the fit takes. By default it is the fit's number or column. */
+  sigma?: number | ArrayLike<number> | string;
+  /** The same for a binomial fit. */
+  trials?: number | ArrayLike<number> | string;
+}
+
+/** Where a curve gives a reading. */
+export interface Inverse {
+  /** NaN unless there is just one such place. */
+  value: number;
+  /** The ends of its confidence interval. One that the data leave open is infinite. */
+  lower: number;
+  upper: number;
+  /**
+   * - `'found'`: it lies among the data.
+   * - `'extrapolated'`: it lies beyond them.
+   * - `'outside'`: the curve never gives this reading.
+   * - `'ambiguous'`: it does so more than once.
+   */
+  status: 'found' | 'extrapolated' | 'outside' | 'ambiguous';
+  /** Every such place among the data, or else beyond them. */
+  values: number[];
+  /** The same for people. It is empty if all is well. */
+  message: string;
+}
+
+/** What {@link compareFits} found. */
+export interface Comparison {
+  /** F, or the fall in the deviance where the dispersion is known. */
+  statistic: number;
+  /** How many more parameters the fuller fit determines. */
+  dof: number;
+  /** The chance of so large a statistic, if the simpler model is right. */
+  p: number;
 }
 
 /** The options of {@link curveFit}. */
@@ -16,18 +51,32 @@ export interface CurveOptions<Params = Record<string, number>>
   extends NamedOptions<Params>, Omit<ResidualOptions, 'sigma'> {
   /** The standard deviation of the left side: one for all rows, one for each, or the name of a column of them. */
   sigma?: number | ArrayLike<number> | string;
+  /** How the left side scatters about the right. Under any but the default, `'gaussian'`, `fun` is the deviance. */
+  family?: Family;
+  /** For a binomial fit: the number of trials, in the same forms as `sigma`. The default is 1. */
+  trials?: number | ArrayLike<number> | string;
   /** Tries many starts even where starts are given, and gives `minima`. */
   global?: boolean;
 }
 
-/** What {@link curveFit} found. `residuals` are the model less the observations, over `sigma`. */
+/** What {@link curveFit} found. `residuals` are the model less the observations, over `sigma`, or deviance residuals. */
 export type CurveResult<Params = Record<string, number>> = NamedLeastSquaresResult<Params> & {
-  /** The share of the observations' variation that the curve explains, weighted by `sigma`. NaN if they are constant. */
+  /** The share of the observations' variation, or of their deviance, that the curve explains. NaN if they are constant. */
   r2: number;
+  /** As R's `nls` and `glm` give it. Like the next three, it is NaN for a robust fit or a quasi family. */
+  logLikelihood: number;
+  /** Akaike's information criterion. A dispersion that is estimated counts as a parameter. */
+  aic: number;
+  /** The same, corrected for few rows. */
+  aicc: number;
+  /** Schwarz's criterion. */
+  bic: number;
   /** Under `global`: the best distinct local minima, best first. */
   minima?: { x: Float64Array; fun: number; params: Params }[];
   /** The curve at new rows: a formula's right side. A curve of one column also takes that column alone. */
   predict<Data extends Columns<Data>>(columns: Data | ArrayLike<unknown>): Float64Array;
-  /** The curve at new rows, with its pointwise confidence band. The default level is 0.95. */
-  band<Data extends Columns<Data>>(columns: Data | ArrayLike<unknown>, level?: number): Band;
+  /** The curve at new rows, with its pointwise confidence band, or that of new observations. The default level is 0.95. */
+  band<Data extends Columns<Data>>(columns: Data | ArrayLike<unknown>, level?: number, options?: BandOptions): Band;
+  /** For a curve of one column: the value of that column at which the right side gives this reading. */
+  invert(reading: number, level?: number, options?: BandOptions): Inverse;
 };

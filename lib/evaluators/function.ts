@@ -1,7 +1,7 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { wrongType } from '../arguments/errors.js';
 import { copyOf, toVector } from '../arguments/vectors.js';
 import type { Vector, VectorLike } from '../arguments/vectors.js';
+import { turnIfDue } from '../support/pace.js';
 import { ask, evaluatePoints } from './ask.js';
 import type { PointsEvaluator, Question } from './ask.js';
 import { isEvaluator } from './evaluator.js';
@@ -17,9 +17,6 @@ export type AnyLoss = (theta: Vector, data?: undefined, batch?: unknown) => unkn
 
 /** From this length on, a new array for each probe costs more than most losses, so one is reused. */
 export const REUSE_FROM = 2 ** 16;
-
-/** How long synchronous losses may keep timers and signals waiting, in milliseconds. */
-const TURN = 10;
 
 function caller(loss: AnyLoss, points: Points, batch: unknown, naming?: Naming): (j: number) => unknown {
   const reused = points instanceof Probes && points.base.length >= REUSE_FROM ? copyOf(points.base) : undefined;
@@ -50,7 +47,6 @@ export function evaluateNow(loss: AnyLoss, points: Points, { batch, signal }: Ev
 export class FunctionLoss implements PointsEvaluator {
   readonly concurrency = 1;
   readonly #loss: AnyLoss;
-  #turnEnds = 0;
 
   constructor(loss: AnyLoss) {
     this.#loss = loss;
@@ -66,13 +62,13 @@ export class FunctionLoss implements PointsEvaluator {
     const call = caller(this.#loss, points, batch, naming);
     const losses = new Float64Array(points.length);
     for (let j = 0; j < losses.length; j++) {
-      if (performance.now() > this.#turnEnds) {
-        await nextTurn();
-        this.#turnEnds = performance.now() + TURN;
-      }
+      const turn = turnIfDue();
+      if (turn) await turn;
       signal?.throwIfAborted();
       const result = call(j);
-      const outcome = toOutcome(typeof result === 'number' ? result : await result, expects);
+      // A result that is at hand is copied at once, since another call may reuse its array.
+      const isPromised = typeof (result as Partial<PromiseLike<unknown>> | undefined)?.then === 'function';
+      const outcome = toOutcome(isPromised ? await result : result, expects);
       if (typeof outcome === 'number') losses[j] = outcome;
       onResult?.(j, outcome);
     }

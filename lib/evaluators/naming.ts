@@ -1,5 +1,6 @@
 import { outOfRange, wrongType } from '../arguments/errors.js';
 import { isRecord } from './record.js';
+import { recordOf } from '../support/records.js';
 
 /** One of the values that a parameter may be chosen from. */
 export type Choice = string | number | boolean | null;
@@ -21,7 +22,7 @@ export function valueAt(point: ArrayLike<number>, i: number, naming: Naming | un
 
 /** The object that a loss gets. `fromEntries` makes even `__proto__` an ordinary key. */
 export function toNamed(point: ArrayLike<number>, naming: Naming): NamedPoint {
-  return Object.fromEntries(naming.map(({ name }, i) => [name, valueAt(point, i, naming)]));
+  return recordOf(naming, (i) => valueAt(point, i, naming));
 }
 
 /** A loss's first argument. */

@@ -38,8 +38,8 @@ const isList = (value: unknown): boolean => Array.isArray(value) || isVector(val
 export function adviceOn(result: unknown, expects: Expects | undefined): string {
   const constrained = isRecord(result) && 'fun' in result;
   const loss = constrained || (typeof result === 'number' && !Number.isNaN(result));
-  if (expects === 'residuals') return loss ? '. For a loss, call minimize()' : '';
-  if (expects === 'loss') return isList(result) ? '. For residuals, call leastSquares()' : '';
+  if (expects === 'residuals') return loss ? '. For a loss, call minimize(), or leave out --least-squares' : '';
+  if (expects === 'loss') return isList(result) ? '. For residuals, call leastSquares(), or add --least-squares' : '';
   if (isList(result)) return ". For residuals, call leastSquares(), or evaluate() with { expects: 'residuals' }";
   return constrained ? ". For constraints, call minimize(), or evaluate() with { expects: 'loss' }" : '';
 }

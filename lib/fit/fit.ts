@@ -3,22 +3,21 @@ import type { MatrixLike } from '../arguments/matrices.js';
 import type { VectorLike } from '../arguments/vectors.js';
 import { addon } from '../kernels/addon.js';
 import type { NativeFit } from '../kernels/data-types.js';
+import { Turn } from '../kernels/turns.js';
+import { turnIfDue } from '../support/pace.js';
 import { sourceOfA, sourceOfList, sourceOfWeights } from './input.js';
-import type { Source } from './input.js';
+import type { FitInput } from './input.js';
 import { linearModel } from './model.js';
 import { checkFolds, fitOptions } from './options.js';
-import type { Settings } from './options.js';
-import { nextTurn, whenFree } from './turns.js';
+import type { FitSettings } from './options.js';
 import type { FitOptions, LinearModel } from './types.js';
 import { Watch } from './watch.js';
 
 /** Up to this many numbers are copied before `fit` returns, however slow the machine. */
 const COPIED_AT_ONCE = 100_000;
-const SLICE_MS = 4;
 
-async function read(sources: Source[], job: NativeFit, watch: Watch): Promise<void> {
+async function read(sources: FitInput[], job: NativeFit, watch: Watch): Promise<void> {
   let copied = 0;
-  let deadline = -Infinity;
   for (const source of sources) {
     let position = 0;
     for (const piece of source.pieces()) {
@@ -26,14 +25,12 @@ async function read(sources: Source[], job: NativeFit, watch: Watch): Promise<vo
       if (taken < piece.length) throw outOfRange(source.nameOf(position + taken), 'finite', piece[taken]);
       position += taken;
       copied += taken;
-      if (copied <= COPIED_AT_ONCE || performance.now() < deadline) continue;
-      await watch.until(nextTurn());
-      deadline = performance.now() + SLICE_MS;
+      if (copied > COPIED_AT_ONCE) await watch.until(turnIfDue());
     }
   }
 }
 
-function noMemory({ rows, cols }: Source): RangeError {
+function noMemory({ rows, cols }: FitInput): RangeError {
   return new RangeError(`A is too large: there is not enough memory to fit ${rows} rows of ${cols} columns`);
 }
 
@@ -59,7 +56,7 @@ export async function fit(A: MatrixLike, b: VectorLike, options?: FitOptions): P
 }
 
 /** {@link fit} for an A that comes in pieces, and so need never be whole in memory but for the fit's own copy. */
-export async function fitSource(matrix: Source, b: VectorLike, settings: Settings): Promise<LinearModel> {
+export async function fitSource(matrix: FitInput, b: VectorLike, settings: FitSettings): Promise<LinearModel> {
   const { l1, l2, intercept, weights, validation, signal, onProgress } = settings;
   const { rows, cols } = matrix;
   const sources = [matrix, sourceOfList(b, 'b', rows)];
@@ -71,14 +68,14 @@ export async function fitSource(matrix: Source, b: VectorLike, settings: Setting
   if (!job) throw noMemory(matrix);
 
   const watch = new Watch(() => job.iterations(), signal, onProgress);
-  let solver: ReturnType<typeof whenFree> | undefined;
+  const turn = new Turn();
   try {
     watch.enter('reading');
     await read(sources, job, watch);
     if (folds) job.crossValidate(folds, validation.penalties);
     watch.enter('solving');
-    solver = whenFree(() => new Promise((resolve) => job.start(l1, l2, intercept, resolve)));
-    await watch.until(solver.ended);
+    await watch.until(turn.take());
+    await watch.until(new Promise((resolve) => job.start(l1, l2, intercept, resolve)));
 
     const result = job.result();
     if (!result) throw noMemory(matrix);
@@ -87,7 +84,7 @@ export async function fitSource(matrix: Source, b: VectorLike, settings: Setting
     return model;
   } finally {
     watch.close();
-    solver?.withdraw();
+    turn.end();
     job.cancel();
   }
 }

@@ -9,7 +9,7 @@ const PIECE = 1 << 15;
 const TYPED_PIECE = 1 << 20;
 
 /** Numbers in row-major order. */
-export interface Source {
+export interface FitInput {
   rows: number;
   cols: number;
   /** Each piece is valid until the next is asked for. */
@@ -69,7 +69,7 @@ function* piecesOfRows(A: readonly unknown[], rows: number, cols: number): Itera
   while (i < rows) yield buffer.subarray(0, fill());
 }
 
-export function sourceOfA(A: unknown): Source {
+export function sourceOfA(A: unknown): FitInput {
   const shape = shapeOf(A);
   const { rows, cols } = shape;
   const pieces = (): Iterable<Vector> =>
@@ -82,7 +82,7 @@ export function sourceOfA(A: unknown): Source {
 }
 
 /** A list with an entry for each row of A, such as b. */
-export function sourceOfList(given: unknown, name: string, rows: number): Source {
+export function sourceOfList(given: unknown, name: string, rows: number): FitInput {
   const values = list(given, name);
   if (values.length !== rows)
     throw outOfRange(`the length of ${name}`, `${rows}, one for each row of A`, values.length);
@@ -94,7 +94,7 @@ export function sourceOfList(given: unknown, name: string, rows: number): Source
   };
 }
 
-export function sourceOfWeights(weights: unknown, rows: number): Source {
+export function sourceOfWeights(weights: unknown, rows: number): FitInput {
   const source = sourceOfList(weights, 'weights', rows);
   function* pieces(): Iterable<Vector> {
     let position = 0;

@@ -37,7 +37,7 @@ export interface Validation {
   labels?: List;
 }
 
-export interface Settings extends Pick<Parsed<typeof OPTIONS>, 'weights' | 'signal' | 'onProgress'> {
+export interface FitSettings extends Pick<Parsed<typeof OPTIONS>, 'weights' | 'signal' | 'onProgress'> {
   l1: number;
   l2: number;
   intercept: boolean;
@@ -45,7 +45,7 @@ export interface Settings extends Pick<Parsed<typeof OPTIONS>, 'weights' | 'sign
   validation?: Validation;
 }
 
-export function fitOptions(options: unknown): Settings {
+export function fitOptions(options: unknown): FitSettings {
   const { l1 = 0, l2 = 0, intercept = true, folds, ...rest } = parseOptions(OPTIONS, options);
   if (typeof l1 === 'number') {
     if (folds !== undefined) throw new TypeError("folds is for cross-validation, so it needs l1: 'auto' or a list");

@@ -1,5 +1,6 @@
 import type { MatrixLike } from '../arguments/matrices.js';
 import type { VectorLike } from '../arguments/vectors.js';
+import type { Band } from '../statistics/propagation.js';
 
 /** The options of {@link fit}. */
 export interface FitOptions {
@@ -77,4 +78,9 @@ export interface LinearModel {
   interceptInterval(level?: number): [low: number, high: number];
   /** `A·coefficients + intercept`, computed on the calling thread. */
   predict(A: MatrixLike): Float64Array;
+  /**
+   * The same, with its confidence interval in each row, or with `prediction` that of a new observation. If the fit had
+   * weights, such observations need theirs. The default level is 0.95. It throws under a penalty.
+   */
+  band(A: MatrixLike, level?: number, options?: { prediction?: boolean; weights?: number | VectorLike }): Band;
 }

@@ -27,11 +27,11 @@ export class Watch {
     this.#throwIfStopped();
   }
 
-  async until(event: Promise<void>): Promise<void> {
+  async until(event: Promise<void> | undefined): Promise<void> {
     await new Promise<void>((resolve, reject) => {
       this.#wake = resolve;
       if (this.#stopped) resolve();
-      event.then(resolve, reject);
+      Promise.resolve(event).then(resolve, reject);
     });
     this.#throwIfStopped();
   }

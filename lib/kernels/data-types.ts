@@ -1,5 +1,16 @@
 import type { Vector } from '../arguments/vectors.js';
 
+/** What the error of a prediction comes from, as native/fit/leverage.h explains. Saved models hold it. */
+export interface Leverage {
+  base: number;
+  shift: Float64Array;
+  scale: Float64Array;
+  mean: Float64Array;
+  members: Float64Array;
+  factor: Float64Array;
+  relations: { column: number; tolerance: number; weights: Float64Array }[];
+}
+
 /** What a fit found. native/fit/fit.h says what each field is. */
 export interface NativeModel {
   coefficients: Float64Array;
@@ -8,7 +19,15 @@ export interface NativeModel {
   r2: number;
   rmse: number;
   l1: number;
-  errors?: { stderr: Float64Array; interceptStderr: number; dof: number; undetermined: Float64Array };
+  errors?: {
+    stderr: Float64Array;
+    interceptStderr: number;
+    dof: number;
+    undetermined: Float64Array;
+    deviation: number;
+    largestWeight?: number;
+    leverage?: Leverage;
+  };
   path?: { penalties: Float64Array; errors: Float64Array };
 }
 

@@ -2,7 +2,7 @@ import type { Box } from '../arguments/bounds.js';
 import { vectorType } from '../arguments/vectors.js';
 import type { Vector } from '../arguments/vectors.js';
 import { addon } from './addon.js';
-import type { Constant, RuleName } from './types.js';
+import type { StepConstant, RuleName } from './types.js';
 
 const MOMENTS = ['m', 'v', 'vMax'];
 
@@ -25,7 +25,7 @@ export class Stepper {
   /** After a dense step all weights are equal, so `#weights` is left stale until a sampled step needs it. */
   #lastWasDense = false;
 
-  constructor(rule: RuleName, theta: Vector, constants: Partial<Record<Constant, number>>) {
+  constructor(rule: RuleName, theta: Vector, constants: Partial<Record<StepConstant, number>>) {
     this.rule = rule;
     this.#theta = theta;
     this.settings = new Float64Array(this.#native.stateLength(this.#native.rules[rule], theta));

@@ -1,6 +1,7 @@
 import type { Vector } from '../arguments/vectors.js';
 import type { CurveAddon } from './curve-types.js';
 import type { DataAddon } from './data-types.js';
+import type { DenseAddon } from './dense-types.js';
 
 /** An instruction set that the kernels are compiled for. */
 export type SimdLevel = 'avx512' | 'avx2' | 'sse2' | 'neon' | 'scalar';
@@ -8,14 +9,14 @@ export type SimdLevel = 'avx512' | 'avx2' | 'sse2' | 'neon' | 'scalar';
 export type RuleName = 'madam' | 'adam' | 'amsgrad' | 'descent';
 
 /** The settings that stay the same from step to step. */
-export type Constant = 'beta1' | 'beta2' | 'beta3' | 'eps' | 'softClip';
+export type StepConstant = 'beta1' | 'beta2' | 'beta3' | 'eps' | 'softClip';
 
-type Setting = Constant | 'taken' | 'moves' | 'checkFinite' | 'alpha' | 'l1' | 'l2' | 'weightDecay';
+type StepSetting = StepConstant | 'taken' | 'moves' | 'checkFinite' | 'alpha' | 'l1' | 'l2' | 'weightDecay';
 
 type Maybe = Vector | undefined;
 
 /** What native/binding/ exports. */
-export interface Addon extends DataAddon, CurveAddon {
+export interface Addon extends DataAddon, CurveAddon, DenseAddon {
   /** What this machine supports, best first. */
   levels: SimdLevel[];
   maxThreads: number;
@@ -28,7 +29,7 @@ export interface Addon extends DataAddon, CurveAddon {
 
   rules: Record<RuleName, number>;
   /** Where each setting stands in a state. */
-  settings: Record<Setting, number>;
+  settings: Record<StepSetting, number>;
   stateLength(rule: number, theta: Vector): number;
   placeMoments(rule: number, theta: Vector, state: Float64Array): { moments: number[]; copies: number[] };
   gradientLimit(rule: number, theta: Vector): number;

@@ -1,4 +1,7 @@
-export type { RobustLoss } from '../statistics/robust.js';
+export type { RobustLoss } from '../fitting/robust.js';
+export type { Derived } from '../inference/derived.js';
+export type { ProfileInterval, ProfileOptions } from '../inference/intervals.js';
+export type { ProfileEnd } from '../inference/profile.js';
 export type { Interval } from '../statistics/uncertainty.js';
 export { leastSquares } from './least-squares.js';
 export type {

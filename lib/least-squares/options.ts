@@ -1,7 +1,7 @@
 import * as check from '../arguments/checks.js';
 import { outOfRange, wrongType } from '../arguments/errors.js';
 import { isVector, vectorLike } from '../arguments/vectors.js';
-import { robustLoss } from '../statistics/robust.js';
+import { robustLoss } from '../fitting/robust.js';
 import type { ResidualOptions } from './types.js';
 
 const sigma: check.Check<number | Float64Array> = (value, name) => {

@@ -1,109 +1,97 @@
 import type { Evaluator } from '../evaluators/evaluator.js';
-import { dot, vector } from '../linalg/dense.js';
-import type { Fit } from '../search/plans/least-squares.js';
-import { descendMixed, fitMixed } from '../search/plans/mixed-squares.js';
-import type { MixedFit } from '../search/plans/mixed-squares.js';
-import { Driver, settingOf } from '../search/run/drive.js';
-import { Ending } from '../search/run/ending.js';
+import { BlackBoxProblem } from '../fitting/black-box.js';
+import type { Likelihood } from '../fitting/black-box.js';
+import { localFit } from '../fitting/local-fit.js';
+import { notFitted } from '../fitting/problem.js';
+import { assess } from '../inference/assessment.js';
+import type { Assessment } from '../inference/assessment.js';
+import type { Estimate } from '../inference/derived.js';
+import type { Reopen } from '../inference/intervals.js';
+import { solutionOf } from '../inference/result.js';
+import type { Solution } from '../inference/result.js';
+import { Domain } from '../search/domain.js';
+import type { MixedSetting } from '../search/methods/discrete/grid.js';
+import type { Search } from '../search/protocol.js';
+import { REMARKS } from '../search/run/control.js';
+import { Driver, settingOf } from '../search/run/driver.js';
 import { searchGlobally } from '../search/run/global.js';
-import { perform, resultOf } from '../search/run/perform.js';
-import type { Plan } from '../search/run/perform.js';
-import type { Run, Task } from '../search/run/run.js';
+import { perform } from '../search/run/perform.js';
+import type { Strategy } from '../search/run/perform.js';
+import { answerOf } from '../search/run/result.js';
+import { Run } from '../search/run/run.js';
+import type { RunArguments } from '../search/run/run.js';
 import type { Start } from '../search/space/start.js';
-import { effectiveSquares } from '../statistics/robust.js';
-import { Uncertainty } from '../statistics/uncertainty.js';
-import { residualObjective, robustFor } from './objective.js';
-import { notFitted, withErrors } from './result.js';
-import type { AnyFit } from './result.js';
+import { descendMixedSquares } from '../search/strategies/mixed-squares.js';
+import { ownLoss, residualObjective } from './objective.js';
+import type { Derivatives } from './objective.js';
 import type { ResidualOptions } from './types.js';
 
 /** A call's checked options. */
-export type Given = ResidualOptions &
-  Omit<Task, keyof Start | 'evaluator' | 'objective'> & { jacobian?: (point: unknown) => unknown };
+export type SolveOptions = ResidualOptions &
+  Omit<RunArguments, keyof Start | 'evaluator' | 'objective'> &
+  Derivatives & { likelihood?: Likelihood };
 
-export interface Solution {
-  result: AnyFit & { residuals: Float64Array; robustScale?: number };
-  /** In the user's values. It is missing if the run ended before it could be measured. */
-  uncertainty?: Uncertainty;
+/** Evaluates the same residuals again, with no journal and none of the fit's limits or listeners. */
+function reopening(
+  { x0, box, space, evaluator, objective }: RunArguments,
+  differentiable: boolean,
+  likelihood?: Likelihood,
+): Reopen {
+  return async (limits, search) => {
+    const run = new Run({ x0, box, space, evaluator, objective, maxEvaluations: Infinity, ...limits }, undefined);
+    const setting = { ...settingOf(run, x0), differentiable };
+    try {
+      await new Driver(run).drive(search(() => new BlackBoxProblem(setting, space, likelihood), setting.width));
+    } finally {
+      run.close();
+    }
+  };
 }
 
-const MESSAGES: Record<Fit['verdict'], string> = {
-  converged: 'Converged to a local minimum.',
-  stalled:
-    'No step lowers the sum of squares, but its slope is not 0. The residuals may have a kink, a jump or an edge here.',
-  notFinite: 'The residuals are NaN or infinite at the start, and at every point tried around it.',
-};
-
-const UNRESPONSIVE = 'The residuals do not respond to any parameter here. Check the model, or try another start.';
-
-function endingOf(
-  { verdict, best, noisy, edges = [], linearization }: Fit,
-  start: Start,
-  undetermined: number[],
-): Ending {
-  const level = linearization?.factor.every((row) => row.every((entry) => entry === 0));
-  const movable = linearization?.fixed?.length !== start.x0.length;
-  if (level && movable && best.f > 0) return new Ending('stalled', UNRESPONSIVE, undetermined);
-  const sentences = [MESSAGES[verdict]];
-  if (noisy) sentences.push('The residuals are noisy or rounded, which limits its precision.');
-  if (edges.length > 0) {
-    const names = new Intl.ListFormat('en-GB').format(edges.map((i) => start.space.label(i)));
-    sentences.push(`It is at the edge of where the residuals are finite: give ${names} a bound.`);
-  }
-  return new Ending(verdict, sentences.join(' '), undetermined);
-}
-
-function uncertaintyOf(
-  { best, linearization, robust }: Fit,
-  start: Start,
-  absoluteSigma?: boolean,
-): Uncertainty | undefined {
-  if (!linearization) return undefined;
-  const { space } = start;
-  const { x, residuals } = best;
-  const [values, fixed] = [space.outward(x), notFitted(start)];
-  const factor = linearization.factor.map((row) => vector(x.length, (j) => row[j] / space.stretch(values, j)));
-  const squares = robust
-    ? effectiveSquares(robust.loss, robust.scale, residuals, x.length - fixed.length)
-    : dot(residuals, residuals);
-  return new Uncertainty({ ...linearization, factor, squares, absoluteSigma, fixed });
+/** What only the caller of {@link solve} knows. */
+export interface Amendments extends Pick<Estimate, 'definitions'> {
+  assessment?: (end: Assessment) => Assessment;
+  /** In place of evaluating the residuals again. */
+  reopen?: (x: Float64Array, residuals: Float64Array) => Reopen;
 }
 
 /** `leastSquares`, on checked arguments. */
-export async function solve(evaluator: Evaluator, start: Start, given: Given): Promise<Solution> {
-  const fitted = start.x0.length - notFitted(start).length;
-  let fit: MixedFit | undefined;
-  let uncertainty: Uncertainty | undefined;
+export function solve(
+  evaluator: Evaluator,
+  start: Start,
+  options: SolveOptions,
+  { assessment = (end) => end, reopen, definitions }: Amendments = {},
+): Promise<Solution> {
+  const { x0, box, space } = start;
+  const lossFor = ownLoss(options, x0.length - notFitted({ space, domain: Domain.around(x0, box) }).length);
 
-  function conclude(run: Run, found: MixedFit): Ending {
-    fit = found;
-    // The errors belong to this point. A lower value owes its place to rounding, noise or another robust scale.
-    if (fit.linearization) run.best.overrule(fit.best.x, fit.best);
-    uncertainty = uncertaintyOf(fit, start, given.absoluteSigma);
-    const undetermined = [...(uncertainty?.undetermined ?? []), ...(fit.tied ?? [])].sort((a, b) => a - b);
-    return endingOf(fit, start, undetermined);
+  function* fitAndAssess(setting: MixedSetting, x: Float64Array): Search<Assessment> {
+    const problem = new BlackBoxProblem(setting, space, options.likelihood);
+    return yield* assess(problem, yield* localFit(problem, x, options), options.absoluteSigma);
   }
 
-  const plan: Plan = async (run, x) => {
-    fit = uncertainty = undefined;
-    const robust = given.robust && { loss: given.robust, scale: given.robustScale };
-    const setting = { ...settingOf(run, x), robust };
-    if (!given.global || setting.domain.free.length === 0) {
-      return conclude(run, await new Driver(run).drive(fitMixed(setting, new Float64Array(x))));
-    }
+  const strategy: Strategy = (run, x) => {
+    const setting = settingOf(run, x);
+    if (!options.global || setting.domain.free.length === 0)
+      return new Driver(run).drive(fitAndAssess(setting, new Float64Array(x)));
     return searchGlobally(run, x, {
-      descend: (side, from) => descendMixed({ ...side, robust }, from),
-      polish: (side, from) => fitMixed({ ...side, robust }, from.x),
-      conclude: (found) => conclude(run, found),
+      descend: (side, from) =>
+        descendMixedSquares({ ...side, robust: from.residuals && lossFor(from.residuals) }, from),
+      polish: (side, from) => fitAndAssess(side, from.x),
     });
   };
 
-  const task = { ...given, ...start, evaluator, objective: residualObjective(given, start.space, fitted) };
-  const result = await perform(task, plan, (run, ending) => {
-    const residuals = run.best.value.residuals?.slice() ?? new Float64Array();
-    const robustScale = (fit?.robust ?? robustFor(given, residuals, fitted))?.scale;
-    const errors = withErrors(resultOf(run, ending), start, residuals.length, uncertainty);
-    return Object.assign(errors, { residuals }, given.robust && { robustScale });
+  const task = { ...options, ...start, evaluator, objective: residualObjective(options, space, lossFor) };
+  return perform(task, strategy, (run, end: Assessment) => {
+    const answer = answerOf(run, end);
+    const residuals = answer.residuals?.slice() ?? new Float64Array();
+    const differentiable = task.objective.derivative !== undefined && !run.remarks.has(REMARKS.wrongJacobian);
+    return solutionOf(run, { ...assessment(end), message: end.message }, residuals, {
+      robust: end.robust ?? lossFor(residuals),
+      reopen:
+        reopen?.(space.outward(new Float64Array(answer.x)), residuals) ??
+        reopening(task, differentiable, options.likelihood),
+      definitions,
+    });
   });
-  return { result, uncertainty };
 }

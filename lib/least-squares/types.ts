@@ -1,7 +1,9 @@
 import type { Matrix, MatrixLike } from '../arguments/matrices.js';
 import type { Vector, VectorLike } from '../arguments/vectors.js';
 import type { MinimizeResult, NamedOptions, NamedResult, RunOptions } from '../search/run/types.js';
-import type { RobustLoss } from '../statistics/robust.js';
+import type { RobustLoss } from '../fitting/robust.js';
+import type { Derived } from '../inference/derived.js';
+import type { ProfileInterval, ProfileOptions } from '../inference/intervals.js';
 import type { Interval } from '../statistics/uncertainty.js';
 
 /** How residuals are weighed. */
@@ -49,17 +51,25 @@ export interface LeastSquaresResult<V extends Vector = Float64Array> extends Min
   robustScale?: number;
   /** Each parameter's confidence interval, by Student's t. The default level is 0.95. */
   intervals(level?: number): Interval[];
+  /** Each parameter's profile interval, which holds where the model is far from linear. It evaluates the model again. */
+  profile(level?: number, options?: ProfileOptions): Promise<ProfileInterval[]>;
+  /** A function of the parameters, with its error by the delta method. */
+  derive(quantity: (x: Float64Array) => number, level?: number): Derived;
 }
 
 /** The result of {@link leastSquares} from a start with names. `covariance` is in key order. */
 export type NamedLeastSquaresResult<Params> = NamedResult<
   Params,
-  Omit<LeastSquaresResult, 'stderr' | 'atBound' | 'intervals'>
+  Omit<LeastSquaresResult, 'stderr' | 'atBound' | 'intervals' | 'profile' | 'derive'>
 > & {
   /** Each parameter's standard error, in your own units. It is 0 for one that is fixed, an integer or a choice. */
   stderr: Record<keyof Params, number>;
   /** The names of the parameters that lie on a bound. */
   atBound: (keyof Params & string)[];
-  /** Each parameter's confidence interval, by Student's t. The default level is 0.95. */
+  /** Each parameter's confidence interval, by Student's t, and under `log` in its logarithm. The default level is 0.95. */
   intervals(level?: number): Record<keyof Params, Interval>;
+  /** Each parameter's profile interval, which holds where the model is far from linear. It evaluates the model again. */
+  profile(level?: number, options?: ProfileOptions<keyof Params>): Promise<Record<keyof Params, ProfileInterval>>;
+  /** A formula in the parameters, such as `'log(2)/k'`, or a function of them, with its error by the delta method. */
+  derive(quantity: string | ((params: Params) => number), level?: number): Derived;
 };

@@ -11,6 +11,8 @@ export function square(size: number, entry: (i: number, j: number) => number): R
   return range(size).map((i) => vector(size, (j) => entry(i, j)));
 }
 
+export const identity = (size: number, diagonal = 1): Rows => square(size, (i, j) => (i === j ? diagonal : 0));
+
 export function range(length: number): number[] {
   const indices = [];
   for (let i = 0; i < length; i++) indices.push(i);
@@ -35,6 +37,15 @@ export const difference = (a: Float64Array, b: Float64Array): Float64Array => ad
 
 export const times = (matrix: Rows, v: Float64Array): Float64Array => vector(matrix.length, (i) => dot(matrix[i], v));
 
+export function columnOf(matrix: Rows, j: number): Float64Array {
+  const column = new Float64Array(matrix.length);
+  for (let i = 0; i < column.length; i++) column[i] = matrix[i][j];
+  return column;
+}
+
+/** The product of each vector with each. */
+export const innerProducts = (vectors: Rows): Rows => vectors.map((v) => times(vectors, v));
+
 /** The position of the least value; the first, if several tie. */
 export function lowest(values: ArrayLike<number>): number {
   let at = 0;
@@ -53,6 +64,13 @@ export function combination(rows: Rows, weights: ArrayLike<number>): Float64Arra
 
 export const scaled = (v: Float64Array, factor: number): Float64Array =>
   addScaled(new Float64Array(v.length), factor, v);
+
+/** It differs from scaling by the inverse where that would overflow. */
+export function divided(v: Float64Array, divisor: number): Float64Array {
+  const result = new Float64Array(v.length);
+  for (let i = 0; i < v.length; i++) result[i] = v[i] / divisor;
+  return result;
+}
 
 /** The vector that is `value` at `at` and 0 elsewhere. */
 export function unit(length: number, at: number, value = 1): Float64Array {

@@ -1,4 +1,4 @@
-import { square, vector } from './dense.js';
+import { identity, vector } from './dense.js';
 import type { Rows } from './dense.js';
 
 export function rotate(a: Float64Array, b: Float64Array, cos: number, sin: number): void {
@@ -13,7 +13,7 @@ export function rotate(a: Float64Array, b: Float64Array, cos: number, sin: numbe
 export function eigen(matrix: Rows): { values: Float64Array; vectors: Rows } {
   const size = matrix.length;
   const A = matrix.map((row) => row.slice());
-  const vectors = square(size, (i, j) => Number(i === j));
+  const vectors = identity(size);
   for (let sweep = 0, turned = true; turned && sweep < 30; sweep++) {
     turned = false;
     for (let p = 0; p < size; p++) {

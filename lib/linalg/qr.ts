@@ -32,3 +32,12 @@ export function triangularFactor(columns: readonly Float64Array[]): Rows {
   });
   return R;
 }
+
+/** The columns of an upper triangular matrix's inverse, from its rows. */
+export function triangularInverse(R: Rows): Rows {
+  return R.map((_, k) => {
+    const column = new Float64Array(R.length);
+    for (let i = k; i >= 0; i--) column[i] = (Number(i === k) - dot(R[i], column, k + 1)) / R[i][i];
+    return column;
+  });
+}

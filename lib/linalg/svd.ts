@@ -1,4 +1,4 @@
-import { dot, norm, square, vector } from './dense.js';
+import { dot, identity, norm, vector } from './dense.js';
 import type { Rows } from './dense.js';
 import { rotate } from './eigen.js';
 
@@ -12,7 +12,7 @@ const MOST_SWEEPS = 40;
 export function svd(columns: readonly Float64Array[]): { values: Float64Array; vectors: Rows } {
   const size = columns.length;
   const A = columns.map((column) => column.slice());
-  const vectors = square(size, (i, j) => Number(i === j));
+  const vectors = identity(size);
   for (let sweep = 0, turned = true; turned && sweep < MOST_SWEEPS; sweep++) {
     turned = false;
     for (let p = 0; p < size; p++) {

@@ -3,8 +3,9 @@ import type { Probes } from '../evaluators/points.js';
 import { Madam } from '../optimizers/madam.js';
 import { StepOverflow } from '../optimizers/refusal.js';
 import { defaultBudget } from '../search/run/budget.js';
-import { Ending } from '../search/run/ending.js';
 import type { Run } from '../search/run/run.js';
+import { Stopped } from '../search/run/termination.js';
+import type { Termination } from '../search/run/termination.js';
 import { auto } from './auto.js';
 import { isPenalised, stepUntilSettled, watched } from './stepping.js';
 import type { MethodOptions } from './types.js';
@@ -65,12 +66,12 @@ async function cool(run: Run, theta: Vector, settings: MethodOptions, steps: Met
   const evaluator = watched(run, rate.observe);
   // A journal is replayed faster than it was written, so the clock must not decide its course.
   const deadline = run.journal ? Infinity : ANNEALING_SHARE * (run.task.maxTime ?? Infinity);
-  for (let step = 0; step < maxSteps && run.progress.elapsed() < deadline; step++) {
+  for (let step = 0; step < maxSteps && run.interruption.elapsed < deadline; step++) {
     try {
       await madam.update(evaluator, { ...steps, gradSamples });
     } catch (thrown) {
       if (thrown instanceof StepOverflow) return;
-      if (!(thrown instanceof Ending && thrown.reason === 'notFinite')) throw thrown;
+      if (!(thrown instanceof Stopped && thrown.reason === 'notFinite')) throw thrown;
       if (!Number.isFinite(run.best.value.f)) return;
       theta.set(run.best.x);
     }
@@ -79,14 +80,19 @@ async function cool(run: Run, theta: Vector, settings: MethodOptions, steps: Met
 }
 
 /** As in a global search, a success means a confirmed local minimum and no more. */
-async function polish(run: Run, batch: unknown): Promise<Ending> {
-  const { reason, message, undetermined } = await auto(run, run.best.x.slice(), batch);
-  const tally = reason === 'converged' ? ' Annealing found it once, and a better one may exist.' : '';
-  return new Ending(reason, message + tally, undetermined);
+async function polish(run: Run, batch: unknown): Promise<Termination> {
+  const end = await auto(run, run.best.x.slice(), batch);
+  const tally = end.reason === 'converged' ? ' Annealing found it once, and a better one may exist.' : '';
+  return { ...end, message: end.message + tally };
 }
 
 /** Annealed Madam, which passes over local minima, and then a polish of the best point. */
-export async function anneal(run: Run, start: Vector, settings: MethodOptions, steps: MethodOptions): Promise<Ending> {
+export async function anneal(
+  run: Run,
+  start: Vector,
+  settings: MethodOptions,
+  steps: MethodOptions,
+): Promise<Termination> {
   await cool(run, start, settings, steps);
   if (!isPenalised(steps)) return polish(run, steps.batch);
   // The polish knows nothing of penalties, and would undo them.

@@ -1,18 +1,23 @@
-import type { AnyFinding, AnyVerdict } from '../search/plans/nearest.js';
 import type { Value } from '../search/protocol.js';
-import { Ending } from '../search/run/ending.js';
+import { CONVERGED, coordinatesWith, NOT_UNIQUE } from '../search/run/termination.js';
+import type { Termination } from '../search/run/termination.js';
 import type { StopReason } from '../search/run/types.js';
+import type { Finding, Verdict } from '../search/strategies/finding.js';
+import { isRandom } from '../search/tolerance.js';
 
-const ENDINGS: Record<AnyVerdict, [StopReason, string]> = {
-  minimum: ['converged', 'Converged to a local minimum.'],
-  rough: ['converged', 'Converged: the loss is not smooth here, and a search around this point found nothing lower.'],
+const ENDINGS: Record<Verdict, [StopReason, string]> = {
+  minimum: ['converged', CONVERGED],
+  nonsmooth: [
+    'converged',
+    'Converged: the loss is not smooth here, and a search around this point found nothing lower.',
+  ],
   unbounded: ['unbounded', 'The loss seems to improve without limit. Check its sign, or give bounds.'],
   unresponsive: [
     'stalled',
     'The loss hardly responds to the parameters, however widely they are probed. Try another start.',
   ],
-  drowned: ['stalled', 'Noise in the loss hides any gain on the start. Average more samples in each evaluation.'],
-  misled: ['stalled', 'No step against the gradient lowers the loss.'],
+  tooNoisy: ['stalled', 'Noise in the loss hides any gain on the start. Average more samples in each evaluation.'],
+  wrongGradient: ['stalled', 'No step against the gradient lowers the loss.'],
   infeasible: [
     'infeasible',
     'No point was found that meets the constraints. They may conflict, or need another start.',
@@ -26,12 +31,13 @@ export const notFinite = ({ f }: Value): string =>
   `${Number.isFinite(f) ? 'A constraint' : 'The loss'} is NaN or infinite at the start and at every point tried around it.`;
 
 /** What to tell the user of the place where a local search has ended. */
-export function conclusion({ verdict, noise, undetermined }: AnyFinding): Ending {
+export function conclusion({ verdict, noise, caveats }: Finding): Termination {
   const [reason, message] = ENDINGS[verdict];
-  if (reason !== 'converged') return new Ending(reason, message, undetermined);
-  if (noise.size > 0 && !noise.stepped) {
+  const end = { reason, message, caveats };
+  if (reason !== 'converged') return end;
+  if (isRandom(noise)) {
     const size = Number(noise.size.toPrecision(1));
-    return new Ending(reason, `Converged as far as the noise in the loss, about ${size}, allows.`, undetermined);
+    return { ...end, message: `Converged as far as the noise in the loss, about ${size}, allows.` };
   }
-  return new Ending(reason, undetermined.length > 0 ? 'Converged, but not to a single point.' : message, undetermined);
+  return coordinatesWith('undetermined', end).length > 0 ? { ...end, message: NOT_UNIQUE } : end;
 }

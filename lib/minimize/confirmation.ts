@@ -2,19 +2,19 @@
 import { median } from '../linalg/dense.js';
 import { measureNoise } from '../search/derivatives/noise.js';
 import type { Setting } from '../search/domain.js';
-import type { AnyFinding } from '../search/plans/nearest.js';
 import { values } from '../search/protocol.js';
 import type { Search, Value } from '../search/protocol.js';
-import { Ending } from '../search/run/ending.js';
 import type { Incumbent } from '../search/run/incumbent.js';
 import type { Run } from '../search/run/run.js';
+import type { Termination } from '../search/run/termination.js';
+import type { Finding } from '../search/strategies/finding.js';
 import { isRandom } from '../search/tolerance.js';
 
 /** A loss this many deviations below the search's estimate may be an outlier. It is one if its neighbours are that many above. */
 const OUTLIER = { below: 4, above: 2 };
 
 /** Sets aside a best point that owes its place to heavy-tailed noise. */
-export function* discountOutlier(setting: Setting, incumbent: Incumbent, { best, noise }: AnyFinding): Search<void> {
+export function* discountOutlier(setting: Setting, incumbent: Incumbent, { best, noise }: Finding): Search<void> {
   const { f } = incumbent.value;
   if (!isRandom(noise) || f >= best.f - OUTLIER.below * noise.size) return;
   const { level } = yield* measureNoise(setting, { x: new Float64Array(incumbent.x), f });
@@ -45,7 +45,7 @@ const REPRODUCIBLE = 1e-9;
  * Evaluates the best point again, with nothing running beside it. Copies of a program that share a scratch file read
  * each other's results, and then the best loss belongs to some other point.
  */
-export async function repeatAlone(run: Run, batch: unknown): Promise<Ending | undefined> {
+export async function repeatAlone(run: Run, batch: unknown): Promise<Termination | undefined> {
   const [x, { f }] = [run.best.x.slice(), run.best.value];
   const repeats: Value[] = [];
   while (repeats.length < REPEATS.count) {
@@ -56,10 +56,8 @@ export async function repeatAlone(run: Run, batch: unknown): Promise<Ending | un
   const losses = repeats.map((value) => value.f);
   if (Math.abs(median(losses) - f) <= REPEATS.ranges * (Math.max(...losses) - Math.min(...losses))) return undefined;
   run.best.overrule(x, repeats[0]);
-  const { sign } = run.task.objective;
-  return new Ending(
-    'stalled',
-    `The best point gave ${sign * f} beside other evaluations, but ${sign * losses[0]} when run alone. ` +
-      'Copies of the loss may share a scratch file or other state: give each its own, or run one at a time.',
-  );
+  const message =
+    `The best point gave ${run.sign * f} beside other evaluations, but ${run.sign * losses[0]} when run alone. ` +
+    'Copies of the loss may share a scratch file or other state: give each its own, or run one at a time.';
+  return { reason: 'stalled', message };
 }

@@ -6,6 +6,8 @@ export type {
   NamedResult,
   RunOptions,
   StopReason,
+  Warning,
+  WarningCode,
 } from '../search/run/types.js';
 export type { ChoiceParameter, NamedStart, NumberParameter, Params } from '../search/space/types.js';
 export { minimize } from './minimize.js';

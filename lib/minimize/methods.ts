@@ -9,7 +9,7 @@ import { Descent } from '../optimizers/descent.js';
 import type { Optimizer } from '../optimizers/optimizer.js';
 import { Madam, madamOptions, madamStepOptions } from '../optimizers/madam.js';
 import { optimizerOptions, penaltyOptions, stepOptions } from '../optimizers/options.js';
-import type { Plan } from '../search/run/perform.js';
+import type { Strategy } from '../search/run/perform.js';
 import { labelOf } from '../search/space/parameters.js';
 import { toStart } from '../search/space/start.js';
 import type { Start } from '../search/space/start.js';
@@ -29,7 +29,7 @@ const tables: Record<Exclude<MinimizeMethod, 'auto'>, [optimizer: OptionTable, s
   descent: [optimizerOptions, forSteps],
 };
 
-interface Choice {
+interface MethodChoice {
   method?: MinimizeMethod;
   options?: unknown;
   bounds?: unknown;
@@ -52,7 +52,7 @@ function checkSuits(name: MinimizeMethod, { space }: Start, constraints: unknown
 const pairsOf = ({ lower, upper }: Box): Bounds => Array.from(lower, (least, i) => [least, upper[i]]);
 
 /** Checks the start, and a method's options. The bounds may be given beside those options or among them. */
-export function chooseMethod(choice: Choice, x0: unknown): { method: Plan; start: Start } {
+export function chooseMethod(choice: MethodChoice, x0: unknown): { method: Strategy; start: Start } {
   const { method: name = 'auto', options = {} } = choice;
   if (name === 'auto') {
     const all = Object.assign({}, ...Object.values(tables).flat()) as OptionTable;

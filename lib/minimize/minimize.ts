@@ -5,8 +5,11 @@ import type { Evaluator, Loss } from '../evaluators/evaluator.js';
 import { toEvaluator } from '../evaluators/function.js';
 import type { LossResult } from '../evaluators/outcome.js';
 import { runOptions } from '../search/run/options.js';
-import { perform, resultOf } from '../search/run/perform.js';
+import { perform } from '../search/run/perform.js';
+import { resultOf } from '../search/run/result.js';
+import { caveatOn } from '../search/run/termination.js';
 import type { MinimizeResult, NamedResult } from '../search/run/types.js';
+import { onBounds } from '../search/run/warnings.js';
 import type { NamedStart, NotAny, Params } from '../search/space/types.js';
 import { auto } from './auto.js';
 import { chooseMethod } from './methods.js';
@@ -70,9 +73,10 @@ export async function minimize(loss: unknown, x0: unknown, options?: unknown): P
   const { method, start } = chooseMethod(given, x0);
   const { box, space } = start;
   const fixed = box?.lower.every((lower, i) => lower === box.upper[i]);
-  return perform(
-    { ...given, ...start, evaluator, objective: lossObjective(given, space) },
-    fixed ? auto : method,
-    resultOf,
-  );
+  const task = { ...given, ...start, evaluator, objective: lossObjective(given, space) };
+  const { result } = await perform(task, fixed ? auto : method, (run, { reason, message, caveats = [] }) => {
+    const atBound = caveatOn('atBound', onBounds(start, run.best.x));
+    return { result: resultOf(run, { reason, message, caveats: [...caveats, ...atBound] }) };
+  });
+  return result;
 }

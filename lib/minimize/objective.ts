@@ -10,7 +10,7 @@ import type { MinimizeMethod } from './types.js';
 
 type Lists = Required<Constraints>;
 
-interface Given {
+interface LossOptions {
   method?: MinimizeMethod;
   maximize?: boolean;
   gradient?: (point: unknown) => unknown;
@@ -37,7 +37,10 @@ function steady(source: string): (lists: Lists) => Lists {
 }
 
 /** A loss that is one number, with its gradient and its constraints. */
-export function lossObjective({ method = 'auto', maximize, gradient, constraints }: Given, space: Space): Objective {
+export function lossObjective(
+  { method = 'auto', maximize, gradient, constraints }: LossOptions,
+  space: Space,
+): Objective {
   const sign = maximize ? -1 : 1;
   const [checkOwn, checkCheap] = [steady('the loss'), steady('constraints')];
   const cheap =

@@ -10,8 +10,9 @@ import { answer, differences } from '../optimizers/differences.js';
 import { Madam } from '../optimizers/madam.js';
 import type { Optimizer } from '../optimizers/optimizer.js';
 import { StepOverflow } from '../optimizers/refusal.js';
-import { Ending } from '../search/run/ending.js';
 import type { Run } from '../search/run/run.js';
+import { caveatOn, Stopped } from '../search/run/termination.js';
+import type { Termination } from '../search/run/termination.js';
 import type { MethodOptions } from './types.js';
 
 /** How far from a settled point, relative to each parameter, the loss must be no lower. */
@@ -25,16 +26,16 @@ const OVERFLOW = "The next step would overflow. Try a smaller alpha or penalty, 
 export const isPenalised = ({ l1Penalty, l2Penalty, weightDecay }: MethodOptions): boolean =>
   [l1Penalty, l2Penalty, weightDecay].some(Boolean);
 
-function notFinite(what: string, run: Run): Ending {
+function notFinite(what: string, run: Run): Stopped {
   const where =
     run.budget.nit === 0 ? 'at the start.' : "where the last step led. Try a smaller alpha, bounds, or method 'auto'.";
-  return new Ending('notFinite', `The ${what} is NaN or infinite ${where}`);
+  return new Stopped('notFinite', `The ${what} is NaN or infinite ${where}`);
 }
 
 const lossesAt = async (run: Run, points: Points, batch: unknown): Promise<Float64Array> =>
   Float64Array.from(await run.evaluate(points, batch), ({ f }) => f);
 
-/** The run as an optimizer's evaluator. A step from a point whose loss is not finite throws an Ending. */
+/** The run as an optimizer's evaluator. A step from a point whose loss is not finite stops the run. */
 export function watched(run: Run, observe?: (probes: Probes, losses: Float64Array) => void): PointsEvaluator {
   return {
     evaluate: (points, options) =>
@@ -91,7 +92,7 @@ export async function stepUntilSettled(
   optimizer: Optimizer<Vector>,
   steps: MethodOptions,
   alpha: MethodOptions['alpha'],
-): Promise<Ending> {
+): Promise<Termination> {
   const gradient = run.budget.differentiable;
   const theta = optimizer.current();
   /** Whether the loss has shown a slope since the last look at the steps. */
@@ -119,7 +120,7 @@ export async function stepUntilSettled(
   if (gradient || gradSamples === 0) await evaluateHere();
   for (;;) {
     await step().catch((thrown: unknown) => {
-      throw thrown instanceof StepOverflow ? new Ending('notFinite', OVERFLOW) : thrown;
+      throw thrown instanceof StepOverflow ? new Stopped('notFinite', OVERFLOW) : thrown;
     });
     // Otherwise the next step's probes bring the loss at this point with them.
     if (gradient || run.budget.nit + 1 === run.budget.maxIterations) await evaluateHere();
@@ -136,14 +137,22 @@ export async function stepUntilSettled(
     sloped = false;
     if (travelled > share * longest) continue;
     const { found, idle } = balanced ? { found: 'higher', idle: [] } : await surroundings(run, theta, batch);
-    if (found === 'higher') return new Ending('converged', 'Converged: the steps have died away at a minimum.', idle);
+    if (found === 'higher')
+      return {
+        reason: 'converged',
+        message: 'Converged: the steps have died away at a minimum.',
+        caveats: caveatOn('undetermined', idle),
+      };
     if (found === 'flat')
-      return new Ending('stalled', "The loss does not respond to small moves here. Try a larger dx, or method 'auto'.");
+      return {
+        reason: 'stalled',
+        message: "The loss does not respond to small moves here. Try a larger dx, or method 'auto'.",
+      };
     if (travelled === 0)
-      return new Ending(
-        'stalled',
-        "The steps have died away short of a minimum. Try a larger alpha or dx, or method 'auto'.",
-      );
+      return {
+        reason: 'stalled',
+        message: "The steps have died away short of a minimum. Try a larger alpha or dx, or method 'auto'.",
+      };
     share /= 4;
   }
 }

@@ -20,7 +20,7 @@ export interface Contents<Facts> {
   vectors: Record<string, Vector>;
 }
 
-interface Layout {
+interface CheckpointLayout {
   precision: 'float64' | 'float32';
   length: number;
   vectors: string[];
@@ -44,7 +44,7 @@ export function writeContents(path: string, { facts, vectors }: Contents<object>
   const names = Object.keys(vectors);
   const { theta } = vectors;
   const precision = vectorType(theta) === Float32Array ? 'float32' : 'float64';
-  const layout: Layout = { precision, length: theta.length, vectors: names };
+  const layout: CheckpointLayout = { precision, length: theta.length, vectors: names };
   const header = Buffer.from(JSON.stringify({ ...facts, ...layout }));
   const preamble = Buffer.alloc(AT.header);
   MAGIC.copy(preamble);
@@ -110,7 +110,7 @@ export async function readContents<Facts>(path: string): Promise<Contents<Facts>
   const file = await open(path, 'r');
   try {
     const [preamble, header] = await readHead(file);
-    const facts = JSON.parse(header.toString()) as Facts & Layout;
+    const facts = JSON.parse(header.toString()) as Facts & CheckpointLayout;
     const Type = facts.precision === 'float32' ? Float32Array : Float64Array;
     const vectors = Object.fromEntries(facts.vectors.map((name) => [name, vectorToFill(Type, facts.length)]));
     const hash = createHash('sha256').update(preamble).update(header);

@@ -2,7 +2,7 @@ import type { Bounds } from '../arguments/bounds.js';
 import * as check from '../arguments/checks.js';
 import { wrongType } from '../arguments/errors.js';
 import type { Vector } from '../arguments/vectors.js';
-import type { Constant } from '../kernels/types.js';
+import type { StepConstant } from '../kernels/types.js';
 
 /** A learning rate for each step, counted from 1. */
 export type Schedule = (t: number) => number;
@@ -56,7 +56,9 @@ export interface LoadOptions {
 }
 
 /** An optimizer's options, checked and with their defaults. */
-export type Settled = { alpha: number | Schedule; dx: number; bounds?: unknown } & Partial<Record<Constant, number>>;
+export type Settled = { alpha: number | Schedule; dx: number; bounds?: unknown } & Partial<
+  Record<StepConstant, number>
+>;
 
 const rate: check.Check<number | Schedule> = (value, name) => {
   if (typeof value === 'function') return value as Schedule;

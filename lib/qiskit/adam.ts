@@ -2,7 +2,7 @@ import * as check from '../arguments/checks.js';
 import { outOfRange } from '../arguments/errors.js';
 import { Adam } from '../optimizers/adam.js';
 import { optional, QiskitOptimizer, stoppingOptions } from './optimizer.js';
-import type { Run } from './run.js';
+import type { QiskitRun } from './run.js';
 import { appendSnapshot, readSnapshot } from './snapshot.js';
 import type { Snapshot } from './snapshot.js';
 
@@ -80,7 +80,7 @@ export class ADAM extends QiskitOptimizer<ADAMOptions> {
   }
 
   /** @internal */
-  protected async descend(run: Run): Promise<void> {
+  protected async descend(run: QiskitRun): Promise<void> {
     const { settings } = this;
     const { lr: alpha, beta1, beta2, noiseFactor: eps, eps: dx, amsgrad, snapshotDir } = settings;
     const adam = new Adam(run.x, { alpha, beta1, beta2, eps, dx, amsgrad, bounds: run.bounds });

@@ -7,7 +7,7 @@ import { answer, differences } from '../optimizers/differences.js';
 import type { Schedule } from '../optimizers/options.js';
 import { optional, QiskitOptimizer, stoppingOptions } from './optimizer.js';
 import { norm } from './run.js';
-import type { Run } from './run.js';
+import type { QiskitRun } from './run.js';
 
 /** One rate, a rate for each step, or a function that is called once a run and returns an iterator of rates. */
 export type LearningRate = number | VectorLike | (() => Iterator<number> | Iterable<number>);
@@ -58,7 +58,7 @@ export class GradientDescent extends QiskitOptimizer<GradientDescentOptions> {
   }
 
   /** @internal */
-  protected async descend(run: Run): Promise<void> {
+  protected async descend(run: QiskitRun): Promise<void> {
     const { settings } = this;
     const { callback, perturbation } = settings;
     const descent = new Descent(run.x, { alpha: toAlpha(settings.learningRate, settings.maxiter), bounds: run.bounds });

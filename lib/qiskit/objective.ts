@@ -12,7 +12,7 @@ import type { Points } from '../evaluators/points.js';
 export type ObjectiveFunction<Result = number | VectorLike> = (x: Float64Array) => Result;
 
 /** What is minimised: a function, an asynchronous function or an {@link Evaluator}. */
-export type Objective = ObjectiveFunction<number | VectorLike | Promise<number | VectorLike>> | Evaluator;
+export type QiskitObjective = ObjectiveFunction<number | VectorLike | Promise<number | VectorLike>> | Evaluator;
 
 export type Gradient = (x: Float64Array) => VectorLike | Promise<VectorLike>;
 
@@ -43,7 +43,7 @@ export class CountedObjective implements PointsEvaluator {
   evaluations = 0;
   readonly #losses: (points: Points, options: EvaluateOptions) => Promise<Float64Array>;
 
-  constructor(fun: Objective, groupSize: number) {
+  constructor(fun: QiskitObjective, groupSize: number) {
     if (typeof fun === 'function' && groupSize > 1) {
       this.#losses = async (points) => {
         const losses = new Float64Array(points.length);

@@ -13,8 +13,8 @@ import type { Points } from '../evaluators/points.js';
 import { answer, answerNow, differences } from '../optimizers/differences.js';
 import { Random } from '../support/random.js';
 import { CountedObjective, groups, groupValues } from './objective.js';
-import type { Gradient, Objective, ObjectiveFunction } from './objective.js';
-import { Run } from './run.js';
+import type { Gradient, QiskitObjective, ObjectiveFunction } from './objective.js';
+import { QiskitRun } from './run.js';
 import { SupportLevels } from './support-levels.js';
 
 export interface OptimizerResult {
@@ -96,14 +96,14 @@ export abstract class QiskitOptimizer<Settings extends object> extends SupportLe
 
   /** Runs from `x0`. Without `jac`, the gradient comes from differences of `fun`. */
   async minimize(
-    fun: Objective,
+    fun: QiskitObjective,
     x0: VectorLike,
     options?: { jac?: Gradient; bounds?: Bounds },
   ): Promise<OptimizerResult> {
     const { jac, bounds } = parseOptions({ jac: gradient, bounds: box }, options);
     const x = new Float64Array(startingPoint(x0, 'x0'));
     boxAround(bounds, x, 'x0');
-    const run = new Run(x, new CountedObjective(fun, this.#groupSize), jac, bounds);
+    const run = new QiskitRun(x, new CountedObjective(fun, this.#groupSize), jac, bounds);
     await this.descend(run);
     const loss = await run.loss();
     return { x, fun: loss, nfev: run.objective.evaluations, njev: run.gradients, nit: run.iterations };
@@ -112,7 +112,7 @@ export abstract class QiskitOptimizer<Settings extends object> extends SupportLe
   /** The older form of {@link minimize}. Without `initialPoint` it draws one, from a fixed seed. */
   async optimize(
     numVars: number,
-    fun: Objective,
+    fun: QiskitObjective,
     options?: { gradientFunction?: Gradient; variableBounds?: Bounds; initialPoint?: VectorLike },
   ): Promise<[point: Float64Array, value: number, nfev: number]> {
     const length = check.integer(1)(numVars, 'numVars');
@@ -160,5 +160,5 @@ export abstract class QiskitOptimizer<Settings extends object> extends SupportLe
    * Moves `run.x` until it stops.
    * @internal
    */
-  protected abstract descend(run: Run): Promise<void>;
+  protected abstract descend(run: QiskitRun): Promise<void>;
 }

@@ -10,7 +10,7 @@ export function norm(vector: VectorLike): number {
 }
 
 /** One call of `minimize`: its point, its counts and its stopping rule. */
-export class Run {
+export class QiskitRun {
   iterations = 0;
   gradients = 0;
   /** The loss at `x`, while it is known. */

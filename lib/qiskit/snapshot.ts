@@ -1,6 +1,6 @@
 // Qiskit's adam_params.csv: a header, then a row for each save, with a NumPy vector in each cell but the last.
 import { createReadStream } from 'node:fs';
-import { mkdir, open } from 'node:fs/promises';
+import { mkdir, open, truncate } from 'node:fs/promises';
 import type { FileHandle } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
@@ -47,7 +47,11 @@ async function appendRow(path: string, { t, moments }: Snapshot): Promise<void> 
       // A row that a crash cut short must not run into this one.
       lead = (await textAt(file, size - 1, 1)) === '\n' ? '' : '\r\n';
     }
-    await file.appendFile(`${lead}${row}\r\n`);
+    await file.appendFile(`${lead}${row}\r\n`).catch(async (error: unknown) => {
+      // Half a row would be read as a whole one. Windows cannot shorten a file through a handle that appends.
+      await truncate(path, size).catch(() => undefined);
+      throw error;
+    });
   } finally {
     await file.close();
   }

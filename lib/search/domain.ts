@@ -136,9 +136,8 @@ export interface Setting {
   random: Random;
   /** Whether the user gave a derivative. */
   differentiable: boolean;
-  /**
-   * Given when a global search has come down to the start from this loss. Gains are then measured from it, and leaving a
-   * plateau is others' work.
-   */
-  cameFrom?: number;
+  /** The loss from which gains are measured, if a global search has come down from there to the start. */
+  reference?: number;
+  /** Keeps a search from trying other starts, which a global search does itself. */
+  confined?: boolean;
 }

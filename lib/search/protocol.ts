@@ -1,4 +1,6 @@
 import { pointAt, Probes } from '../evaluators/points.js';
+import { pause, STRETCH } from '../support/work.js';
+import type { WorkRequest } from '../support/work.js';
 
 /** What one evaluation tells a method. Lower is always better. */
 export interface Value {
@@ -17,11 +19,18 @@ export interface Sample extends Value {
 /** What is worth telling the user however the run ends. */
 export type Remark = 'wrongGradient' | 'wrongJacobian';
 
-export type Request =
-  | { kind: 'values'; points: readonly Float64Array[] | Probes }
-  | { kind: 'derivative'; x: Float64Array }
+/** What a search may ask of any run. */
+export type ControlRequest =
+  | WorkRequest
   | { kind: 'iteration' }
-  | { kind: 'remark'; remark: Remark };
+  | { kind: 'remark'; remark: Remark }
+  /** Reports evaluations that the addon has made, each with its derivatives. */
+  | { kind: 'evaluated'; count: number; iterations: number; lowest?: Sample };
+
+export type Request =
+  | ControlRequest
+  | { kind: 'values'; points: readonly Float64Array[] | Probes }
+  | { kind: 'derivative'; x: Float64Array };
 
 /**
  * A computation that asks for points and is told their values. It knows no evaluator, budget or journal: whoever drives
@@ -71,17 +80,27 @@ function joined(lists: (readonly Float64Array[] | Probes)[]): readonly Float64Ar
   return new Probes(first.base, indices, Float64Array.from(all.flatMap((probes) => [...probes.values])));
 }
 
+/** About how many numbers a search has handled, to take in these values and ask for those points. */
+const numbersIn = (told: Value[], asked: readonly Float64Array[] | Probes = []): number =>
+  told.length * (told.at(0)?.residuals?.length ?? 0) +
+  asked.length * (asked instanceof Probes ? 1 : (asked.at(0)?.length ?? 0));
+
 /** Runs searches side by side. Their points share rounds, so that a wide evaluator is filled. */
 export function* together<Result>(searches: readonly Search<Result>[]): Search<Result[]> {
   const results: Result[] = [];
   let running = searches.map((search, k) => ({ search, k, told: [] as Value[] }));
   while (running.length > 0) {
     const waiting = [];
+    let numbers = 0;
     for (const { search, k, told } of running) {
       let next = search.next(told);
       while (!next.done && next.value.kind !== 'values') next = search.next(yield next.value);
       if (next.done) results[k] = next.value;
       else if (next.value.kind === 'values') waiting.push({ search, k, points: next.value.points });
+      numbers += numbersIn(told, waiting.at(-1)?.points);
+      if (numbers < STRETCH) continue;
+      numbers = 0;
+      yield* pause();
     }
     const round = yield* values(joined(waiting.map(({ points }) => points)));
     let end = 0;
@@ -98,8 +117,19 @@ export function* intercepted<Result>(
   search: Search<Result>,
   answer: (points: readonly Float64Array[] | Probes) => Search<Value[]>,
 ): Search<Result> {
-  let next = search.next();
-  while (!next.done)
-    next = search.next(next.value.kind === 'values' ? yield* answer(next.value.points) : yield next.value);
-  return next.value;
+  try {
+    let next = search.next();
+    while (!next.done)
+      next = search.next(next.value.kind === 'values' ? yield* answer(next.value.points) : yield next.value);
+    return next.value;
+  } finally {
+    search.return(undefined as Result);
+  }
+}
+
+/** The same search, which is told each point's merit in place of its loss, its residuals and its constraints. */
+export function judgedBy<Result>(merit: (value: Value) => number, search: Search<Result>): Search<Result> {
+  return intercepted(search, function* (points) {
+    return (yield* values(points)).map((value) => ({ f: value.f < Infinity ? merit(value) : Infinity }));
+  });
 }

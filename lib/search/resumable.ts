@@ -1,6 +1,4 @@
-import { pointAt } from '../evaluators/points.js';
-import type { Probes } from '../evaluators/points.js';
-import { compare } from './feasibility.js';
+import { Best } from './best.js';
 import type { Request, Sample, Search, Value } from './protocol.js';
 
 /** A search that can be left and taken up again, with the best point that it has been told of. */
@@ -10,12 +8,19 @@ export class Resumable<Result> {
   done = false;
   result?: Result;
   #next?: IteratorResult<Request, Result>;
+  readonly #best: Best;
 
   constructor(
     readonly search: Search<Result>,
-    public best: Sample,
-    readonly tolerance: number,
-  ) {}
+    start: Sample,
+    tolerance: number,
+  ) {
+    this.#best = new Best(start, tolerance);
+  }
+
+  get best(): Sample {
+    return this.#best.sample;
+  }
 
   /** Goes on until it has asked for `total` points in all, or has ended. */
   *advance(total: number): Search<void> {
@@ -24,7 +29,10 @@ export class Resumable<Result> {
       if (this.spent >= total) return;
       const request = this.#next.value;
       const answer = yield request;
-      if (request.kind === 'values') this.#note(request.points, answer as Value[]);
+      if (request.kind === 'values') {
+        this.spent += request.points.length;
+        this.#best.offer(request.points, answer as Value[]);
+      }
       this.#next = this.search.next(answer);
     }
     [this.done, this.result] = [true, this.#next.value];
@@ -33,13 +41,5 @@ export class Resumable<Result> {
   *finish(): Search<Result> {
     yield* this.advance(Infinity);
     return this.result as Result;
-  }
-
-  #note(points: readonly Float64Array[] | Probes, told: readonly Value[]): void {
-    this.spent += points.length;
-    told.forEach((value, j) => {
-      if (compare(value, this.best, this.tolerance) < 0)
-        this.best = { ...value, x: pointAt(points, j) as Float64Array };
-    });
   }
 }

@@ -11,7 +11,7 @@ export interface Noise {
   stepped: boolean;
 }
 
-export const SILENCE: Noise = { size: 0, stepped: false };
+export const NO_NOISE: Noise = { size: 0, stepped: false };
 
 export const isRandom = ({ size, stepped }: Noise): boolean => size > 0 && !stepped;
 
@@ -23,7 +23,7 @@ export interface Estimate extends Sample {
   /** Failing that, the second derivative along each coordinate, roughly. */
   curvatures?: Float64Array;
   /** Whether the method still expected a fall that its steps could not find, as it does beside a kink. */
-  baffled?: boolean;
+  lineSearchFailed?: boolean;
 }
 
 /** Whether the noise leaves the loss as good as 0, so that no other minimum could be told from this one. */

@@ -1,10 +1,18 @@
 import { randomBytes } from 'node:crypto';
+import { writeSync } from 'node:fs';
 import { open, realpath, rename, rm, stat } from 'node:fs/promises';
 import type { FileHandle } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 
 type Fill = (file: FileHandle) => Promise<void>;
+
+/** A single write may be short, as on a disk that is nearly full. The next one then throws. */
+export function writeWhole(descriptor: number, bytes: Uint8Array, position?: number): void {
+  for (let done = 0; done < bytes.length;) {
+    done += writeSync(descriptor, bytes, done, bytes.length - done, position === undefined ? null : position + done);
+  }
+}
 
 /** Makes a rename survive a power cut. Windows and some file systems cannot do this, and the write still stands. */
 async function syncFolder(folder: string): Promise<void> {

@@ -1,10 +1,9 @@
 import { open } from 'node:fs/promises';
-import { pipeline, Readable } from 'node:stream';
 import { getSystemErrorMap } from 'node:util';
 import { createGunzip } from 'node:zlib';
 import { codeOf, messageOf } from '../arguments/errors.js';
 import { TableError } from './errors.js';
-import { mebibytes, pastLimit } from './limits.js';
+import { checkUnpacked, mebibytes, pastLimit } from './limits.js';
 import type { TextOptions } from './types.js';
 
 /** Enough of a file's start to tell its format and its encoding. */
@@ -13,7 +12,7 @@ export const OPENING_BYTES = 512;
 /** Larger chunks would make strings that V8 keeps outside its young generation, and frees late. */
 const CHUNK = 120 * 1024;
 
-type Chunks = AsyncGenerator<Buffer, void>;
+export type Chunks = AsyncGenerator<Buffer, void>;
 
 /** Holds back the first chunks until they make an opening, which those of a pipe may not. */
 async function* measured(chunks: AsyncIterable<Buffer>, onRead: (bytes: number) => void): Chunks {
@@ -29,22 +28,52 @@ async function* measured(chunks: AsyncIterable<Buffer>, onRead: (bytes: number) 
   if (held.length > 0) yield held;
 }
 
-async function* unpacked(chunks: Chunks, limit: number): Chunks {
+/** The first chunk, which is empty if there is none, and all the chunks again. */
+export async function peeked(chunks: Chunks): Promise<{ opening: Buffer; chunks: Chunks }> {
   const { value: opening } = await chunks.next();
-  if (!opening) return;
-  const whole = (async function* () {
-    yield opening;
+  async function* again(): Chunks {
+    if (opening) yield opening;
     yield* chunks;
-  })();
-  if (opening.toString('hex', 0, 2) !== '1f8b') {
-    yield* whole;
-    return;
   }
-  // A failure anywhere in the pipeline is thrown by its last stream.
-  const stream = pipeline(Readable.from(whole), createGunzip({ chunkSize: CHUNK }), () => undefined);
-  yield* measured(stream, (read) => {
-    if (read > limit) throw pastLimit('its unpacked size', mebibytes(limit));
-  });
+  return { opening: opening ?? Buffer.alloc(0), chunks: again() };
+}
+
+/** zlib takes a zero after a member for the end, as on a tape. Other members may follow, so each run gets its own stream. */
+async function* gunzipped(chunks: Chunks, onPacked: (bytes: number) => void): Chunks {
+  let rest: Buffer | undefined = (await chunks.next()).value ?? undefined;
+  for (let used = 0; rest;) {
+    const gunzip = createGunzip({ chunkSize: CHUNK });
+    const feed = async (): Promise<void> => {
+      for (let fed = 0; rest; rest = (await chunks.next()).value ?? undefined) {
+        const chunk: Buffer = rest;
+        await new Promise((written) => gunzip.write(chunk, written));
+        const unused = (fed += chunk.length) - gunzip.bytesWritten;
+        rest = chunk.subarray(chunk.length - unused);
+        if (unused > 0 || gunzip.destroyed) return;
+      }
+      gunzip.end();
+    };
+    const feeding = feed().catch((error: unknown) => gunzip.destroy(error as Error));
+    for await (const chunk of gunzip.iterator({ destroyOnReturn: true })) {
+      onPacked(used + gunzip.bytesWritten);
+      yield chunk as Buffer;
+    }
+    await feeding;
+    used += gunzip.bytesWritten;
+    while (rest?.every((byte) => byte === 0)) rest = (await chunks.next()).value ?? undefined;
+    rest = rest?.subarray(rest.findIndex((byte) => byte !== 0));
+  }
+}
+
+async function* unpacked(source: Chunks, limit: number): Chunks {
+  const { opening, chunks } = await peeked(source);
+  let packed = 0;
+  if (opening.toString('hex', 0, 2) !== '1f8b') yield* chunks;
+  else
+    yield* measured(
+      gunzipped(chunks, (bytes) => (packed = bytes)),
+      (read) => checkUnpacked(read, packed, limit),
+    );
 }
 
 function unreadable(cause: unknown): TableError {

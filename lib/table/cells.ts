@@ -26,6 +26,7 @@ export function parseNumber(cell: string, mark: DecimalMark): number {
   const { plain, grouped } = SPELLINGS[mark];
   let text = cell;
   if (!plain.test(text)) {
+    if (/^[a-z]/i.test(text)) return NaN;
     text = bare(text)
       .replaceAll('−', '-')
       .replace(/[＋－．０-９]/g, (wide) => wide.normalize('NFKC'))

@@ -1,8 +1,11 @@
 import { counted, listed, quoted, whole } from '../support/words.js';
+import { kindsOf } from './block.js';
 import { bare } from './cells.js';
-import { NumberColumn } from './column.js';
+import { DateColumn, NumberColumn } from './column.js';
 import type { Column, Context } from './column.js';
 import { TableError } from './errors.js';
+import { Filter } from './filter.js';
+import { LABELLED_ROWS, RowLabels } from './labels.js';
 import type { Layout } from './layout.js';
 import { LIMITS, pastLimit } from './limits.js';
 import type { PlainRun } from './plain.js';
@@ -10,10 +13,17 @@ import type { Row } from './rows.js';
 import { selectColumns, twins } from './select.js';
 import { isComment, shapeOf } from './shapes.js';
 import { moveInto, tilesOf } from './store.js';
+import { findSummaries } from './summaries.js';
 import type { Selection, Table } from './types.js';
 
 /** The numbers are counted once in so many cells. */
 const COUNT_EVERY = 2 ** 16;
+
+/** A note names this many summaries. */
+const MOST_NAMED = 5;
+
+/** A column with more words than this has no subtotals, but is of another kind. */
+const MOST_MISPLACED = 100_000;
 
 export function raggedRow({ cells, line }: Row, { names, headerLine, delimiter }: Layout): string {
   const hint = cells.length > names.length && delimiter === ',' ? ': a comma within a value needs quotes' : '';
@@ -35,9 +45,15 @@ export class Collector {
   readonly #layout: Layout;
   readonly #context: Context;
   readonly #columns: Column[];
+  readonly #filter?: Filter;
+  /** Those, and the filter's own. */
+  readonly #read: Omit<Column, 'finish'>[];
   #rows = 0;
   #uncounted = 0;
-  /** A row labelled "Total" waits here, since it is data unless it is the last. */
+  readonly #labels: RowLabels;
+  /** The one that reads the first column as numbers or dates, where a subtotal has its label. */
+  readonly #first?: Column;
+  /** A row labelled "Total" waits here. If it is the last it is left out, whatever its numbers. */
   #totals?: Row;
   /** The first row that starts like a comment but has the shape of data, as one that was commented out does. */
   #hashLine?: number;
@@ -46,6 +62,17 @@ export class Collector {
     this.#layout = layout;
     this.#context = context;
     this.#columns = selectColumns(layout, selection, context);
+    this.#filter = selection.where && new Filter(selection.where, layout, context);
+    this.#read = [...this.#columns, ...(this.#filter?.columns ?? [])];
+    const kinds = kindsOf(layout);
+    this.#labels = new RowLabels([...kinds.keys()].filter((j) => kinds[j] === 'text'));
+    const first = this.#columns.find(({ index }) => index === 0);
+    const holdsNumbers = first instanceof DateColumn || (first instanceof NumberColumn && kinds[0] === 'number');
+    this.#first = holdsNumbers && this.#columns.length > 1 ? first : undefined;
+  }
+
+  get readsFirstColumn(): boolean {
+    return this.#columns.some((column) => column.index === 0 && column instanceof NumberColumn);
   }
 
   add(row: Row): void {
@@ -60,10 +87,16 @@ export class Collector {
 
   /** Rows that are known to be data, with their plain numbers read. */
   addPlain({ rows, firstLine, values, cell }: PlainRun): void {
-    this.#storeTotals();
     const width = this.#layout.names.length;
+    const cellsOf = (i: number): string[] => this.#layout.names.map((_, j) => cell(i * width + j));
+    if (this.#rows < LABELLED_ROWS) {
+      for (let i = 0; i < rows; i++) this.add({ cells: cellsOf(i), firstLine: firstLine + i, line: firstLine + i });
+      return;
+    }
+    this.#storeTotals();
+    this.#labels.add(this.#rows, firstLine);
     // The others go row by row, so that the first fault in the file is the one that is reported.
-    const columns = this.#columns.filter(
+    const columns = this.#read.filter(
       (column) =>
         !(column instanceof NumberColumn && column.addRun(this.#rows, rows, values.subarray(column.index), width)),
     );
@@ -72,7 +105,7 @@ export class Collector {
         const column = columns[k];
         const at = i * width + column.index;
         if (column instanceof NumberColumn && column.addPlain(values[at], this.#rows)) continue;
-        column.add(cell(at), this.#rows, firstLine + i);
+        this.#addCell(column, cell(at), firstLine + i);
       }
       this.#endRow(firstLine + i);
     }
@@ -84,8 +117,19 @@ export class Collector {
   }
 
   #store({ cells, line }: Row): void {
-    for (const column of this.#columns) column.add(cells[column.index], this.#rows, line);
+    this.#labels.add(this.#rows, line, cells);
+    for (const column of this.#read) this.#addCell(column, cells[column.index], line);
     this.#endRow(line);
+  }
+
+  #addCell(column: Omit<Column, 'finish'>, cell: string, line: number): void {
+    const { misplaced } = this.#labels;
+    const error =
+      column.index === this.#first?.index && misplaced.size < MOST_MISPLACED
+        ? column.labelError?.(cell, line)
+        : undefined;
+    if (error) misplaced.set(this.#rows, { text: bare(cell), error });
+    else column.add(cell, this.#rows, line);
   }
 
   #endRow(line: number): void {
@@ -129,10 +173,34 @@ export class Collector {
     return notes;
   }
 
+  /** Flags the rows that sum up others, and gives their count and the notes on them. */
+  #leaveOutSummaries(gaps: Uint8Array): { count: number; notes: string[] } {
+    const labels = this.#labels;
+    const numeric = this.#columns.filter((column) => column instanceof NumberColumn && column.kind === 'numbers');
+    const { found, doubtful } = findSummaries(
+      numeric.map(({ store }) => store),
+      this.#rows,
+      labels.kindOf,
+    );
+    for (const row of found) gaps[row] = 1;
+    for (const [row, { error }] of labels.misplaced) if (!gaps[row]) throw error;
+    const place = (row: number): string =>
+      `line ${whole(labels.lineOf(row))}${labels.textOf(row) ? ` (${quoted(labels.textOf(row) ?? '')})` : ''}`;
+    const places = found.slice(0, MOST_NAMED).map(place).join(', ') + (found.length > MOST_NAMED ? ' and others' : '');
+    const notes = found.length > 0 ? [`Left out ${counted(found.length, 'row')} of totals or means: ${places}.`] : [];
+    if (doubtful !== undefined)
+      notes.push(
+        `Kept ${place(doubtful)}, though it is the sum or the mean of the rows above it: remove it if it is no data.`,
+      );
+    return { count: found.length, notes };
+  }
+
   finish(): Table {
     if (this.#rows === 0) throw new TableError('it has no rows below its header');
-    const used = this.#used();
     const gaps = new Uint8Array(this.#rows);
+    const summaries = this.#leaveOutSummaries(gaps);
+    const filtered = this.#filter?.apply(gaps) ?? { count: 0, notes: [] };
+    const used = this.#used();
     const gappy = listed([...new Set(used.filter(({ store }) => store.flagGaps(gaps)).map(({ name }) => name))]);
     const rows = gaps.reduce((count, gap) => count - gap, this.#rows);
     if (rows === 0) {
@@ -147,12 +215,15 @@ export class Collector {
       throw pastLimit(size, counted(LIMITS.numbers, 'number'));
     }
 
-    const notes = [...this.#leftOut(), ...new Set(outcomes.flatMap((outcome) => outcome.notes))];
-    if (rows < this.#rows) {
-      notes.push(
-        `Left out ${counted(this.#rows - rows, 'row')} of ${whole(this.#rows)} with a missing value in ${gappy}.`,
-      );
-    }
+    const notes = [
+      ...this.#leftOut(),
+      ...summaries.notes,
+      ...filtered.notes,
+      ...new Set(outcomes.flatMap((outcome) => outcome.notes)),
+    ];
+    const others = this.#rows - summaries.count - filtered.count;
+    if (rows < others)
+      notes.push(`Left out ${counted(others - rows, 'row')} of ${whole(others)} with a missing value in ${gappy}.`);
     return {
       header: this.#layout.names.filter(Boolean),
       sources: outcomes.map(({ source }) => source),

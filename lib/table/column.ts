@@ -1,11 +1,13 @@
 // Columns of numbers and of dates, as they are gathered. levels.ts has those of text.
 import { listed, quoted } from '../support/words.js';
-import { bare, isAbsent, looksNumeric, splitSign } from './cells.js';
-import { DateReader } from './dates.js';
+import { bare, isAbsent, looksNumeric } from './cells.js';
+import { DateReader, isDate } from './dates.js';
 import type { DateOrder } from './dates.js';
 import type { NumberReader } from './decimal.js';
+import { ELAPSED } from './elapsed.js';
 import { placeOf, TableError } from './errors.js';
 import type { MissingMarks } from './missing.js';
+import { isSummaryLabel, startsLikeNumber } from './shapes.js';
 import { Store } from './store.js';
 import type { Output } from './store.js';
 import type { Dialect, Source } from './types.js';
@@ -17,7 +19,7 @@ export interface Context {
   marks: MissingMarks;
 }
 
-export interface Outcome {
+export interface FinishedColumn {
   source: Source;
   outputs: Output[];
   notes: string[];
@@ -30,8 +32,10 @@ export interface Column {
   /** Has a number for each row that has a value. */
   readonly store: Store;
   add(cell: string, row: number, line: number): void;
+  /** If the cell is a word, and so may be the label of a subtotal: the error that it is otherwise. */
+  labelError?(cell: string, line: number): TableError | undefined;
   /** @param gaps - Flags the rows that the table leaves out. */
-  finish(gaps: Uint8Array): Outcome;
+  finish(gaps: Uint8Array): FinishedColumn;
 }
 
 /** A column is `found` if nobody asked for it. It is then used only if it proves to hold numbers. */
@@ -39,6 +43,12 @@ export type Role = 'found' | 'predictor' | 'number' | 'weight';
 
 /** A note names this many of a column's marks. */
 const MOST_MARKS = 5;
+
+const isLabel = (cell: string, marks: MissingMarks): boolean =>
+  /\p{L}{2}/u.test(cell) &&
+  (!startsLikeNumber(cell) || isSummaryLabel(cell)) &&
+  !looksNumeric(cell) &&
+  !marks.has(cell);
 
 export class NumberColumn implements Column {
   readonly store = new Store();
@@ -95,11 +105,18 @@ export class NumberColumn implements Column {
 
   add(cell: string, row: number, line: number): void {
     const { numbers, marks } = this.#context;
-    const [text, sign] = splitSign(cell);
-    const value = marks.states(cell) ? undefined : numbers.read(text, line, this.index);
+    const [value, sign] = marks.states(cell)
+      ? [undefined, '']
+      : numbers.measure(cell, line, this.index, !this.optional);
     if (value === undefined || marks.hasNumber(value)) this.#addMark(cell);
     else if (Number.isFinite(value)) this.#addNumber(value, sign, cell, row, line);
     else if (!isAbsent(cell)) this.#addOther(cell, line);
+  }
+
+  labelError(cell: string, line: number): TableError | undefined {
+    const { numbers, marks } = this.#context;
+    if (!isLabel(cell, marks)) return undefined;
+    return new TableError(numbers.complaint(cell, line, this.index) + this.#advice(cell));
   }
 
   #addNumber(value: number, sign: string, cell: string, row: number, line: number): void {
@@ -142,11 +159,14 @@ export class NumberColumn implements Column {
     if (!this.optional) throw new TableError(this.stray.message);
   }
 
-  finish(): Outcome {
+  finish(): FinishedColumn {
     const { name, store } = this;
     const sign = this.#sign;
     const notes = this.#marks.size > 0 ? [`Took ${listed([...this.#marks])} in ${quoted(name)} as missing.`] : [];
-    if (sign) notes.push(`Dropped the sign ${quoted(sign)} in ${quoted(name)}${sign === '%' ? ', so 1% is 1' : ''}.`);
+    if (sign === ELAPSED)
+      notes.push(`Read the times in ${quoted(name)} as seconds, so 1:30 is 90 and 1:30:00 is 5,400.`);
+    else if (sign)
+      notes.push(`Dropped the sign ${quoted(sign)} in ${quoted(name)}${sign === '%' ? ', so 1% is 1' : ''}.`);
     return { source: { name, type: 'number', ...(sign && { sign }) }, outputs: [{ name, store }], notes };
   }
 }
@@ -177,7 +197,11 @@ export class DateColumn implements Column {
     for (const order of this.#reader.orders) this.#stores[order].set(row, readings[order]);
   }
 
-  finish(): Outcome {
+  labelError(cell: string, line: number): TableError | undefined {
+    return isLabel(cell, this.#marks) && !isDate(cell) ? new TableError(this.#reader.complaint(cell, line)) : undefined;
+  }
+
+  finish(): FinishedColumn {
     const { name } = this;
     const store = this.#stores[this.#reader.conclude()];
     return { source: { name, type: 'date' }, outputs: [{ name, store }], notes: [this.#reader.note] };

@@ -14,7 +14,8 @@ const ORDER_NAMES = { dmy: 'day first', mdy: 'month first', ymd: 'year first' };
 const MONTHS = 'january february march april may june july august september october november december'.split(' ');
 
 const DAY = /^(\d{1,4}|[a-z]{3,9})[-/., ]{1,2}(\d{1,4}|[a-z]{3,9})(?:[-/., ]{1,2}(\d{1,4}))?$/i;
-const TIME = /(?:T|,? +)(\d\d?):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))? ?([ap]m)? ?(?:Z|UTC|GMT|([+-])(\d\d):?(\d\d)?)?$/i;
+const TIME =
+  /(?:T|,?\s+)(\d\d?):([0-5]\d)(?::((?:[0-5]\d|60)(?:[.,]\d+)?))?\s?([ap]m)?\s?(?:Z|UTC|GMT|([+-])(\d\d):?(\d\d)?)?$/i;
 
 /** No date is longer, and the patterns need not search what is. */
 const LONGEST = 60;
@@ -22,7 +23,7 @@ const LONGEST = 60;
 /** As in POSIX, 69 is 1969 and 68 is 2068. */
 const FIRST_SHORT_YEAR = 1969;
 
-const MILLISECONDS_A_DAY = 86_400_000;
+export const MILLISECONDS_A_DAY = 86_400_000;
 
 function monthOf(part: string): number {
   return /^\d\d?$/.test(part) ? Number(part) : MONTHS.findIndex((name) => name.startsWith(part.toLowerCase())) + 1;
@@ -40,14 +41,17 @@ function daysOf(yearPart: string, monthPart: string, dayPart: string): number {
 /** The share of a day, in UTC. */
 function shareOf(time: (string | undefined)[]): number {
   const [, hours, minutes, seconds = '0', half, sign, zoneHours = '0', zoneMinutes = '0'] = time;
-  if (Number(hours) > (half ? 12 : 24)) return NaN;
+  const second = Number(seconds.replace(',', '.'));
+  // 24:00 is the end of a day, and a leap second is the last of a minute.
+  const late = Number(hours) === 24 && Number(minutes) + second > 0;
+  if (Number(hours) > (half ? 12 : 24) || late || (second >= 60 && Number(minutes) % 15 !== 14)) return NaN;
   const hour = half ? (Number(hours) % 12) + (/p/i.test(half) ? 12 : 0) : Number(hours);
   const ahead = (sign === '-' ? -1 : 1) * (60 * Number(zoneHours) + Number(zoneMinutes));
-  return (60 * (60 * hour + Number(minutes) - ahead) + Number(seconds.replace(',', '.'))) / 86_400;
+  return (60 * (60 * hour + Number(minutes) - ahead) + second) / 86_400;
 }
 
 /** A cell's days under each order: NaN where it is no date, and the same for all where it can be read in only one way. */
-export function readingsOf(cell: string): Record<DateOrder, number> | undefined {
+export function readingsOf(cell: string, stated?: DateOrder): Record<DateOrder, number> | undefined {
   const text = bare(cell);
   if (text.length > LONGEST) return undefined;
   const time = TIME.exec(text);
@@ -64,11 +68,13 @@ export function readingsOf(cell: string): Record<DateOrder, number> | undefined 
   if (/^\d{4}$/.test(a)) return certain(daysOf(a, b, c ?? '1'));
   if (c === undefined) return certain(b.length === 4 ? daysOf(b, a, '1') : NaN);
   if (/^\D/.test(a)) return certain(daysOf(c, a, b));
-  if (/^\D/.test(b)) return certain(daysOf(c, b, a));
+  // The day comes first in 14-Mar-21, unless the user says that the year does.
+  if (/^\D/.test(b)) return certain(stated === 'ymd' && c.length < 4 ? daysOf(a, b, c) : daysOf(c, b, a));
   return { dmy: daysOf(c, b, a) + share, mdy: daysOf(c, a, b) + share, ymd: daysOf(a, b, c) + share };
 }
 
-export const isDate = (cell: string): boolean => Object.values(readingsOf(cell) ?? {}).some(Number.isFinite);
+export const isDate = (cell: string): boolean =>
+  [undefined, 'ymd' as const].some((stated) => Object.values(readingsOf(cell, stated) ?? {}).some(Number.isFinite));
 
 /** Works out the order of one column's dates: each may rule some out. */
 export class DateReader {
@@ -94,7 +100,7 @@ export class DateReader {
 
   /** Undefined if the cell is not a date under any order that is left. */
   read(cell: string, line: number): Record<DateOrder, number> | undefined {
-    const readings = readingsOf(cell);
+    const readings = readingsOf(cell, this.#dialect.dates);
     const left = this.orders.filter((order) => readings && Number.isFinite(readings[order]));
     if (!readings || left.length === 0) return undefined;
     if (left.some((order) => readings[order] !== readings[left[0]])) this.#doubt ??= placeOf(cell, line, this.#name);

@@ -1,5 +1,6 @@
 import { isWord, looksNumeric, MARK_NAMES, markOf, parseNumber, splitSign } from './cells.js';
 import type { DecimalMark } from './cells.js';
+import { ELAPSED, secondsIn } from './elapsed.js';
 import { placeOf, TableError } from './errors.js';
 import type { Layout } from './layout.js';
 import type { Dialect } from './types.js';
@@ -41,6 +42,14 @@ export class NumberReader {
   read(cell: string, line: number, column: number): number {
     if (!this.isText[column]) this.mark ??= this.#settle(cell, line, column);
     return parseNumber(cell, this.mark ?? '.');
+  }
+
+  /** The number in any cell, or NaN, and its sign. With `times`, an elapsed time is its seconds. */
+  measure(cell: string, line: number, column: number, times = true): [value: number, sign: string] {
+    const seconds = times && this.isText[column] ? secondsIn(cell) : undefined;
+    if (seconds !== undefined) return [seconds, ELAPSED];
+    const [text, sign] = splitSign(cell);
+    return [this.read(text, line, column), sign];
   }
 
   /** Says where a cell that `read` did not take stands, and what is wrong with it. */

@@ -1,9 +1,10 @@
 // Reads a new file's cells as the sources of an earlier table say. A bad cell spoils only its own row.
 import { quoted } from '../support/words.js';
-import { bare, splitSign } from './cells.js';
+import { bare } from './cells.js';
 import type { Context } from './column.js';
 import { DateReader } from './dates.js';
 import { placeOf } from './errors.js';
+import { positionOf } from './header.js';
 import type { Layout } from './layout.js';
 import { levelName, levelOf } from './levels.js';
 import { findColumn, noSuchColumn } from './select.js';
@@ -51,8 +52,7 @@ function numberEncoder({ name, index, slots }: Place, { numbers, marks }: Contex
     settled: true,
     read(cells, line) {
       const cell = cells[index];
-      const [text, sign] = splitSign(cell);
-      const value = marks.states(cell) ? NaN : numbers.read(text, line, index);
+      const [value, sign] = marks.states(cell) ? [NaN, ''] : numbers.measure(cell, line, index);
       if (Number.isNaN(value) ? marks.has(cell) : marks.hasNumber(value)) return missingIn(name);
       if (!Number.isFinite(value))
         return { kind: `a bad number in ${quoted(name)}`, detail: numbers.complaint(cell, line, index) };
@@ -108,7 +108,10 @@ function levelEncoder({ name, index, slots }: Place, context: Context, levels: s
 /** One for each source. Together they write the columns called `names` into a row of zeros. */
 export function encodersFor(sources: Source[], names: string[], layout: Layout, context: Context): Encoder[] {
   const slots = new Map(names.map((name, slot) => [name, slot]));
-  const indices = sources.map(({ name }) => findColumn(name, layout.names));
+  const indices = sources.map(
+    ({ name }) =>
+      findColumn(name, layout.names) ?? (/^c/.test(name) ? positionOf(name, layout.names.length) : undefined),
+  );
   // A loose match must not take the "t" that another source has to the letter for a missing "T".
   const isOwn = (k: number, index: number): boolean =>
     layout.names[index] === sources[k].name || indices.every((other, j) => j === k || other !== index);

@@ -1,4 +1,5 @@
 // Finds the names among the rows above a file's data.
+import { listed } from '../support/words.js';
 import { bare, isBlank, isWord, looksNumeric, nameKey } from './cells.js';
 import { splitAtSpaces } from './rows.js';
 import type { Row } from './rows.js';
@@ -27,6 +28,27 @@ export function isYears(cells: string[]): boolean {
 export function positionOf(name: string, width: number): number | undefined {
   const number = Number(/^c?([1-9]\d*)$/i.exec(name.trim())?.[1]);
   return number <= width ? number - 1 : undefined;
+}
+
+/** Whether a name could not as well be a column's number. */
+export const isOwnName = (name: string): boolean => positionOf(name, Infinity) === undefined;
+
+/** Numbers the later columns of one name, as `y_2`. */
+export function distinct(written: string[]): { names: string[]; note?: string } {
+  const [taken, counts] = [new Set(written), new Map<string, number>()];
+  const renamed: string[] = [];
+  const names = written.map((name) => {
+    let count = (counts.get(name) ?? 0) + 1;
+    while (count > 1 && taken.has(`${name}_${count}`)) count++;
+    counts.set(name, count);
+    if (count === 1 || !name) return name;
+    renamed.push(`${name}_${count}`);
+    return `${name}_${count}`;
+  });
+  return {
+    names,
+    note: renamed.length > 0 ? `Told repeated names apart: the later ones are ${listed(renamed)}.` : undefined,
+  };
 }
 
 /** The columns in which these rows have more numbers than words. */
@@ -75,7 +97,7 @@ export function findHeader(rows: Row[], data: Row[], known: string[]): Row | und
     const candidate =
       known.length === 0 ? words > 0 && (!dataAbove || words === numeric.length) : hits > 0 && !(isData && dataAbove);
     // A lone cell may be a title, so a name such as "A" below it is not taken for its unit.
-    const likeNames = filledWidth(cells) > 1 && !looksLikeUnits(cells);
+    const likeNames = filledWidth(cells) > 1 && !looksLikeUnits(cells) && !cells.some(looksNumeric);
     const looks = (filledWidth(cells) <= width ? 3 : 0) + Number(!isComment(cells)) + Number(likeNames);
     // Hits outweigh any words, and a word outweighs any looks.
     const score = 6 * (hits * (width + 1) + words) + looks;
@@ -87,8 +109,8 @@ export function findHeader(rows: Row[], data: Row[], known: string[]): Row | und
   return best?.row ?? (known.length === 0 ? undefined : findHeader(rows, data, []));
 }
 
-/** The ways in which people part names that they type: "t y", "t (s) y (mV)", "run time  mean y" and "t, y". */
-const PARTINGS: ((text: string) => string[])[] = [
+/** The ways in which people separate names that they type: "t y", "t (s) y (mV)", "run time  mean y" and "t, y". */
+const SEPARATIONS: ((text: string) => string[])[] = [
   (text) => text.split(/\s*[,;]\s*(?![^([]{0,40}[)\]])/),
   splitAtSpaces,
   (text) => text.match(/[^\s([]+(?: ?(?:\([^()]*\)|\[[^[\]]*\]))?/g) ?? [],
@@ -102,43 +124,61 @@ function typedNames(line: string, width: number): string[] | undefined {
     .trim()
     .replace(/\s{3,}/g, '  ');
   const names = [text.replace(/^[^:]{1,30}:\s+/, ''), text]
-    .flatMap((rest) => PARTINGS.map((part) => part(rest)))
-    .find((parts) => parts.length === width && parts.every((name) => /[^:]$/.test(name)))
+    .flatMap((rest) => SEPARATIONS.map((part) => part(rest)))
+    .find((parts) => parts.length === width && parts.every((name) => /[^:=]$/.test(name)))
     ?.map((name) => name.replace(/^'(.+)'$/, '$1'));
   if (!COMMENT_MARK.test(line)) return names;
   // A comment with a number in it is a remark, such as "run 4".
   return names?.some(looksNumeric) ? undefined : names?.with(0, `# ${names[0]}`);
 }
 
+/** Words that no column is called, or a full stop after a word. */
+const PROSE =
+  /(?<![\w.])(?:the|this|these|those|was|were|are|has|have|been|please|kindly|our|und|der|les|pour)(?![\w.])|\p{Ll}{4}[.!]\s*$/iu;
+
+export const isProse = (text: string): boolean => PROSE.test(text) && /\S\s+\S/.test(text.replace(COMMENT_MARK, ''));
+
 /**
- * The lines just above `rows[first]` that could be names, though they are not parted as the data are. Prose ends the
- * search, since any line of it might have the right number of words.
+ * The lines just above `rows[first]` that could be names, though they are not separated as the data are. Any line of prose
+ * might have the right number of words, so one that is not known by its names must not read like a sentence or run on
+ * into one. If it has names of several words, nothing but their units may stand between it and the data.
  */
-export function typedHeaders(rows: Row[], first: number, lines: string[], commentsOnly: boolean): Row[] {
+export function typedHeaders(
+  rows: Row[],
+  first: number,
+  textOf: (row: Row) => string,
+  commentsOnly: boolean,
+  known: string[],
+): Row[] {
   const found: Row[] = [];
   const width = rows[first].cells.length;
-  const isLabelled = isWord(rows[first].cells[0]) || /^\s*"/.test(lines[rows[first].line - 1]);
+  const isLabelled = isWord(rows[first].cells[0]) || /^\s*"/.test(textOf(rows[first]));
   // R gives no name to the column that labels the rows.
   const namesOn = (text: string): string[] | undefined =>
     typedNames(text, width) ??
     (isLabelled && !COMMENT_MARK.test(text) ? typedNames(text, width - 1)?.toSpliced(0, 0, '') : undefined);
+  let adjoins = true;
   for (let i = first - 1; i >= 0; i--) {
     const row = rows[i];
     if (found.length > 0 && row.line + 1 < rows[i + 1].firstLine) break;
     if (isRule(row.cells) || !row.cells.some(isWord)) continue;
-    const text = lines[row.line - 1];
+    const [text, next] = [textOf(row), textOf(rows[i + 1])];
     const isRemark = COMMENT_MARK.test(text);
     const cells = isRemark || !commentsOnly ? namesOn(text) : undefined;
-    if (cells) found.unshift({ ...row, cells });
+    const runsOn = isProse(next) && /^\s*\p{Ll}/u.test(next.replace(COMMENT_MARK, '')) && /^\W*\p{Lu}/u.test(text);
+    const isCaption = !adjoins && isRemark && cells && namesIn(cells).some((name) => /\p{L} \p{L}/u.test(name));
+    if (cells && (countKnown(cells, known) > 0 || !(isProse(text) || runsOn || isCaption)))
+      found.unshift({ ...row, cells });
     else if (!isRemark && !row.cells.every(isUnit)) break;
+    adjoins &&= cells !== undefined;
   }
   return found;
 }
 
-/** Words with no number beside them could also be a bad row, unless one is a known unit or they differ. */
+/** Words with no number in the data's columns could also be a bad row, unless one is a known unit or they differ. */
 function isUnitsRow(cells: string[], numeric: number[]): boolean {
   const words = numeric.map((j) => cells[j]).filter(isWord);
-  return !cells.some(looksNumeric) && (words.some(isUnit) || new Set(words).size > 1);
+  return !numeric.some((j) => looksNumeric(cells.at(j) ?? '')) && (words.some(isUnit) || new Set(words).size > 1);
 }
 
 /** The rules and the rows of units that stand between a header and its data. */

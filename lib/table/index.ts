@@ -31,6 +31,10 @@ export interface TableOptions {
   dates?: 'dmy' | 'mdy' | 'ymd';
   /** Whether there is a row of names. With none, the columns are `c1`, `c2` and so on. */
   header?: boolean;
+  /** A workbook's sheet, by name or by its number from 1. The default is the one that has the columns. */
+  sheet?: string | number;
+  /** Which of several tables to read, from 1. The default is the one that has the columns. */
+  table?: number;
   /** Stops the reading, which then rejects with the signal's reason. */
   signal?: AbortSignal;
 }
@@ -76,6 +80,8 @@ const OPTIONS = {
   missing: (value: unknown, name: string) => labels(/string|number/.test(typeof value) ? [value] : value, name),
   dates: check.oneOf(...DATE_ORDERS),
   header: check.boolean,
+  sheet: (value: unknown, name: string) => (typeof value === 'number' ? String(value) : check.text(value, name)),
+  table: check.integer(1),
   signal: check.signal,
 };
 
@@ -83,8 +89,8 @@ const asOption: Spelling = (option, value) =>
   value === undefined ? `the option ${option}` : `{ ${option}: ${describe(value)} }`;
 
 /**
- * Reads a table of numbers from a text file, as people and programs save them: parted by commas, semicolons, tabs or
- * spaces, with or without names, packed by gzip or not. What is ambiguous is refused with a {@link TableError}.
+ * Reads a table of numbers as people and programs save them: an .xlsx workbook, JSON, or text that is separated by commas,
+ * semicolons, tabs or spaces, with or without names. What is ambiguous is refused with a {@link TableError}.
  *
  * @param file - A path or a file URL, or `'-'` for standard input.
  * @example

@@ -1,7 +1,7 @@
 // Categories by treatment coding: a column of zeros and ones for each level but the first, which is the reference.
 import { counted, quoted, whole } from '../support/words.js';
 import { bare, nameKey } from './cells.js';
-import type { Column, Context, Outcome } from './column.js';
+import type { Column, Context, FinishedColumn } from './column.js';
 import { TableError } from './errors.js';
 import { LIMITS, pastLimit } from './limits.js';
 import { Store } from './store.js';
@@ -65,7 +65,6 @@ export class LevelColumn implements Column {
     if (level === undefined) return;
     const code = this.#codes.get(level) ?? this.#codes.size;
     if (code === LIMITS.levels) {
-      this.#refuseNames(code + 1, this.store.count + 1);
       throw pastLimit(`on line ${line}, column ${quoted(this.name)}`, counted(LIMITS.levels, 'level'));
     }
     this.#codes.set(level, code);
@@ -80,7 +79,7 @@ export class LevelColumn implements Column {
     );
   }
 
-  finish(gaps: Uint8Array): Outcome {
+  finish(gaps: Uint8Array): FinishedColumn {
     const { name, store } = this;
     // A level that only left-out rows have would be a column of zeros.
     const used = new Set<number>();

@@ -1,6 +1,6 @@
 // The short way through a large file: native/table/rows.h reads the rows that need no judgement, and leaves the rest.
 import { addon } from '../kernels/addon.js';
-import type { Collector } from './collector.js';
+import type { Block } from './block.js';
 import type { NumberReader } from './decimal.js';
 import type { Layout } from './layout.js';
 import type { RowSplitter } from './rows.js';
@@ -26,17 +26,17 @@ export class PlainReader {
   readonly #layout: Layout;
   readonly #numbers: NumberReader;
   readonly #splitter: RowSplitter;
-  readonly #collector: Collector;
+  readonly #block: Block;
   readonly #values: Float64Array;
   /** Where each cell starts and ends. */
   readonly #spans: Int32Array;
   #bytes = Buffer.alloc(0);
 
-  constructor(layout: Layout, numbers: NumberReader, splitter: RowSplitter, collector: Collector) {
+  constructor(layout: Layout, numbers: NumberReader, splitter: RowSplitter, block: Block) {
     this.#layout = layout;
     this.#numbers = numbers;
     this.#splitter = splitter;
-    this.#collector = collector;
+    this.#block = block;
     this.#values = new Float64Array(Math.max(MOST_CELLS, layout.names.length));
     this.#spans = new Int32Array(2 * this.#values.length);
   }
@@ -66,10 +66,24 @@ export class PlainReader {
     if (rows === 0) return 0;
     const cell = (at: number): string => bytes.toString('utf8', spans[2 * at], spans[2 * at + 1]);
     const firstLine = this.#splitter.line + 1;
-    const line = (this.#splitter.line += rows);
-    // The last row could be one of totals, so it is judged as any other.
-    if (rows > 1) this.#collector.addPlain({ rows: rows - 1, firstLine, values, cell });
-    this.#collector.add({ cells: names.map((_, j) => cell((rows - 1) * width + j)), firstLine: line, line });
+    this.#splitter.line += rows;
+    const block = this.#block;
+    for (let from = 0; from < rows; from++) {
+      // The last row could be one of totals, so it is judged as any other.
+      let to = from;
+      while (block.isUnbroken && to < rows - 1 && (block.key < 0 || !Number.isNaN(values[to * width + block.key])))
+        to++;
+      const skipped = from * width;
+      if (to > from)
+        block.addPlain({
+          rows: to - from,
+          firstLine: firstLine + from,
+          values: values.subarray(skipped),
+          cell: (at) => cell(skipped + at),
+        });
+      block.add({ cells: names.map((_, j) => cell(to * width + j)), firstLine: firstLine + to, line: firstLine + to });
+      from = to;
+    }
     return bytes.indexOf(LF, spans[2 * rows * width - 1]) + 1;
   }
 }

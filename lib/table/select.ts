@@ -5,8 +5,9 @@ import { isWord, nameKey } from './cells.js';
 import { DateColumn, NumberColumn } from './column.js';
 import type { Column, Context, Role } from './column.js';
 import { isDate } from './dates.js';
+import { secondsIn } from './elapsed.js';
 import { TableError } from './errors.js';
-import { positionOf } from './header.js';
+import { isOwnName, positionOf } from './header.js';
 import type { Layout } from './layout.js';
 import { LevelColumn } from './levels.js';
 import type { Selection } from './types.js';
@@ -15,7 +16,7 @@ export const twins = (name: string, j: number, k: number): TableError =>
   new TableError(`columns ${j + 1} and ${k + 1} are both named ${quoted(name)}: rename one`);
 
 /** A header that is a comment may have its mark on the first name, as in "#t,y". */
-const isCalled = (name: string, other: string): boolean => other === name || other === `#${name}`;
+export const isCalled = (name: string, other: string): boolean => other === name || other === `#${name}`;
 
 /** The place of the column that has this name to the letter, or else loosely. */
 export function findColumn(name: string, names: string[]): number | undefined {
@@ -29,13 +30,13 @@ export function findColumn(name: string, names: string[]): number | undefined {
 }
 
 /** @param taken - The places of columns that cannot be the one that was meant. */
-export function noSuchColumn(absent: string[], { names, headerLine }: Layout, taken: number[] = []): TableError {
+export function noSuchColumn(absent: string[], { names, header }: Layout, taken: number[] = []): TableError {
   const known = names.filter(Boolean);
   const problem = `no column is named ${listed(absent)}`;
-  if (headerLine === undefined)
-    return new TableError(`${problem}: it has no header, so its columns are ${listed(known)}`);
+  if (!header) return new TableError(`${problem}: it has no header, so its columns are ${listed(known)}`);
   const free = names.filter((name, j) => name && !taken.includes(j));
-  const lead = free.length > 0 ? `did you mean ${quoted(nearest(absent[0], free))}? The` : 'the';
+  const meant = nearest(absent[0], free);
+  const lead = meant === undefined ? 'the' : `did you mean ${quoted(meant)}? The`;
   return new TableError(`${problem}: ${lead} header has ${listed(known)}`);
 }
 
@@ -44,14 +45,49 @@ export function knownNames({ numbers = [], ifPresent, columns = [] }: Selection)
   return ifPresent ?? [...numbers, ...columns].slice(0, 1);
 }
 
+/** Every column that is asked for by a name of its own. */
+export function askedNames({
+  numbers = [],
+  weights,
+  ifPresent = [],
+  columns = [],
+  categorical = [],
+}: Selection): string[] {
+  return [...numbers, ...(weights === undefined ? [] : [weights]), ...ifPresent, ...columns, ...categorical].filter(
+    isOwnName,
+  );
+}
+
+/** The place of a column that must be there. */
+export function indexIn(layout: Layout, name: string, advice = ''): number {
+  const { names } = layout;
+  const index = findColumn(name, names) ?? positionOf(name, names.length);
+  if (index === undefined || !names[index]) throw new TableError(noSuchColumn([name], layout).message + advice);
+  return index;
+}
+
+/** A column as dates or as numbers, by what it holds. A predictor that holds other text is a category. */
+export function quantityAt(
+  { names, sample }: Layout,
+  j: number,
+  context: Context,
+  role: Role,
+  name = names[j],
+): Column {
+  if (role === 'found' || role === 'weight' || !context.numbers.isText[j])
+    return new NumberColumn(name, j, context, role);
+  const words = sample.map((cells) => cells[j]).filter(isWord);
+  if (2 * words.filter(isDate).length > words.length) return new DateColumn(name, j, context);
+  const isElapsed = 2 * words.filter((cell) => secondsIn(cell) !== undefined).length > words.length;
+  return role === 'predictor' && !isElapsed
+    ? new LevelColumn(name, j, context)
+    : new NumberColumn(name, j, context, role);
+}
+
 /** The columns that were asked for by name, followed by those that are used if they prove to hold numbers. */
 export function selectColumns(layout: Layout, selection: Selection, context: Context): Column[] {
-  const { names, sample } = layout;
-  const indexOf = (name: string): number => {
-    const index = findColumn(name, names) ?? positionOf(name, names.length);
-    if (index === undefined || !names[index]) throw noSuchColumn([name], layout);
-    return index;
-  };
+  const { names } = layout;
+  const indexOf = (name: string): number => indexIn(layout, name);
   const numbers = (selection.numbers ?? []).map(indexOf);
   const weights = selection.weights === undefined ? [] : [indexOf(selection.weights)];
   const columns = (selection.columns ?? []).map(indexOf);
@@ -60,20 +96,13 @@ export function selectColumns(layout: Layout, selection: Selection, context: Con
   const again = asked.find((j, at) => asked.indexOf(j) !== at) ?? numbers.find((j) => categorical.has(j));
   if (again !== undefined) throw new TableError(`column ${quoted(names[again])} is asked for twice`);
 
-  const columnAt = (j: number, role: Role, name = names[j]): Column => {
-    if (categorical.has(j) && (role === 'predictor' || role === 'found')) return new LevelColumn(name, j, context);
-    if (role === 'found' || role === 'weight' || !context.numbers.isText[j])
-      return new NumberColumn(name, j, context, role);
-    const words = sample.map((cells) => cells[j]).filter(isWord);
-    if (2 * words.filter(isDate).length > words.length) return new DateColumn(name, j, context);
-    return role === 'predictor' ? new LevelColumn(name, j, context) : new NumberColumn(name, j, context, role);
-  };
-  const present = [...new Set(selection.ifPresent)].flatMap((name) => {
-    const exact = name.normalize('NFC');
-    if (!names.some((other) => isCalled(exact, other))) return [];
-    const j = indexOf(name);
-    return numbers.includes(j) ? [] : [columnAt(j, 'number', name)];
-  });
+  const columnAt = (j: number, role: Role, name = names[j]): Column =>
+    categorical.has(j) && (role === 'predictor' || role === 'found')
+      ? new LevelColumn(name, j, context)
+      : quantityAt(layout, j, context, role, name);
+  const present = [...(selection.bind?.(names) ?? [])].flatMap(([name, j]) =>
+    numbers.includes(j) && names[j] === name ? [] : [columnAt(j, 'number', name)],
+  );
   const taken = new Set([...asked, ...present.map(({ index }) => index)]);
   const wantsAll = !selection.columns && !selection.ifPresent;
   const isWanted = (j: number): boolean => categorical.has(j) || (wantsAll && names[j] !== '' && !weights.includes(j));

@@ -13,6 +13,8 @@ export const fitsWidth = (cells: string[], width: number): boolean =>
 
 export const filledWidth = (cells: string[]): number => cells.findLastIndex((cell) => !isBlank(cell)) + 1;
 
+export const startsLikeNumber = (text: string): boolean => /^[\s"]*[-+−]?[.,]?\d/.test(text);
+
 /** A line drawn across the page. */
 export const isRule = (cells: string[]): boolean =>
   cells.every((cell) => /^[-=_~*+:|#%\s]*$/.test(cell)) && cells.some((cell) => /[-=_~*]{3}/.test(cell));
@@ -26,6 +28,16 @@ const POWER = `${SYMBOL}(?:\\^?-?\\d|⁻?[¹²³])?`;
 const UNIT = new RegExp(`^(?:[[(].*[\\])]|(?:1/)?${POWER}(?:[/*·. ]${POWER}){0,4})$`, 'u');
 
 export const isUnit = (cell: string): boolean => UNIT.test(bare(cell));
+
+/** Summaries are known by their arithmetic. Such a word only settles a case that could be chance. */
+const SUMMARY = new RegExp(
+  '(?:^|\\P{L})(?:(?:sub-?|sous-)?total(?:s|e|es|t|i)?|(?:zwischen|gesamt)?summe|sum|summa|suma|soma|somme|somma|gesamt|insgesamt|totaal|' +
+    'yhteensä|razem|celkem|összesen|toplam|итого|всего|mean|average|avg|mittelwert|durchschnitt|moyenne|media|média|promedio|' +
+    'gemiddelde|среднее)(?:$|\\P{L})|[合小总總][计計]|平均|합계|소계|평균',
+  'iu',
+);
+
+export const isSummaryLabel = (cell: string): boolean => SUMMARY.test(cell);
 
 function isTotals(cells: string[]): boolean {
   return /^\s*(?:grand )?(?:totals?|sum):?\s*$/i.test(cells[0] || (cells.find(Boolean) ?? ''));

@@ -13,6 +13,13 @@ function blockOf(length: number): Block {
   return new Float64Array(buffer, 0, length);
 }
 
+export interface Totals {
+  count: number;
+  sum: number;
+  least: number;
+  most: number;
+}
+
 /** One column's numbers, NaN where a row has none. A block with no number in it is never allocated. */
 export class Store {
   count = 0;
@@ -69,6 +76,24 @@ export class Store {
 
   get(row: number): number {
     return row < this.#next ? (this.block(Math.floor(row / BLOCK)).at(row % BLOCK) ?? NaN) : NaN;
+  }
+
+  /** The numbers above a row, added up. */
+  totalsAbove(row: number): Totals {
+    const end = Math.min(row, this.#next);
+    let [count, sum, least, most] = [0, 0, Infinity, -Infinity];
+    for (let index = 0; index * BLOCK < end; index++) {
+      const block = this.block(index).subarray(0, end - index * BLOCK);
+      for (let i = 0; i < block.length; i++) {
+        const value = block[i];
+        if (Number.isNaN(value)) continue;
+        count++;
+        sum += value;
+        if (value < least) least = value;
+        if (value > most) most = value;
+      }
+    }
+    return { count, sum, least, most };
   }
 
   release(index: number): void {

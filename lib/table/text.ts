@@ -1,7 +1,8 @@
 import { isUtf8 } from 'node:buffer';
-import { OPENING_BYTES, readBytes } from './bytes.js';
+import { OPENING_BYTES } from './bytes.js';
+import type { Chunks } from './bytes.js';
 import { TableError } from './errors.js';
-import { LIMITS, mebibytes, pastLimit } from './limits.js';
+import { mebibytes, pastLimit } from './limits.js';
 import type { TextOptions } from './types.js';
 
 const [CR, LF] = [13, 10];
@@ -9,8 +10,7 @@ const [CR, LF] = [13, 10];
 const BYTE_ORDER_MARKS = { efbbbf: 'utf-8', fffe: 'utf-16le', feff: 'utf-16be' };
 
 const OTHER_FORMATS = {
-  '504b0304': 'a workbook or a zip archive: save the sheet as CSV',
-  d0cf11e0: 'an Excel workbook: save the sheet as CSV',
+  d0cf11e0: 'an .xls workbook, or one with a password: save it as a plain .xlsx or as CSV',
   fd377a58: 'compressed with xz: unpack it first',
   '28b52ffd': 'compressed with Zstandard: unpack it first',
   fffe0000: 'in UTF-32: save it as UTF-8',
@@ -61,11 +61,15 @@ function lenientUtf8(): Decoder {
   };
 }
 
-/** A file, or standard input for "-", as blocks of whole lines that each end in LF. */
-export async function* readLines(
-  file: string,
+/** The first characters of a file, to tell its format by. */
+export const openingText = (opening: Buffer, encoding?: string): string =>
+  new TextDecoder(encodingOf(opening, encoding)).decode(opening.subarray(0, OPENING_BYTES));
+
+/** Bytes as blocks of whole lines that each end in LF. */
+export async function* decodeLines(
+  chunks: Chunks,
   options: TextOptions,
-  limits = { file: LIMITS.csvBytes, line: LIMITS.rowBytes },
+  longest: number,
 ): AsyncGenerator<string, void> {
   let decode: Decoder | undefined;
   let held = '';
@@ -77,7 +81,7 @@ export async function* readLines(
     // A search is much faster than a replacement that finds nothing.
     return unmarked.includes('\r') ? unmarked.replace(/\r\n?/g, '\n') : unmarked;
   };
-  for await (const bytes of readBytes(file, limits.file, options)) {
+  for await (const bytes of chunks) {
     if (!decode) {
       const { encoding } = new TextDecoder(encodingOf(bytes, options.encoding));
       decode = encoding === 'utf-8' ? lenientUtf8() : decoderFor(encoding);
@@ -86,7 +90,7 @@ export async function* readLines(
     // A CR at the very end may be half of a CRLF.
     const end = text.lastIndexOf('\n') + 1 || text.slice(0, -1).lastIndexOf('\r') + 1;
     lineBytes = end > 0 ? 0 : lineBytes + bytes.length;
-    if (lineBytes > limits.line) throw pastLimit('the length of a line', mebibytes(limits.line));
+    if (lineBytes > longest) throw pastLimit('the length of a line', mebibytes(longest));
     if (end > 0) yield tidy(held + text.slice(0, end));
     held = end > 0 ? text.slice(end) : held + text;
   }

@@ -2,7 +2,7 @@ import type { DecimalMark } from './cells.js';
 import type { DateOrder } from './dates.js';
 
 /** How the user would write a setting, for a message: as a flag of the command, or as an option. */
-export type Spelling = (option: string, value?: string | boolean) => string;
+export type Spelling = (option: string, value?: string | number | boolean) => string;
 
 export interface TextOptions {
   /** A WHATWG label, for a file with no byte-order mark. */
@@ -20,7 +20,19 @@ export interface Dialect extends TextOptions {
   dates?: DateOrder;
   header?: boolean;
   missing?: string[];
+  /** A workbook's sheet, by name or by its number from 1. */
+  sheet?: string;
+  /** Which of the file's tables to read, from 1. */
+  table?: number;
   spell: Spelling;
+}
+
+/** Chooses among the rows. */
+export interface RowFilter {
+  /** What it reads: a column's numbers, or whether its cells are some text. */
+  inputs: { column: string; text?: string }[];
+  /** For each of some rows: 0 to leave it out, NaN if a missing value leaves that open, and else 1. */
+  test(inputs: Float64Array[], rows: number): Float64Array;
 }
 
 /** The columns to read. The table has them in the order of these fields. */
@@ -29,12 +41,15 @@ export interface Selection {
   numbers?: string[];
   /** One whose numbers are 0 or more. It may be among `columns` as well. */
   weights?: string;
-  /** Like `numbers`, but a name that the header does not have to the letter is passed over. */
+  /** Like `numbers`, but a name that `bind` does not give a column is passed over. */
   ifPresent?: string[];
+  /** The place of each of those in a header. */
+  bind?: (header: readonly string[]) => Map<string, number>;
   /** Numbers, dates or text. Without this and `ifPresent`, every other column of numbers. */
   columns?: string[];
   /** Columns to read as levels, even if they hold numbers. */
   categorical?: string[];
+  where?: RowFilter;
 }
 
 /** How a column of a file became numbers. Saved models hold these, so their shape is a stored format. */

@@ -5,12 +5,13 @@
 #include "binding/exports.h"
 #include "binding/program.h"
 #include "compute/pages.h"
-#include "curve/descent.h"
+#include "formula/model.h"
+#include "nls/solver.h"
 
 namespace madam {
 namespace {
 
-using curve::Numbers;
+using formula::Numbers;
 
 constexpr size_t mostRows = std::numeric_limits<uint32_t>::max(), mostColumns = 4096;
 
@@ -20,7 +21,7 @@ Numbers numbersAt(const Arguments& args, size_t at, const char* name, size_t len
 }
 
 // (rows, cols)
-curve::Data dataFor(const Arguments& args) {
+formula::Data dataFor(const Arguments& args) {
   const size_t rows = args.integer(0, "rows", 1, mostRows), cols = args.integer(1, "cols", 0, mostColumns);
   try {
     return {rows, cols};
@@ -35,7 +36,7 @@ class Columns : public Napi::ObjectWrap<Columns> {
     info.This().As<Napi::Object>().TypeTag(&tag);
   }
 
-  static const curve::Data& dataAt(const Napi::CallbackInfo& info, size_t at) {
+  static const formula::Data& dataAt(const Napi::CallbackInfo& info, size_t at) {
     const Napi::Object object = info[at].As<Napi::Object>();
     if (!info[at].IsObject() || !object.CheckTypeTag(&tag)) Arguments(info).wrongType("columns", "the addon's own");
     return Unwrap(object)->data_;
@@ -56,15 +57,15 @@ class Columns : public Napi::ObjectWrap<Columns> {
   // (program, x, begin, out)
   Napi::Value evaluate(const Napi::CallbackInfo& info) {
     const Arguments args(info);
-    const curve::Program program = programAt(args, 0, data_.cols());
+    const formula::Program program = programAt(args, 0, data_.cols());
     const Numbers x = numbersAt(args, 1, "x", program.parameters);
     const size_t begin = args.integer(2, "begin", 0, data_.rows() - 1);
     const Array out = args.typed(3, "out", napi_float64_array);
     const size_t count = out.length / program.outputs;
-    if (begin % curve::pieceRows != 0 || !data_.readableFrom(begin)) args.outOfRange("begin", "where a piece is kept");
+    if (begin % blockRows != 0 || !data_.readableFrom(begin)) args.outOfRange("begin", "where a block is kept");
     if (count > data_.rows() - begin) args.outOfRange("out", "no longer than the data");
     preferHugePages(out.data, out.bytes());
-    curve::evaluate(program, x.data(), data_, begin, count, out.as<double>());
+    formula::evaluate(program, x.data(), data_, begin, count, out.as<double>());
     return info.Env().Undefined();
   }
 
@@ -83,140 +84,167 @@ class Columns : public Napi::ObjectWrap<Columns> {
  private:
   static constexpr napi_type_tag tag{0x6d6164616d2d6f70, 0x742e436f6c756d6e};
 
-  curve::Data data_;
+  formula::Data data_;
 };
 
-// Descents of one problem from several starts.
-struct Batch {
-  explicit Batch(curve::Problem given) : problem(std::move(given)) {}
+// (columns, full, partial, linear)
+std::unique_ptr<nls::Model> modelFor(const Arguments& args, const formula::Data& data) {
+  formula::Program full = programAt(args, 1, data.cols()), partial = programAt(args, 2, data.cols());
+  const size_t size = full.parameters;
+  if (size == 0 || full.outputs != size + 1 || partial.parameters != size) args.outOfRange("the programs", "a pair");
+  std::vector<size_t> linear;
+  for (double j : numbersAt(args, 3, "linear", partial.outputs - 1)) {
+    linear.push_back(args.whole(j, "linear", 0, size - 1));
+  }
+  return std::make_unique<formula::Model>(data, std::move(full), std::move(partial), std::move(linear));
+}
+
+// (..., settings)
+nls::Settings settingsFor(const Arguments& args) {
+  const Numbers settings = numbersAt(args, 4, "settings", 3);
+  return {nls::Projection(args.whole(settings[0], "projection", 0, 2)), settings[1], settings[2]};
+}
+
+// (..., jobs, weights)
+std::vector<nls::Job> jobsFor(const Arguments& args, size_t rows, size_t size) {
+  const Array packed = args.typed(5, "jobs", napi_float64_array),
+              weights = args.typed(6, "weights", napi_float64_array);
+  const size_t header = 4, width = header + 3 * size;
+  if (packed.length == 0 || packed.length % width != 0) args.outOfRange("jobs", "one whole job or more");
+  std::vector<nls::Job> jobs(packed.length / width);
+  const double* next = packed.as<double>();
+  const auto take = [&](size_t count) {
+    next += count;
+    return Numbers(next - count, next);
+  };
+  for (nls::Job& job : jobs) {
+    job.rows.begin = args.whole(*next++, "a job's first row", 0, rows - 1);
+    job.rows.count = args.whole(*next++, "a job's number of rows", 1, rows - job.rows.begin);
+    job.rows.magnitude = *next++;
+    if (const double place = *next++; place != -1) {
+      if (weights.length < job.rows.count) args.outOfRange("weights", "one for each of a job's rows");
+      const double* const first =
+          weights.as<double>() + args.whole(place, "a job's first weight", 0, weights.length - job.rows.count);
+      job.rows.weights.assign(first, first + job.rows.count);
+    }
+    job.start = take(size);
+    job.box.lower = take(size);
+    job.box.upper = take(size);
+    for (size_t j = 0; j < size; j++) {
+      if (!(job.box.lower[j] <= job.box.upper[j])) args.outOfRange("lower", "at most upper");
+    }
+  }
+  return jobs;
+}
+
+// A solver, with what the thread that advances it shares with this one.
+struct SharedSolver {
+  SharedSolver(std::unique_ptr<const nls::Model> model, const nls::Settings& settings, std::vector<nls::Job> jobs)
+      : solver(std::move(model), settings, std::move(jobs)) {}
 
   void advance(size_t evaluations) {
-    const auto run = [&](size_t i) {
-      for (size_t k = 0; k < evaluations && descents[i].status == curve::Status::running; k++) {
-        descents[i].advance(control);
-      }
-    };
     try {
-      // Threads share out the starts or the rows, and never both.
-      if (problem.data.rows() <= curve::pieceRows) return control.each(descents.size(), run);
-      for (size_t i = 0; i < descents.size(); i++) run(i);
+      solver.advance(evaluations, control);
     } catch (const fit::Cancelled&) {
-      // The descents hold their best points.
+      // The jobs hold their best points.
     } catch (const std::exception&) {
       exhausted = true;
     }
   }
 
-  const curve::Problem problem;
-  std::vector<curve::Descent> descents;
+  nls::Solver solver;
   fit::Control control;
   std::atomic<bool> busy{false};
   bool exhausted = false;
 };
 
-// (full, partial, linear, lower, upper, settings, starts, columns)
-std::shared_ptr<Batch> batchFor(const Napi::CallbackInfo& info) {
-  const Arguments args(info);
-  const curve::Data& data = Columns::dataAt(info, 7);
-  if (!data.readableFrom(0)) args.outOfRange("the data", "full, and not released");
-  curve::Program full = programAt(args, 0, data.cols()), partial = programAt(args, 1, data.cols());
-  const size_t size = full.parameters;
-  if (size == 0 || full.outputs != size + 1 || partial.parameters != size) args.outOfRange("the programs", "a pair");
-  std::vector<size_t> linear;
-  for (double j : numbersAt(args, 2, "linear", partial.outputs - 1)) {
-    linear.push_back(args.whole(j, "linear", 0, size - 1));
-  }
-  curve::Box box{numbersAt(args, 3, "lower", size), numbersAt(args, 4, "upper", size)};
-  for (size_t j = 0; j < size; j++) {
-    if (!(box.lower[j] <= box.upper[j])) args.outOfRange("lower", "at most upper");
-  }
-  const Numbers settings = numbersAt(args, 5, "settings", 4);
-  const auto projection = curve::Projection(args.whole(settings[0], "projection", 0, 2));
-  const Array starts = args.typed(6, "starts", napi_float64_array);
-  if (starts.length == 0 || starts.length % size != 0) args.outOfRange("starts", "one whole point or more");
-
-  auto batch =
-      std::make_shared<Batch>(curve::Problem{data, std::move(full), std::move(partial), std::move(linear),
-                                             std::move(box), projection, settings[1], settings[2], settings[3]});
-  for (size_t at = 0; at < starts.length; at += size)
-    batch->descents.emplace_back(batch->problem, starts.as<double>() + at);
-  return batch;
-}
-
-class Descents : public Napi::ObjectWrap<Descents> {
+class Solver : public Napi::ObjectWrap<Solver> {
  public:
-  explicit Descents(const Napi::CallbackInfo& info) : ObjectWrap(info), batch_(batchFor(info)) {}
+  // (columns, full, partial, linear, settings, jobs, weights)
+  explicit Solver(const Napi::CallbackInfo& info) : ObjectWrap(info) {
+    const Arguments args(info);
+    const formula::Data& data = Columns::dataAt(info, 0);
+    if (!data.readableFrom(0)) args.outOfRange("the data", "full, and not released");
+    auto model = modelFor(args, data);
+    size_ = model->size();
+    shared_ = std::make_shared<SharedSolver>(std::move(model), settingsFor(args), jobsFor(args, data.rows(), size_));
+  }
 
   // (evaluations, onEnd?)
   Napi::Value advance(const Napi::CallbackInfo& info) {
     const Arguments args(info);
     const size_t evaluations = args.integer(0, "evaluations", 1, mostRows);
-    const std::shared_ptr<Batch> batch = idle(args);
+    const std::shared_ptr<SharedSolver> shared = idle(args);
     if (info[1].IsUndefined()) {
-      batch->advance(evaluations);
+      shared->advance(evaluations);
       return info.Env().Undefined();
     }
     if (!info[1].IsFunction()) args.wrongType("onEnd", "a function");
-    batch->busy = true;
+    shared->busy = true;
     const auto ended = std::make_shared<std::atomic<bool>>(false);
-    const auto work = [batch, evaluations, ended] {
-      batch->advance(evaluations);
+    const auto work = [shared, evaluations, ended] {
+      shared->advance(evaluations);
       *ended = true;
-      batch->busy = false;
+      shared->busy = false;
     };
-    // The batch may be on its next leg by the time that this one's thread is joined.
-    const auto cancel = [weak = std::weak_ptr<Batch>(batch), ended] {
+    // The solver may be advancing again by the time that this call's thread is joined.
+    const auto cancel = [weak = std::weak_ptr<SharedSolver>(shared), ended] {
       if (const auto alive = weak.lock(); alive && !*ended) alive->control.cancelled = true;
     };
     runInBackground(info[1].As<Napi::Function>(), "madam.curveFit", work, cancel);
     return info.Env().Undefined();
   }
 
-  // (out, factor?)
+  // (out, factors?)
   Napi::Value read(const Napi::CallbackInfo& info) {
     const Arguments args(info);
-    const std::shared_ptr<Batch> batch = idle(args);
-    if (batch->exhausted) args.outOfRange("the fit", "small enough for the memory that is left");
-    const size_t size = batch->problem.full.parameters;
-    double* out = args.sized(0, "out", napi_float64_array, batch->descents.size() * (4 + size)).as<double>();
-    for (const curve::Descent& descent : batch->descents) {
-      *out++ = double(descent.status);
-      *out++ = double(descent.evaluations);
-      *out++ = double(descent.iterations);
-      *out++ = descent.squares();
-      out = std::copy(descent.best().x.begin(), descent.best().x.end(), out);
+    const std::shared_ptr<SharedSolver> shared = idle(args);
+    if (shared->exhausted) args.outOfRange("the fit", "small enough for the memory that is left");
+    const auto& fits = shared->solver.fits();
+    double* out = args.sized(0, "out", napi_float64_array, fits.size() * (5 + size_)).as<double>();
+    for (const nls::LevenbergMarquardt& fit : fits) {
+      *out++ = double(fit.status);
+      *out++ = double(fit.evaluations);
+      *out++ = double(fit.iterations);
+      *out++ = fit.best().cost;
+      *out++ = fit.best().costError;
+      out = std::copy(fit.best().x.begin(), fit.best().x.end(), out);
     }
-    if (!info[1].IsUndefined()) {
-      const Numbers& R = batch->descents[0].best().R;
-      std::copy(R.begin(), R.end(), args.sized(1, "factor", napi_float64_array, (size + 1) * (size + 1)).as<double>());
+    if (info[1].IsUndefined()) return info.Env().Undefined();
+    const size_t entries = (size_ + 1) * (size_ + 1);
+    double* const factors = args.sized(1, "factors", napi_float64_array, fits.size() * entries).as<double>();
+    for (size_t i = 0; i < fits.size(); i++) {
+      std::copy(fits[i].best().R.begin(), fits[i].best().R.end(), factors + i * entries);
     }
     return info.Env().Undefined();
   }
 
   Napi::Value cancel(const Napi::CallbackInfo& info) {
-    if (batch_) batch_->control.cancelled = true;
+    if (shared_) shared_->control.cancelled = true;
     return info.Env().Undefined();
   }
 
   Napi::Value close(const Napi::CallbackInfo& info) {
     cancel(info);
-    batch_.reset();
+    shared_.reset();
     return info.Env().Undefined();
   }
 
   static Napi::Function define(Napi::Env env) {
-    return DefineClass(env, "Descents",
-                       {InstanceMethod<&Descents::advance>("advance"), InstanceMethod<&Descents::read>("read"),
-                        InstanceMethod<&Descents::cancel>("cancel"), InstanceMethod<&Descents::close>("close")});
+    return DefineClass(env, "Solver",
+                       {InstanceMethod<&Solver::advance>("advance"), InstanceMethod<&Solver::read>("read"),
+                        InstanceMethod<&Solver::cancel>("cancel"), InstanceMethod<&Solver::close>("close")});
   }
 
  private:
-  std::shared_ptr<Batch> idle(const Arguments& args) const {
-    if (!batch_ || batch_->busy) args.outOfRange("the descents", "neither running nor closed");
-    return batch_;
+  std::shared_ptr<SharedSolver> idle(const Arguments& args) const {
+    if (!shared_ || shared_->busy) args.outOfRange("the solver", "neither running nor closed");
+    return shared_;
   }
 
-  std::shared_ptr<Batch> batch_;
+  std::shared_ptr<SharedSolver> shared_;
+  // The number of parameters.
+  size_t size_ = 0;
 };
 
 }  // namespace
@@ -228,7 +256,7 @@ void exportCurve(Napi::Env env, Napi::Object exports) {
 #undef MADAM_EXPORT
   exports.Set("operations", operations);
   exports.Set("Columns", Columns::define(env));
-  exports.Set("Descents", Descents::define(env));
+  exports.Set("Solver", Solver::define(env));
 }
 
 }  // namespace madam

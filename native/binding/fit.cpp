@@ -23,6 +23,26 @@ Napi::Value arrayOf(Napi::Env env, const std::vector<Entry>& entries) {
   return array;
 }
 
+Napi::Value toObject(Napi::Env env, const fit::Leverage& leverage) {
+  Napi::Array relations = Napi::Array::New(env);
+  for (const fit::Leverage::Relation& relation : leverage.relations) {
+    Napi::Object entry = Napi::Object::New(env);
+    entry.Set("column", double(relation.column));
+    entry.Set("tolerance", relation.tolerance);
+    entry.Set("weights", arrayOf(env, relation.weights));
+    relations.Set(relations.Length(), entry);
+  }
+  Napi::Object object = Napi::Object::New(env);
+  object.Set("base", leverage.base);
+  object.Set("shift", arrayOf(env, leverage.shift));
+  object.Set("scale", arrayOf(env, leverage.scale));
+  object.Set("mean", arrayOf(env, leverage.mean));
+  object.Set("members", arrayOf(env, leverage.members));
+  object.Set("factor", arrayOf(env, leverage.L));
+  object.Set("relations", relations);
+  return object;
+}
+
 Napi::Value toObject(Napi::Env env, const fit::Model& model) {
   Napi::Object object = Napi::Object::New(env);
   object.Set("coefficients", arrayOf(env, model.coefficients));
@@ -37,6 +57,9 @@ Napi::Value toObject(Napi::Env env, const fit::Model& model) {
     errors.Set("interceptStderr", model.errors->intercept);
     errors.Set("dof", double(model.errors->freedom));
     errors.Set("undetermined", arrayOf(env, model.errors->undetermined));
+    errors.Set("deviation", model.errors->deviation);
+    if (model.errors->largestWeight > 0) errors.Set("largestWeight", model.errors->largestWeight);
+    if (model.errors->leverage) errors.Set("leverage", toObject(env, *model.errors->leverage));
     object.Set("errors", errors);
   }
   if (model.path) {

@@ -1,25 +1,25 @@
 #pragma once
 
 #include "binding/arguments.h"
-#include "curve/pass.h"
+#include "formula/pass.h"
 
 namespace madam {
 
-// Unpacks what lib/curve/formula/compile.ts writes, and checks that it stays within its slots:
+// Unpacks what lib/formula/compile.ts writes, and checks that it stays within its slots:
 // parameters, constants, uniforms, registers, outputs; the constants; then operation, to, a, b for each instruction.
-inline curve::Program programAt(const Arguments& args, size_t at, size_t columns) {
-  constexpr size_t header = 5, mostSlots = size_t(1) << 15;
+inline formula::Program programAt(const Arguments& args, size_t at, size_t columns) {
+  constexpr size_t header = 5, mostUniforms = size_t(1) << 19, mostRegisters = size_t(1) << 16;
   const Array code = args.typed(at, "program", napi_float64_array);
   const double *next = code.as<double>(), *const end = next + code.length;
   const auto read = [&](size_t least, size_t most) { return args.whole(*next++, "a program's entry", least, most); };
   if (code.length < header) args.outOfRange("program", "whole");
 
-  curve::Program program;
+  formula::Program program;
   program.columns = columns;
   program.parameters = read(0, mostOutputs - 1);
   const size_t constants = read(0, code.length - header), given = program.parameters + constants;
-  program.uniforms = read(given, mostSlots);
-  program.registers = read(1, mostSlots);
+  program.uniforms = read(given, mostUniforms);
+  program.registers = read(1, mostRegisters);
   program.outputs = read(1, std::min(program.registers, mostOutputs));
   program.constants.assign(next, next + constants);
   next += constants;

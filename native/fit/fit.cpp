@@ -84,7 +84,13 @@ Errors errorsOf(const Problem& problem, const Variances& variances, double squar
     if (variance == undetermined || (freedom == 0 && variance > 0)) return undetermined;
     return std::ldexp(std::sqrt(squares / double(std::max<size_t>(freedom, 1))) * std::sqrt(variance), exponent);
   };
-  Errors errors{{}, error(variances.intercept, problem.b.exponent[0]), freedom, {}};
+  Errors errors{{},
+                error(variances.intercept, problem.b.exponent[0]),
+                freedom,
+                {},
+                error(1, problem.b.exponent[0]),
+                problem.sample.largestWeight,
+                variances.leverage};
   for (size_t j = 0; j < problem.A.cols; j++) {
     errors.coefficients.push_back(error(variances.coefficients[j], problem.b.exponent[0] - problem.A.exponent[j]));
     if (variances.coefficients[j] == undetermined) errors.undetermined.push_back(j);

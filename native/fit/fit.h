@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "fit/columns.h"
+#include "fit/leverage.h"
 
 namespace madam::fit {
 
@@ -41,6 +42,9 @@ struct Errors {
   double intercept = 0;
   size_t freedom = 0;
   Indices undetermined;
+  // The standard deviation of a row with the largest weight, and that weight, or 0 if there are none.
+  double deviation = 0, largestWeight = 0;
+  std::optional<Leverage> leverage;
 };
 
 struct Model {

@@ -18,7 +18,8 @@ Sample::Sample(Columns matrix, Columns target, Numbers weights, bool intercept, 
   A.normalise(centred, leastScale, flatness, control);
   b.normalise(centred, 0, 0, control);
   if (roots_.empty()) return;
-  const double largest = std::sqrt(*std::max_element(roots_.begin(), roots_.end()));
+  largestWeight = *std::max_element(roots_.begin(), roots_.end());
+  const double largest = std::sqrt(largestWeight);
   for (double& root : roots_) root = std::sqrt(root) / largest;
   for (Columns* columns : {&A, &b}) columns->scaleRows(roots_, control);
   measure(control);

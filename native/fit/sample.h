@@ -13,6 +13,8 @@ class Sample {
   const bool centred;
   // The sum of the weights, on a scale where none is above 1.
   Precise weight;
+  // The weight that is 1 on that scale, or 0 if there are none.
+  double largestWeight = 0;
 
   // `weights` is empty, or has a positive number for each row. `leastScale` is that of Columns::normalise.
   Sample(Columns matrix, Columns target, Numbers weights, bool intercept, double leastScale, const Control& control);

@@ -42,10 +42,27 @@ Numbers inverseDiagonal(const Factor& factor, const Control& control) {
   return diagonal;
 }
 
+Leverage leverageOf(const Problem& problem, const Factor& factor, const std::vector<Dependent>& dependents) {
+  const Columns& A = problem.A;
+  Leverage leverage{problem.options.intercept ? 1 / problem.sample.weight.hi : 0, A.shift, {}, A.mean.hi, {}, {}, {}};
+  for (size_t j = 0; j < A.cols; j++) {
+    leverage.scale.push_back(std::ldexp(1.0, -A.exponent[j]));
+    if (A.norm[j] == 0) leverage.relations.push_back({j, 0, {}});
+  }
+  for (size_t i = 0; i < factor.members().size(); i++) {
+    leverage.members.push_back(A.varying[factor.members()[i]]);
+    for (size_t k = 0; k <= i; k++) leverage.L.push_back(*factor.from(i, k));
+  }
+  for (const Dependent& dependent : dependents) {
+    leverage.relations.push_back({A.varying[dependent.index], dependent.tolerance, dependent.weights.hi});
+  }
+  return leverage;
+}
+
 }  // namespace
 
 Variances unbounded(const Problem& problem, size_t rank) {
-  return {rank, Numbers(problem.A.cols, undetermined), problem.options.intercept ? undetermined : 0};
+  return {rank, Numbers(problem.A.cols, undetermined), problem.options.intercept ? undetermined : 0, std::nullopt};
 }
 
 Variances variancesOf(const Problem& problem, const Factor& factor, const std::vector<Dependent>& dependents) {
@@ -61,6 +78,7 @@ Variances variancesOf(const Problem& problem, const Factor& factor, const std::v
     });
     if (!needed) variances.coefficients[A.varying[members[k]]] = diagonal[k];
   }
+  if (A.cols <= mostKept) variances.leverage = leverageOf(problem, factor, dependents);
   if (!problem.options.intercept) return variances;
 
   // The intercept is b's mean less x times the columns' means. It is determined if no dependence moves that sum.

@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "fit/factor.h"
+#include "fit/leverage.h"
 #include "fit/problem.h"
 
 namespace madam::fit {
@@ -17,6 +18,7 @@ struct Variances {
   size_t rank = 0;
   Numbers coefficients;
   double intercept = 0;
+  std::optional<Leverage> leverage;
 };
 
 // From the factor of the Gram matrix of all the varying columns, and the columns that could not join it.

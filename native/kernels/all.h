@@ -13,8 +13,10 @@
 #include "kernels/columns.h"
 #include "kernels/gram.h"
 #include "kernels/elementary.h"
+#include "kernels/special.h"
 #include "kernels/formula.h"
 #include "kernels/householder.h"
+#include "kernels/dense.h"
 // clang-format on
 
 template <class R>
@@ -35,4 +37,5 @@ constexpr Kernels<T> kernelsFor = {
 const KernelTable table = {kernelsFor<double>,
                            kernelsFor<float>,
                            {widen, rescale, preciseDot, preciseAddScaled, gram},
-                           {runInstructions, absorbBlock}};
+                           {runInstructions, absorbBlock},
+                           {addOuter, rotateStrip}};

@@ -8,9 +8,11 @@ namespace madam {
 
 // What a formula is compiled to. The addon tells JavaScript the names, so this list is the only one.
 // clang-format off
-#define MADAM_OPERATIONS(X)                                                                                  \
-  X(copy) X(negate) X(add) X(subtract) X(multiply) X(divide) X(chain) X(min) X(max) X(atMost) X(pow) X(abs) \
-  X(sqrt) X(exp) X(log) X(log1p) X(sin) X(cos) X(tan) X(tanh) X(asin) X(acos) X(atan) X(sinh) X(cosh) X(erf) X(erfc)
+#define MADAM_OPERATIONS(X)                                                                             \
+  X(copy) X(negate) X(add) X(subtract) X(multiply) X(divide) X(chain) X(pow) X(abs) X(sqrt)             \
+  X(min) X(max) X(atMost) X(below) X(equal) X(when) X(floor)                                            \
+  X(exp) X(expm1) X(log) X(log1p) X(sin) X(cos) X(tan) X(tanh) X(asin) X(acos) X(atan) X(sinh) X(cosh)  \
+  X(erf) X(erfc) X(gamma) X(lgamma) X(digamma) X(voigt) X(voigtAlong) X(voigtAcross) X(deviance)
 // clang-format on
 
 #define MADAM_ENUMERATOR(name) name,

@@ -13,6 +13,13 @@ constexpr double rounder = 0x1.8p52;
 
 MADAM_INLINE Doubles nearestInteger(Doubles x) { return (x + splat(rounder)) - splat(rounder); }
 
+// From 2^52 on, every double is whole already.
+MADAM_INLINE Doubles floor(Doubles x) {
+  const Doubles whole = splat(0x1p52) ^ signBit(x),
+                nearest = ifLessEqual(splat(0x1p52), abs(x), x, (x + whole) - whole);
+  return ifLessEqual(nearest, x, nearest, nearest - splat(1.0));
+}
+
 // For an integer from −1022 to 1023.
 MADAM_INLINE Doubles powerOfTwo(Doubles k) { return shiftToExponent(k + splat(rounder + 1023)); }
 
@@ -79,10 +86,19 @@ MADAM_INLINE Doubles valueOf(const Exponential& e) {
 
 MADAM_INLINE Doubles exp(Doubles x) { return valueOf(reduceForExp(x, splat(0.0))); }
 
+// For |x| up to about 700.
+MADAM_INLINE Doubles moderateExpm1(Doubles x) {
+  const Exponential e = reduceForExp(x, splat(0.0));
+  const Doubles power = powerOfTwo(e.k);
+  return mulAdd(power, e.excess, power - splat(1.0));
+}
+
+// From 40 on, one of e^x and 1 is lost in the other's rounding.
+MADAM_INLINE Doubles expm1(Doubles x) { return ifLessEqual(splat(40.0), x, exp(x), moderateExpm1(clampSize(x, 40))); }
+
 MADAM_INLINE Doubles tanh(Doubles x) {
   // From 20 on, the result rounds to 1.
-  const Exponential e = reduceForExp(abs(clampSize(x, 20)) * splat(2.0), splat(0.0));
-  const Doubles power = powerOfTwo(e.k), lessOne = mulAdd(power, e.excess, power - splat(1.0));
+  const Doubles lessOne = moderateExpm1(abs(clampSize(x, 20)) * splat(2.0));
   return (lessOne / (lessOne + splat(2.0))) ^ signBit(x);
 }
 
@@ -120,6 +136,12 @@ MADAM_INLINE Doubles log(Doubles x) {
   const Split split = splitForLog(x);
   const Doubles usual = log1pOf(Reduced<double>{split.k, split.f / (split.f + splat(2.0))});
   return fromLibrary<libraryLog>(outside(x, leastNormal, largestDouble), x, x, usual);
+}
+
+// The logarithm of the rounded sum, and the first order of what that rounding lost.
+MADAM_INLINE Doubles log1p(Doubles x) {
+  const Doubles sum = splat(1.0) + x, lost = (x - (sum - splat(1.0))) / sum;
+  return log(sum) + ifLessEqual(abs(lost), splat(1.0), lost, splat(0.0));
 }
 
 MADAM_INLINE Doubles pow(Doubles x, Doubles y) {

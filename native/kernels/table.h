@@ -5,6 +5,7 @@
 #include <cstdint>
 
 #include "kernels/curve_table.h"
+#include "kernels/dense_table.h"
 #include "kernels/fit_table.h"
 
 namespace madam {
@@ -78,6 +79,7 @@ struct KernelTable {
   Kernels<float> float32;
   FitKernels fit;
   CurveKernels curve;
+  DenseKernels dense;
 };
 
 // clang-format off

@@ -29,11 +29,29 @@ test.each([
 });
 
 describe('fit --model', () => {
+  test.each(['c2 = V*c1/(K + c1)', 'RATE = V*Conc/(K + Conc)', 'rate = V*c1/(K + c1)'])(
+    'finds the columns of %s',
+    async (model) => {
+      const { json } = await madamJson('fit', puromycin, '--model', model);
+      expect(json.params).toEqual({ V: expect.closeTo(212.68, 1), K: expect.closeTo(0.0641, 4) });
+    },
+  );
+
+  test('keeps a parameter that differs from a column only in case', async () => {
+    const { json } = await madamJson('fit', saved('s,v,k\n1,2,0\n3,3,0\n7,3.5,1\n'), '--model', 'v = V*s/(K + s)');
+    expect(json.params).toEqual({ V: expect.closeTo(4, 6), K: expect.closeTo(1, 6) });
+  });
+
+  test('takes a formula that starts like a flag', async () => {
+    const { json } = await madamJson('fit', saved('x,y\n1,2\n3,3\n7,3.5\n'), '--model', '-V*x/(K + x)');
+    expect(json.params.V).toBeCloseTo(-4, 6);
+  });
+
   test("prints Bates and Watts's answer, to the digits that its errors support", async () => {
     const { status, stdout, stderr } = await madam('fit', puromycin, '--model', SATURATION, '-q');
     expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
-    expect(stdout).toMatch(/^Vmax +212\.7 +± 6\.9 +197\.2 to 228\.2$/m);
-    expect(stdout).toMatch(/^K +0\.0641 +± 0\.0083 +0\.0457 to 0\.0826$/m);
+    expect(stdout).toMatch(/^Vmax +212\.7 +± 6\.9 +197\.3 to 229\.3$/m);
+    expect(stdout).toMatch(/^K +0\.0641 +± 0\.0083 +0\.0469 to 0\.0862$/m);
     expect(stdout).toMatch(/^Residual deviation +10\.93$/m);
   });
 
@@ -91,4 +109,12 @@ describe('fit --model', () => {
     expect({ status, stdout }).toEqual({ status: 2, stdout: '' });
     expect(stderr).toContain(complaint);
   });
+});
+
+test('prints the warnings, and has them in its JSON', async () => {
+  const file = saved('x,y\n25,0.043\n50,0.022\n0,1\n75,0.014\n100,0.011\n');
+  const { json, stderr } = await madamJson('fit', file, '--model', 'y = a*x^b', '--no-profile');
+  expect(json.warnings).toMatchObject([{ code: 'edge', parameters: ['b'], row: 2 }]);
+  expect(json.warnings[0].message).toContain('in row 3 of those used, where x = 0');
+  expect(stderr).toContain(json.warnings[0].message);
 });

@@ -13,7 +13,7 @@ describe('a module', () => {
   test('from a negative start, with the result as JSON', async () => {
     const { status, json } = await madamJson('minimize', losses, '--x0', '-1.2,1');
     expect(Object.keys(json).sort().join(' ')).toBe(
-      'fun message nfev nit njev reason success undetermined violation x',
+      'fun message nfev nit njev reason success undetermined violation warnings x',
     );
     expect([status, json.success, json.x]).toEqual([0, true, near(1, 1)]);
   });
@@ -63,6 +63,16 @@ describe('a module', () => {
 });
 
 describe('--data', () => {
+  test.each([
+    ['runs.jsonl', '{"t": 0, "y": 1}\n{"t": 2, "y": 7}\n', []],
+    ['runs.json', '[{"t": 0, "y": 1}, {"t": 2, "y": 7}]', []],
+    ['runs.json', '{"t": [0, 1, 2], "y": [1, null, 7]}', ['--table', '1']],
+  ])('%s gives columns', async (name, content, flags) => {
+    const loss = saved('export default ([a], { t, y }) => (a - y[1] / t[1]) ** 2', 'loss.mjs');
+    const { json } = await madamJson('minimize', loss, '--x0', '1', '--data', saved(content, name), flags);
+    expect(json.x).toEqual([expect.closeTo(3.5, 5)]);
+  });
+
   const table = ' X ;label; y \n1;a;3,5\n2;b;NA\n3;c;7,5\n';
 
   test('a CSV file gives columns whose names may be in any case', async () => {

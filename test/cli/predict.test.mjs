@@ -26,9 +26,9 @@ describe('--save', () => {
   const roughly = (_, value) => (typeof value === 'number' ? expect.closeTo(value, 6) : value);
 
   test.each([
-    [linear, ['--target', 'cost', '--columns', 'girth,tree,planted']],
-    [curve, ['--model', 'log(cost) = a + b*log(girth)']],
-  ])('writes format version 1, as in %s', async (expected, flags) => {
+    [fixture('linear-model-v2.json'), ['--target', 'cost', '--columns', 'girth,tree,planted']],
+    [fixture('curve-model-v2.json'), ['--model', 'log(cost) = a + b*log(girth)']],
+  ])('writes format version 2, as in %s', async (expected, flags) => {
     const file = saved('an earlier model', 'model.json');
     expect((await madam('fit', trees, flags, '--missing', '-999', '--save', file)).status).toBe(0);
     expect(json(file)).toEqual(JSON.parse(readFileSync(expected, 'utf8'), roughly));
@@ -67,6 +67,17 @@ describe('predict', () => {
     const { rows, values } = await predict(linear, Buffer.from(content, 'utf16le'));
     expect([rows.length, rows[0][0]]).toEqual([9001, '10.5']);
     expect([values[0], values.at(-1)]).toEqual([cost(10.5, 'ash', '2022-03-01'), cost(7, 'elm', '2022-03-14')]);
+  });
+
+  test.each([
+    ['JSON Lines', '{"girth": 3}\n{"girth": 4}\n'],
+    ['JSON columns', '{"girth": [3, 4]}'],
+    ['the second of two tables', 'a,b\n1,2\n3,5\n\nNew\ngirth\n3\n4\n\nSaved at noon\n'],
+  ])('reads %s', async (_, content) => {
+    const { a, b } = json(curve).params;
+    expect((await predict(curve, content)).values).toEqual(
+      [3, 4].map((girth) => expect.closeTo(a + b * Math.log(girth), 12)),
+    );
   });
 
   test('evaluates a curve, from standard input', async () => {
@@ -133,7 +144,7 @@ describe('predict', () => {
 
   test.each([
     [linear, { format: 'other' }, 'it is not a model that madam fit --save wrote'],
-    [linear, { version: 2 }, 'upgrade madam-opt'],
+    [linear, { version: 3 }, 'upgrade madam-opt'],
     [linear, { intercept: null }, 'intercept must be'],
     [linear, { coefficients: { girth: 1 } }, 'it has no coefficient for "tree=elm"'],
     [curve, { params: { a: 1 } }, 'it uses "b", which its columns do not give'],

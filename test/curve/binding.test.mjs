@@ -1,19 +1,18 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { constant } from '../../dist/curve/formula/expression.js';
-import { parseFormula } from '../../dist/curve/formula/formula.js';
-import { Model } from '../../dist/curve/model.js';
+import { constant } from '../../dist/formula/expression.js';
+import { parseFormula } from '../../dist/formula/formula.js';
+import { Response } from '../../dist/fitting/families.js';
+import { CompiledFormula } from '../../dist/fitting/native/compiled-formula.js';
 import { addon } from '../../dist/kernels/addon.js';
+import { atOnce } from '../../dist/support/work.js';
 import { DECAY, decay } from './fixtures/curves.mjs';
 
-const { Columns, Descents } = addon();
+const { Columns, Solver } = addon();
 const names = ['a', 'k', 'c'];
-const { squares, residuals } = new Model(
-  parseFormula(DECAY, (name) => !names.includes(name)),
-  constant(1),
-  names,
-  names,
-);
+const formula = parseFormula(DECAY, (name) => !names.includes(name));
+const model = new CompiledFormula(formula, new Response('gaussian', formula.left, constant(1)), names, names);
+const [squares, residuals] = [atOnce(model.squares()), model.residuals];
 const numbers = (...values) => Float64Array.from(values);
 
 function filled(rows = 20) {
@@ -22,9 +21,13 @@ function filled(rows = 20) {
   return columns;
 }
 
-const problem = () => [
-  ...[squares.full.code.slice(), squares.partial.code.slice(), squares.linear.slice()],
-  ...[numbers(-9, -9, -9), numbers(9, 9, 9), numbers(2, 1, 1e-8, -1), numbers(1, 1, 1, 2, 2, 2)],
+const BOX = [-9, -9, -9, 9, 9, 9];
+
+/** Two jobs: one on all the rows, and one on ten of them, with weights. */
+const problem = (rows = 20) => [
+  ...[squares.full.code.slice(), squares.partial.code.slice(), squares.linear.slice(), numbers(2, 1e-8, -1)],
+  numbers(...[0, rows, 1, -1, 1, 1, 1, ...BOX], ...[5, 10, 1, 2, 2, 2, 2, ...BOX]),
+  new Float64Array(12).fill(2),
 ];
 
 function survives(work) {
@@ -40,11 +43,11 @@ const odd = fc.oneof(fc.integer({ min: -1, max: 40 }), fc.double());
 test('any spoiled entry of a problem is refused or harmless', () => {
   const columns = filled();
   fc.assert(
-    fc.property(fc.nat(6), fc.nat(), odd, fc.nat(2), (which, at, value, cut) => {
+    fc.property(fc.nat(5), fc.nat(), odd, fc.nat(2), (which, at, value, cut) => {
       const given = problem();
       given[which][at % given[which].length] = value;
       if (cut === 0) given[which] = given[which].subarray(0, at % given[which].length);
-      survives(() => new Descents(...given, columns).advance(5));
+      survives(() => new Solver(columns, ...given).advance(5));
       survives(() => columns.evaluate(given[0], numbers(1, 1, 1), 0, new Float64Array(80)));
     }),
     { numRuns: 3000, seed: 1 },
@@ -61,15 +64,15 @@ test('any arguments are refused or harmless', () => {
   fc.assert(
     fc.property(fc.array(anything, { maxLength: 7 }), (given) => {
       const columns = filled();
-      const objects = [columns, new Descents(...problem(), columns)];
-      const methods = [Columns, Descents].flatMap(({ prototype }) =>
+      const objects = [columns, new Solver(columns, ...problem())];
+      const methods = [Columns, Solver].flatMap(({ prototype }) =>
         Object.getOwnPropertyNames(prototype).map((name) => prototype[name]),
       );
       for (const method of [...methods, ...methods]) {
         for (const object of [...objects, {}]) survives(() => method.apply(object, given));
       }
       for (const impostor of [given[0], objects[1], Object.create(Columns.prototype)]) {
-        expect(() => new Descents(...problem(), impostor)).toThrow(TypeError);
+        expect(() => new Solver(impostor, ...problem())).toThrow(TypeError);
       }
     }),
     { numRuns: 150, seed: 1 },
@@ -86,20 +89,20 @@ test('columns are read only when they are full, and until they are released', ()
   evaluate();
   columns.release(3);
   expect(evaluate).toThrow(RangeError);
-  expect(() => new Descents(...problem(), columns)).toThrow(RangeError);
+  expect(() => new Solver(columns, ...problem(3))).toThrow(RangeError);
 });
 
-test('descents that are running keep their data, and refuse to be read', async () => {
+test('a solver that is running keeps its data, and refuses to be read', async () => {
   const columns = filled(300_000);
-  const descents = new Descents(...problem(), columns);
-  const out = new Float64Array(14);
+  const solver = new Solver(columns, ...problem(300_000));
+  const out = new Float64Array(16);
   await new Promise((resolve) => {
-    descents.advance(100, resolve);
+    solver.advance(100, resolve);
     columns.release(300_000);
-    survives(() => descents.read(out));
+    survives(() => solver.read(out));
   });
-  descents.read(out);
-  expect(out[5]).toBeCloseTo(0.8, 2);
-  descents.close();
-  expect(() => descents.read(out)).toThrow(/neither running nor closed/);
+  solver.read(out);
+  expect(out[6]).toBeCloseTo(0.8, 2);
+  solver.close();
+  expect(() => solver.read(out)).toThrow(/neither running nor closed/);
 });

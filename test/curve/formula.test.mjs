@@ -1,12 +1,15 @@
 import { curveFit } from 'madam-opt';
 import fc from 'fast-check';
-import jsep from 'jsep';
 import { describe, expect, test } from 'vitest';
-import { namesIn } from '../../dist/curve/formula/formula.js';
+import { namesIn, parseFormula } from '../../dist/formula/formula.js';
+import { withLists } from '../../dist/cli/output/publish.js';
+import { PROGRAM } from '../../dist/curve/caller.js';
+import { fitCurve } from '../../dist/curve/curve-fit.js';
+import { predict } from '../../dist/curve/predict.js';
 import { openCurve, savedCurve } from '../../dist/curve/saved.js';
 import { runScript } from '../helpers/sandbox.mjs';
 
-const valueOf = (formula, columns = { x: [3] }) => openCurve({ formula, params: {} }).predict(columns)[0];
+const valueOf = (formula, columns = { x: [3] }) => predict(openCurve({ formula, params: {} }).fitted.curve, columns)[0];
 const line = { x: [1, 2, 3], y: [2, 4, 7] };
 
 test.each([
@@ -44,9 +47,10 @@ test.each(['__proto__', 'constructor', 'this', 'true', 'τ₁', 'exp'])('%s can 
 });
 
 test('a column comes before a constant, also once saved', async () => {
-  const { params } = await curveFit('y = a*pi', { pi: [1, 2], y: [2, 4] });
-  const saved = JSON.parse(JSON.stringify(savedCurve('y = a*pi', params, ['pi', 'y'])));
-  expect(openCurve(saved).predict({ pi: [5] })[0]).toBeCloseTo(10, 12);
+  const solution = await fitCurve('y = a*pi', { pi: [1, 2], y: [2, 4] }, {}, {}, PROGRAM);
+  const formula = parseFormula('y = a*pi', (name) => name !== 'a');
+  const saved = JSON.parse(JSON.stringify(savedCurve(formula, solution, ['pi', 'y']), withLists));
+  expect(predict(openCurve(saved).fitted.curve, { pi: [5] })[0]).toBeCloseTo(10, 12);
 });
 
 describe('a mistake is shown by its position', () => {
@@ -57,7 +61,7 @@ describe('a mistake is shown by its position', () => {
     ['y = 2x*a', 4, 'a product as 2*x'],
     ['y = a*', 6, 'found the end'],
     ['y = a*/x', 6, 'found "/"'],
-    ['y == a*x', 3, 'found "="'],
+    ['y == a*x', 2, 'a single ='],
     ['y = a*x = 1', 8, 'found "="'],
     ['y = a*epx(x)', 6, "did you mean 'exp'"],
     ['y = exp(a, x)', 4, 'exp takes one argument, but has 2'],
@@ -67,7 +71,7 @@ describe('a mistake is shown by its position', () => {
     ['y = a*1e999*x', 6, 'too large'],
     ['y = process.exit(1)', 11, 'found "."'],
     ['y = a[0]*x', 5, 'found "["'],
-    ['y = x > 1 ? a : b', 6, 'found ">"'],
+    ['y = x > 1 ? a : b', 10, 'Write ifelse(condition, yes, no)'],
     ['y = constructor("1")', 16, 'expected a number'],
     ['', 0, 'found the end'],
   ])('in %j', async (formula, position, complaint) => {
@@ -164,9 +168,8 @@ describe('names', () => {
   });
 });
 
-test("jsep's own grammar is left as it was", async () => {
-  await curveFit('y = a*x^2', line);
-  expect(jsep('a ^ b + c')).toMatchObject({ operator: '^', right: { operator: '+' } });
+test.each(['.e5', '.', '1e', '1.2.3', '2x', '1e+'])('%s is no number', (text) => {
+  expect(() => valueOf(`y = x*${text}`)).toThrow(SyntaxError);
 });
 
 test('a fit needs neither eval nor Function', async () => {

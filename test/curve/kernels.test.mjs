@@ -1,14 +1,15 @@
 import { runtime } from 'madam-opt';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { compile } from '../../dist/curve/formula/compile.js';
-import { gradient } from '../../dist/curve/formula/derivatives.js';
-import { column } from '../../dist/curve/formula/expression.js';
-import { parseFormula } from '../../dist/curve/formula/formula.js';
-import { Descents } from '../../dist/curve/native/descents.js';
-import { Rows } from '../../dist/curve/native/rows.js';
+import { compile } from '../../dist/formula/compile.js';
+import { gradient } from '../../dist/formula/derivatives.js';
+import { column } from '../../dist/formula/expression.js';
+import { parseFormula } from '../../dist/formula/formula.js';
+import { Jobs } from '../../dist/fitting/native/jobs.js';
+import { NativeRows } from '../../dist/fitting/native/rows.js';
 import { addon } from '../../dist/kernels/addon.js';
 import { triangularFactor } from '../../dist/linalg/qr.js';
 import { Random } from '../../dist/support/random.js';
+import { complete } from '../../dist/support/work.js';
 import { expectNear } from '../helpers/numbers.mjs';
 
 const random = new Random(3);
@@ -21,7 +22,7 @@ function outputsOf(text, x, z = x, parameters = {}) {
   const { right } = parseFormula(text, (name) => name === 'x' || name === 'z');
   const layout = { columns: ['x', 'z'], parameters: Object.keys(parameters) };
   const program = compile([right, ...gradient(right, layout.parameters)], layout);
-  return Rows.of([x, z]).evaluate(program, Float64Array.from(Object.values(parameters)));
+  return NativeRows.of([x, z]).evaluate(program, Float64Array.from(Object.values(parameters)));
 }
 
 /** The worst error, in units of the last place. */
@@ -86,11 +87,12 @@ describe.each(addon().levels)('with %s', (level) => {
     const layout = { columns: [...'abcdef'], parameters: [...'ghijk'] };
     const [full, partial] = [layout.columns, ['a']].map((names) => compile(names.map(column), layout));
     const x = new Float64Array(5);
-    const settings = { lower: x, upper: x, projection: 'never', magnitude: 0, tolerance: 0, target: -1 };
-    const descents = new Descents(Rows.of(columns), { full, partial, linear: new Float64Array(0) }, [x], settings);
-    await descents.advance(1);
+    const job = { begin: 0, count, magnitude: 0, start: x, lower: x, upper: x };
+    const settings = { projection: 'never', tolerance: 0, target: -1 };
+    const jobs = new Jobs(NativeRows.of(columns), { full, partial, linear: new Float64Array(0) }, [job], settings);
+    await complete(jobs.advance(1));
     const factor = new Float64Array(36);
-    descents.read(factor);
+    jobs.read(factor);
     const expected = triangularFactor(columns).flatMap((row) => [...row]);
     expectNear(factor, expected, (k) => 1e-12 * 10 ** (k % 6) * Math.sqrt(count));
   });

@@ -1,6 +1,6 @@
 import { getEventListeners } from 'node:events';
 import { fileURLToPath } from 'node:url';
-import { curveFit, runtime, setThreads } from 'madam-opt';
+import { curveFit, fit, runtime, setThreads } from 'madam-opt';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { runNode, runScript } from '../helpers/sandbox.mjs';
 import { DECAY, decay, endless } from './fixtures/curves.mjs';
@@ -105,6 +105,22 @@ describe('limits', () => {
     expect(fits.map(({ reason }) => reason)).toEqual(fits.map(() => 'aborted'));
     expect(fits[0].params.k).toBeCloseTo(0.8, 1);
     expect(getEventListeners(signal, 'abort')).toEqual([]);
+  });
+
+  test('fits that never end keep no other waiting for ever', async () => {
+    const controller = new AbortController();
+    const long = Array.from({ length: 6 }, () => curveFit(...endless({ signal: controller.signal })));
+    expect((await curveFit(DECAY, decay(50))).success).toBe(true);
+    expect((await fit([[1], [2], [3]], [3, 5, 7])).intercept).toBeCloseTo(1, 12);
+    controller.abort();
+    expect((await Promise.all(long)).map(({ reason }) => reason)).toEqual(long.map(() => 'aborted'));
+  });
+
+  test('a stopped fit leaves out the residuals that would take long, and says so', async () => {
+    const slow = Array.from({ length: 140 }, (_, k) => `erf(atan(sinh(t/${k + 2})))`).join('+');
+    const result = await curveFit(`y = a*(${slow})`, decay(4_000_000), { a: 1 }, { maxTime: 1 });
+    expect(result).toMatchObject({ reason: 'maxTime', message: expect.stringContaining('the rest are NaN') });
+    expect([result.residuals[0], result.residuals.at(-1)].map(Number.isNaN)).toEqual([false, true]);
   });
 });
 

@@ -59,6 +59,10 @@ test.each([
   'tables',
   'parameters',
   'curves',
+  'warnings',
+  'uncertainty',
+  'likelihoods',
+  'formulas',
 ])('the programs in docs/%s.md run', async (page) => {
   expect((await runSnippets(`docs/${page}.md`)).length).toBeGreaterThan(0);
 });

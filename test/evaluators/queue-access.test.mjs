@@ -1,9 +1,10 @@
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { createServer } from 'node:tls';
 import { QueueLoss, serveLoss } from 'madam-opt/bullmq';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { lacksRedis } from '../helpers/redis.mjs';
+import { freePort, lacksRedis, startRedis } from '../helpers/redis.mjs';
 import { lacksOpenSsl, newCertificate, startSecureRedis } from './certificates.mjs';
 import { first, inspector, newPlace, serve } from './queue-support.mjs';
 import { relayTo } from './relay.mjs';
@@ -69,6 +70,33 @@ describe.skipIf(lacksRedis())('logging in', () => {
     await expect(attempt(place.redis)).rejects.toThrow(
       /^cannot connect .* (max number of clients|maxclients is) reached$/,
     );
+  });
+
+  test('a name and a password may come from the URL and the options, either way round', async () => {
+    const { server, place } = await newPlace();
+    await inspector(place).acl('SETUSER', 'ann', 'on', '>secret', '~*', '&*', '+@all');
+    await works({ url: `redis://ann@127.0.0.1:${server.port}`, password: 'secret' });
+    await works({ url: `redis://:secret@127.0.0.1:${server.port}`, username: 'ann' });
+  });
+
+  test("a URL's query is read as options, and what is not ours to set has no effect", async () => {
+    const { place } = await newPlace();
+    const warned = warnings();
+    await works(`${place.redis}?connectTimeout=5000&tls=false&db=2&lazyConnect=true&maxRetriesPerRequest=3`);
+    expect(warned[0]).toContain('"lazyConnect", "maxRetriesPerRequest", which has no effect');
+    await expect(attempt(`${place.redis}?connectTimeout=soon`)).rejects.toThrow(
+      'redis.connectTimeout must be a whole number',
+    );
+    await expect(attempt(`${place.redis}?tls=perhaps`)).rejects.toThrow('redis.tls must be true or false');
+  });
+
+  test('a longer connectTimeout covers the first contact', async () => {
+    const port = await freePort();
+    const worker = serve(first, { redis: `redis://127.0.0.1:${port}?connectTimeout=60000`, queue: 'q' });
+    await sleep(3500);
+    const server = await startRedis({ port });
+    onTestFinished(() => server.stop());
+    await expect(worker).resolves.toBeDefined();
   });
 
   test('the ACL in the docs is enough, and one without +info is an error that says so', async () => {

@@ -21,10 +21,10 @@ test.each([6, 1, 0])('a residual rounded to %d decimals does not end at the star
   expectNear(result.x, [3], 10 ** -decimals);
 });
 
-test('a kink is no minimum to give errors for', async () => {
+test('a minimum on a kink is said to be one', async () => {
   const result = await leastSquares(([a, b]) => [1 + Math.abs(a - 2), b - 1, b + 1], [5, 5]);
   expect(result.x[0]).toBeCloseTo(2, 2);
-  expect(result.success && result.stderr[0] < Infinity).toBe(false);
+  expect(result.warnings).toMatchObject([{ code: 'kink', parameters: [0] }]);
 });
 
 test('under every budget, fun is the least sum seen and belongs to x', async () => {

@@ -49,7 +49,9 @@ test.each(kinds)(
       expect(outcomes.map((_, k) => journal.recallOutcome(k, key))).toEqual(outcomes);
       expect(journal.recallGradient(0, key)).toEqual(slopes);
       journal.restart();
-      expect([...journal.legacy(Infinity).evaluations]).toMatchObject(outcomes.map((outcome) => ({ x: x0, outcome })));
+      expect([...journal.earlierResults(Infinity).evaluations]).toMatchObject(
+        outcomes.map((outcome) => ({ x: x0, outcome })),
+      );
       expect(journal.inherit(key)).toEqual(outcomes[1]);
     });
   },

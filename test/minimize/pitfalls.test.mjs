@@ -19,19 +19,24 @@ describe.each(everyMethod)('%s', (_, options) => {
     expect(result.nfev).toBeLessThanOrEqual(20);
   });
 
-  test('a rounded loss is no quiet success at the start', async () => {
-    const { x, success } = await minimize(sixDecimals, [0], options);
-    expect(success).toBe(Math.abs(x[0] - 3) < 0.01);
+  test('a rounded loss is solved by a method that widens its probes, and stalls the others', async () => {
+    const { x, reason } = await minimize(sixDecimals, [0], options);
+    const widens = options.method === 'auto' || options.options?.maxTemp > 0;
+    expect([x[0], reason]).toEqual(widens ? [expect.closeTo(3, 2), 'converged'] : [expect.closeTo(0, 2), 'stalled']);
   });
 
-  test.each([1, 2, 3])('a loss of 1,024 shots ends clearly better, or as no success (seed %d)', async (seed) => {
-    const random = new Random(seed);
-    const chance = ([a, b]) => 0.5 + 0.2 * Math.cos(a) + 0.2 * Math.cos(b);
-    const shots = (x) => zeros(1024).filter(() => random.uniform() < chance(x)).length / 1024;
-    const { x, success } = await minimize(shots, [0.5, 1], { ...options, maxEvaluations: 1500 });
-    expect(!success || chance(x) < 0.15).toBe(true);
-    if (options.method === 'auto') expect(chance(x)).toBeLessThan(0.15);
-  });
+  test.each([1, 2, 3])(
+    'a loss of 1,024 shots ends no worse, and a success is near the minimum (seed %d)',
+    async (seed) => {
+      const random = new Random(seed);
+      const chance = ([a, b]) => 0.5 + 0.2 * Math.cos(a) + 0.2 * Math.cos(b);
+      const shots = (x) => zeros(1024).filter(() => random.uniform() < chance(x)).length / 1024;
+      const { x, success } = await minimize(shots, [0.5, 1], { ...options, maxEvaluations: 1500 });
+      expect(!success || chance(x) < 0.15).toBe(true);
+      expect(chance(x)).toBeLessThan(options.method === 'auto' ? 0.15 : chance([0.5, 1]) + 0.01);
+      if (options.method === 'auto') expect(success).toBe(true);
+    },
+  );
 
   test('a start on its bounds is probed inward, and a fixed parameter never', async () => {
     const loss = recorded(([a, b, c]) => (a - 0.5) ** 2 + (b - 0.5) ** 2 + c);

@@ -146,3 +146,34 @@ test('a loss that is all noise is no success', async () => {
   const result = await minimize(() => random.normal(), { a: 0, n: { min: 0, max: 99, integer: true } });
   expect(result).toMatchObject({ reason: 'stalled', message: expect.stringContaining('Noise') });
 });
+
+describe('a search looks across its ranges before it gives up', () => {
+  const start = (max) => ({ a: whole(1, max, 1), b: whole(1, max, 5), c: whole(1, max, 5), d: whole(1, max, 1) });
+  const cost = ({ a, b, c, d }) => a * d * (a + b + c) + c;
+  const constraints = ({ a, b, c, d }) => ({
+    atMostZero: [25 - a * b * c * d],
+    zero: [a * a + b * b + c * c + d * d - 40],
+  });
+  const withConstraints = (params) => ({ fun: cost(params), ...constraints(params) });
+
+  test.each(seeds(3))("on Hock and Schittkowski's problem 71 in integers, with seed %i", async (seed) => {
+    expect(await minimize(withConstraints, start(5), { seed })).toMatchObject({ success: true, fun: 44 });
+    expect(await minimize(withConstraints, start(12), { seed })).toMatchObject({ success: true, violation: 0 });
+    const cheaply = await minimize(cost, start(5), { seed, constraints });
+    expect(cheaply).toMatchObject({ success: true, fun: 44 });
+    expect(cheaply.nfev).toBeLessThan(150);
+  });
+
+  test.each(seeds(3))('on a plateau with a small hollow, with seed %i', async (seed) => {
+    const loss = ({ m, n }) => Math.min(30, (m - 83) ** 2 + (n - 17) ** 2);
+    expect(await minimize(loss, { m: whole(0, 100, 10), n: whole(0, 100, 90) }, { seed })).toMatchObject({
+      success: true,
+      fun: 0,
+    });
+  });
+
+  test('and then says so', async () => {
+    const never = (params) => ({ fun: cost(params), zero: [2 * params.a - 2 * params.b - 1] });
+    expect((await minimize(never, start(5))).reason).toBe('infeasible');
+  });
+});

@@ -1,13 +1,22 @@
+import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { criticalValue } from '../../dist/statistics/student.js';
 
-test.each([
-  [0.95, 1, 12.706204736174694],
-  [0.95, 3, 3.182446305283708],
-  [0.99, 30, 2.7499956535672254],
-  [0.95, Infinity, 1.959963984540054],
-])('a level of %d with %d degrees of freedom reaches %d errors', (level, dof, reach) => {
-  expect(criticalValue(level, dof)).toBeCloseTo(reach, 5);
+const scipy = JSON.parse(readFileSync(new URL('student.json', import.meta.url)));
+
+test.each(Object.entries(scipy.reach))("every level with %s degrees of freedom has SciPy's quantile", (dof, reach) => {
+  scipy.levels.forEach((level, k) => expect(criticalValue(level, Number(dof)) / reach[k]).toBeCloseTo(1, 9));
+});
+
+test('five sigma is five errors, if those are known', () => {
+  expect(criticalValue(0.9999994, Infinity)).toBeCloseTo(4.991217, 6);
+});
+
+test('an interval narrows with each degree of freedom', () => {
+  for (const level of scipy.levels.slice(1)) {
+    const reach = Array.from({ length: 3000 }, (_, k) => criticalValue(level, k + 1));
+    expect(reach.findIndex((t, k) => !(t < (reach[k - 1] ?? Infinity)))).toBe(-1);
+  }
 });
 
 test('with no freedom an interval has no end', () => {

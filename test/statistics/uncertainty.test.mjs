@@ -1,11 +1,13 @@
 import { expect, test } from 'vitest';
 import { triangularFactor } from '../../dist/linalg/qr.js';
 import { Uncertainty } from '../../dist/statistics/uncertainty.js';
+import { drive } from '../search/helpers.mjs';
 
 const x = Float64Array.of(0, 1, 2, 3, 4);
 const ones = x.map(() => 1);
 const scaled = (column, factor) => column.map((entry) => entry * factor);
-const from = (columns, rest) => new Uncertainty({ factor: triangularFactor(columns), rows: 5, squares: 6, ...rest });
+const of = (fit) => drive(Uncertainty.of(fit));
+const from = (columns, rest) => of({ factor: triangularFactor(columns), rows: 5, squares: 6, ...rest });
 const near = (values) => values.map((value) => expect.closeTo(value, 12));
 
 // For a line through these five points, (JᵀJ)⁻¹ is [[0.6, −0.2], [−0.2, 0.1]].
@@ -21,7 +23,7 @@ test("a line has the textbook's covariance, errors and intervals", () => {
 
 test('the Jacobian serves as well as its factor', () => {
   const factor = Array.from(x, (value) => Float64Array.of(1, value));
-  expect([...new Uncertainty({ factor, rows: 5, squares: 6 }).stderr]).toEqual(near([...from([ones, x]).stderr]));
+  expect([...of({ factor, rows: 5, squares: 6 }).stderr]).toEqual(near([...from([ones, x]).stderr]));
 });
 
 test('a known variance drops the factor, and takes the normal law', () => {
@@ -46,7 +48,7 @@ test('parameters that act only together are named, and the others keep their err
 
 test.each([0, NaN, Infinity])('a column of %d is undetermined, even in a perfect fit', (entry) => {
   const factor = Array.from(x, (value) => Float64Array.of(value, entry));
-  expect([...new Uncertainty({ factor, rows: 5, squares: 0 }).stderr]).toEqual([0, Infinity]);
+  expect([...of({ factor, rows: 5, squares: 0 }).stderr]).toEqual([0, Infinity]);
 });
 
 test("a difference between columns counts only above the Jacobian's own error", () => {

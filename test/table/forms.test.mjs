@@ -36,9 +36,9 @@ Data:   t      y
 
 describe('names are found', () => {
   test.each([
-    ['over single spaces', 't y\n0 1.0\n1 3.1\n2 4.9\n', 'Took the columns as parted by spaces.'],
-    ['over tabs and spaces', 't\ty\n0 1.0\n1\t3.1\n2 \t4.9\n', 'Took the columns as parted by spaces.'],
-    ['over decimal commas', 't y\n0 1,0\n1 3,1\n2 4,9\n', 'Took the columns as parted by spaces.'],
+    ['over single spaces', 't y\n0 1.0\n1 3.1\n2 4.9\n', 'Took the columns as separated by spaces.'],
+    ['over tabs and spaces', 't\ty\n0 1.0\n1\t3.1\n2 \t4.9\n', 'Took the columns as separated by spaces.'],
+    ['over decimal commas', 't y\n0 1,0\n1 3,1\n2 4,9\n', 'Took the columns as separated by spaces.'],
     ['in the last comment', `# decay run 4\n#------\n#  t   y\n${ALIGNED}`, 'Took the column names from line 3.'],
     ['in a comment over a rule', `# t y\n#------\n${ALIGNED}`, 'Took the column names from line 1.'],
     ['in a comment over its units', `# t y\n# s mV\n${ALIGNED}`, 'Took the column names from line 1.'],
@@ -50,7 +50,7 @@ describe('names are found', () => {
     ['over one unit', `t,y\n,mV\n${COMMAS}`, 'Took line 2 as units: "mV".'],
     ['over units in brackets', `t y\n[s] [mV]\n${ALIGNED}`, 'Took line 2 as units: "[s]", "[mV]".'],
     ["beside R's row labels", '"t" "y"\n"1" 0 1.0\n"2" 1 3.1\n"3" 2 4.9\n', 'Left out what has no name: column 1.'],
-    ['in a gzip file', gzipSync(`t y\n${ALIGNED}`), 'Took the columns as parted by spaces.'],
+    ['in a gzip file', gzipSync(`t y\n${ALIGNED}`), 'Took the columns as separated by spaces.'],
   ])('%s', async (_, content, note) => {
     for (const target of [undefined, 'y']) {
       const table = await read(content, { target });

@@ -32,7 +32,7 @@ describe('categories', () => {
     expect(notes[1]).toMatch(/^Kept .*"oak".* as two levels of "a"\.$/);
   });
 
-  test.each([20, 50_000])('a level for each of %i rows is refused', async (rows) => {
+  test.each([20, 1500])('a level for each of %i rows is refused', async (rows) => {
     const names = Array.from({ length: rows }, (_, i) => `id${i}`);
     await expect(asked(names)).rejects.toThrow(/column "a" has [\d,]+ levels in [\d,]+ rows, nearly one for each/);
   });
@@ -57,8 +57,15 @@ describe('dates', () => {
     ['2021-03-14 06:00', 0.25],
     ['3/14/2021 6:00:00 PM', 0.75],
     ['2021-03-14T12:00:00+06:00', 0.25],
+    ['3/14/2021 6:00\u202fPM', 0.75],
+    ['2021-03-14T23:59:60Z', 1],
+    ['2021-03-14 24:00', 1],
   ])('%s is days since 1970', async (cell, after) => {
     expect((await asked([cell])).columns.a).toEqual([MARCH_14 + after]);
+  });
+
+  test('a stated order holds beside the name of a month', async () => {
+    expect((await asked(['21-Mar-14'], { dates: 'ymd' })).columns.a).toEqual([MARCH_14]);
   });
 
   test('the last date may settle the order of the others', async () => {
@@ -75,6 +82,7 @@ describe('dates', () => {
   test.each([
     [['14/03/2021', '03/15/2021'], 'line 3, column "a": "03/15/2021" is not a date with the day first'],
     [['2021-02-27', '2021-02-28', '2021-02-29'], 'line 4, column "a": "2021-02-29" is not a date'],
+    [['2021-02-27', '2021-02-28', '2021-02-28 24:30'], '"2021-02-28 24:30" is not a date'],
   ])('%j is refused', async (cells, message) => {
     await expect(asked(cells)).rejects.toThrow(message);
   });

@@ -13,7 +13,7 @@ import type { Terminal } from '../output/terminal.js';
 import { counted, rounded } from '../output/words.js';
 import { packaged } from '../package.js';
 import { demoSections } from '../report/demo.js';
-import type { Model, Run } from '../report/demo.js';
+import type { PopulationModel, DemoRun } from '../report/demo.js';
 import type { Report } from '../report/report.js';
 import { search } from '../search.js';
 import type { SearchOptions } from '../search.js';
@@ -43,11 +43,15 @@ export async function demoCommand(terminal: Terminal, flags: OutputFlags & { thr
   checkReportFile(flags.report);
   const { simd, threads } = runtime();
   const module = pathToFileURL(packaged('examples/lynx-hare/model.mjs'));
-  const model = (await import(module.href)) as Model;
+  const model = (await import(module.href)) as PopulationModel;
   const counts = columnsOf(await readCsv(packaged('examples/lynx-hare/lynx-hare.csv')));
   const signal = interruption();
 
-  async function fitBy<Result extends MinimizeResult>({ expects, options, ...names }: Method): Promise<Run<Result>> {
+  async function fitBy<Result extends MinimizeResult>({
+    expects,
+    options,
+    ...names
+  }: Method): Promise<DemoRun<Result>> {
     const name = expects === 'residuals' ? 'residuals' : undefined;
     const pool = new LossPool({ module, name, data: counts, threads: flags.threads });
     const found = await search<Result>(terminal, pool, model.start, { ...options, signal }, expects).finally(() =>
@@ -76,7 +80,7 @@ export async function demoCommand(terminal: Terminal, flags: OutputFlags & { thr
     notes: [],
     sections: demoSections(model, counts, fit, madam),
   };
-  publish(terminal, flags, report, { ...fit.result, madam: madam?.result });
+  await publish(terminal, flags, report, { ...fit.result, madam: madam?.result });
   if (!signal.aborted) return;
   terminal.note('Interrupted.');
   process.exitCode = signal.reason as number;

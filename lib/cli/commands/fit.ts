@@ -22,7 +22,8 @@ async function fitTable(
 export async function fitCommand(terminal: Terminal, file: string, flags: FitFlags): Promise<void> {
   const { report, save, missing = [] } = flags;
   checkReportFile(report);
-  if (save !== undefined) await checkModelFile(save, [file, report]);
+  if (save !== undefined)
+    await checkModelFile(save, [file, report, 'modelFile' in flags ? flags.modelFile : undefined]);
   const fitted = await fitTable(terminal, file, flags);
   if (save === undefined) return;
   if (fitted) {

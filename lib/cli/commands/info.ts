@@ -6,7 +6,7 @@ import type { Terminal } from '../output/terminal.js';
 import { manifest } from '../package.js';
 import type { Report } from '../report/report.js';
 
-export function infoCommand(terminal: Terminal, flags: OutputFlags): void {
+export async function infoCommand(terminal: Terminal, flags: OutputFlags): Promise<void> {
   const info = {
     version: manifest().version,
     node: process.versions.node,
@@ -23,5 +23,5 @@ export function infoCommand(terminal: Terminal, flags: OutputFlags): void {
     ['Kernel threads', String(info.threads)],
     ['Binary', info.binary],
   ];
-  publish(terminal, flags, { title: 'madam-opt', facts, notes: [], sections: [] }, info);
+  await publish(terminal, flags, { title: 'madam-opt', facts, notes: [], sections: [] }, info);
 }

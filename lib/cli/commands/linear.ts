@@ -1,13 +1,14 @@
 import { basename } from 'node:path';
 import { fitSource } from '../../fit/fit.js';
 import type { LinearModel } from '../../fit/index.js';
-import type { Source } from '../../fit/input.js';
+import type { FitInput } from '../../fit/input.js';
+import { errorsOf } from '../../fit/model.js';
 import { fitOptions } from '../../fit/options.js';
 import type { Table } from '../../table/types.js';
 import { readTable } from '../csv/flags.js';
 import type { CsvFlags } from '../csv/flags.js';
 import { asUsage, UsageError } from '../errors.js';
-import type { SavedLinear } from '../model/format.js';
+import type { SavedLinear } from '../model/linear.js';
 import { publish } from '../output/publish.js';
 import type { OutputFlags } from '../output/publish.js';
 import type { Terminal } from '../output/terminal.js';
@@ -70,7 +71,7 @@ function jsonOf(model: LinearModel, names: string[], rows: number): object {
   return { coefficients: byName(coefficients), intercept, rows, r2, rmse, ...errors, undetermined, l1, path };
 }
 
-function predictions(model: LinearModel, A: Source): Float64Array {
+function predictions(model: LinearModel, A: FitInput): Float64Array {
   const predicted = new Float64Array(A.rows);
   let at = 0;
   for (const data of A.pieces()) {
@@ -126,8 +127,11 @@ export async function linearCommand(
       column: (j) => table.take(first + j),
     }),
   };
-  publish(terminal, flags, report, jsonOf(model, names, rows));
+  await publish(terminal, flags, report, jsonOf(model, names, rows));
   if (!model.converged) throw new Error(`the fit did not converge in ${counted(model.iterations, 'iteration')}`);
   const coefficients = Object.fromEntries(names.map((name, j) => [name, model.coefficients[j]]));
-  return { saved: { kind: 'linear', target, intercept: model.intercept, coefficients }, table };
+  const known = errorsOf(model);
+  const errors = known && Number.isFinite(known.deviation) ? { columns: names, ...known } : undefined;
+  const rest = { weights: weights && weightName, errors };
+  return { saved: { kind: 'linear', target, intercept: model.intercept, coefficients, ...rest }, table };
 }

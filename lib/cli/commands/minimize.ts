@@ -16,7 +16,6 @@ import type { OutputFlags } from '../output/publish.js';
 import type { Terminal } from '../output/terminal.js';
 import { counted } from '../output/words.js';
 import { search } from '../search.js';
-import type { Search } from '../search.js';
 
 type Limit = 'maxEvaluations' | 'maxIterations' | 'maxTime';
 
@@ -46,16 +45,6 @@ function wentWell({ success, reason, fun }: Result, flags: MinimizeFlags): boole
   return success || (limit !== undefined && flags.target === undefined && Number.isFinite(fun));
 }
 
-/** The library's advice names its calls, where the command has a flag. */
-function adviseByFlags({ error, result }: Search<Result>): void {
-  const advice = (text: string): string =>
-    text
-      .replace('For residuals, call leastSquares()', 'For residuals, add --least-squares')
-      .replace('For a loss, call minimize()', 'For a loss, leave out --least-squares');
-  result.message = advice(result.message);
-  if (error instanceof Error) error.message = advice(error.message);
-}
-
 export async function minimizeCommand(terminal: Terminal, source: LossSource, flags: MinimizeFlags): Promise<void> {
   const { journal } = flags;
   const subject = basename(source.module ?? source.program?.[0] ?? flags.queue ?? '');
@@ -73,10 +62,9 @@ export async function minimizeCommand(terminal: Terminal, source: LossSource, fl
     const found = await search<Result>(terminal, loss, x0, { ...options, signal }, expects).catch((error: unknown) => {
       throw new UsageError(messageOf(error));
     });
-    adviseByFlags(found);
     const { result, error } = found;
     if (result.reason === 'error' && result.nfev === 0) failToStart(error);
-    publish(terminal, flags, reportOf(subject, problem, found, loss.failures), result);
+    await publish(terminal, flags, reportOf(subject, problem, found, loss.failures), result);
     if (result.reason === 'error') throw error;
     if (flags.json && loss.failures > 0) terminal.note(`${counted(loss.failures, 'evaluation')} failed.`);
     if (result.reason === 'aborted') {

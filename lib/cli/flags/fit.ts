@@ -9,13 +9,13 @@ import { addCsvOptions } from './table.js';
 
 const LINEAR_ONLY = ['target', 'l1', 'folds', 'l2', 'weights', 'intercept'];
 
-/** A flag of the other kind of fit would otherwise be ignored in silence. */
+/** A flag of the other kind of fit would otherwise be silently ignored. */
 function refuseMixture(fit: Command): void {
   const isGiven = (name: string): boolean => fit.getOptionValueSource(name) === 'cli';
   const flagAmong = (names: string[]): string | undefined =>
     fit.options.find((option) => names.includes(option.attributeName()) && isGiven(option.attributeName()))?.long;
   const [linear, curve] = [flagAmong(LINEAR_ONLY), flagAmong(CURVE_ONLY)];
-  if (isGiven('model')) {
+  if (isGiven('model') || isGiven('modelFile')) {
     const advice = linear === '--weights' ? ': a curve takes --sigma' : '';
     if (linear) fit.error(`error: ${linear} is for a linear fit, and cannot be used with --model${advice}`);
   } else if (curve) {
@@ -35,7 +35,11 @@ export function addFit(program: Command, terminal: Terminal): void {
     .option('--l2 <penalty>', 'the ridge penalty (default: 0)', value.numberFor(check.nonNegative))
     .option('--weights <column>', 'how much each row counts, such as 1/σ²')
     .option('--no-intercept', 'fit through the origin');
-  addOutputOptions(addCsvOptions(addCurveOptions(fit)))
+  addCsvOptions(addCurveOptions(fit)).option(
+    '--where <condition>',
+    `the rows to fit, as in 'dose > 0 and drug == "A"'`,
+  );
+  addOutputOptions(fit)
     .option('--save <file>', 'write the model as JSON, for madam predict')
     .addHelpText(
       'after',

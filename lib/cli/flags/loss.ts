@@ -15,7 +15,7 @@ export function addLossOptions(command: Command): Command {
     .argument('[module]', 'a file whose default export is (theta, data) => number')
     .optionsGroup('The loss:')
     .option('--export <name>', "the module's function (default: its default export)")
-    .option('--data <file>', "a CSV or JSON file, for the module's second argument")
+    .option('--data <file>', "a table or a JSON file, for the module's second argument")
     .addOption(threadsOption())
     .option('--timeout <time>', 'the most that one evaluation may take, as 30s or 5m', value.milliseconds)
     .addOption(new Option('--redis <url>', 'the Redis server of a queue').env('MADAM_REDIS'))

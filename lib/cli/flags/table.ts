@@ -1,5 +1,6 @@
 import { Option } from 'commander';
 import type { Command } from 'commander';
+import * as check from '../../arguments/checks.js';
 import { DATE_ORDERS } from '../../table/dates.js';
 import * as value from '../values.js';
 
@@ -7,6 +8,8 @@ import * as value from '../values.js';
 export function addDialectOptions(command: Command): Command {
   return command
     .optionsGroup('Tables:')
+    .option('--sheet <name>', "a workbook's sheet (default: the one that has the columns)")
+    .option('--table <n>', 'which of several tables to read, from 1', value.numberFor(check.integer(1)))
     .option('--delimiter <mark>', 'comma, semicolon, tab, space or one character (default: detected)', value.delimiter)
     .option('--decimal <mark>', 'point or comma (default: detected)', value.decimalMark)
     .option('--encoding <name>', 'needed unless it is UTF-8, UTF-16 or Windows-1252', value.encoding)

@@ -8,7 +8,7 @@ import { CSV_FLAGS, readTable } from '../csv/flags.js';
 import type { CsvFlags } from '../csv/flags.js';
 import { explain, UsageError } from '../errors.js';
 import type { Terminal } from '../output/terminal.js';
-import { columnsOf, readJson } from './data.js';
+import { columnsOf, isRecords, readJson } from './data.js';
 import type { Wrapped } from './data.js';
 
 /** What computes the loss here, if anything does. */
@@ -46,16 +46,10 @@ async function openPool(terminal: Terminal, module: string, flags: LossFlags): P
     refuseFlags(flags, CSV_FLAGS, 'needs --data');
     return new LossPool({ ...settings, module, name });
   }
-  if (/\.json$/i.test(file)) {
-    const forTables = CSV_FLAGS.filter((flag) => flag !== 'encoding');
-    refuseFlags(flags, forTables, 'is for a CSV file, not for JSON');
-    return new LossPool({ ...settings, module, name, data: await readJson(file, flags.encoding) });
-  }
-  const data: Wrapped = {
-    module: resolve(check.path(module, 'module')),
-    name,
-    columns: columnsOf(await readTable(terminal, file, flags)),
-  };
+  const asValue = /\.json$/i.test(file) && CSV_FLAGS.every((flag) => flag === 'encoding' || flags[flag] === undefined);
+  const value = asValue ? await readJson(file, flags.encoding) : columnsOf(await readTable(terminal, file, flags));
+  if (asValue && !isRecords(value)) return new LossPool({ ...settings, module, name, data: value });
+  const data: Wrapped = { module: resolve(check.path(module, 'module')), name, data: value as Wrapped['data'] };
   return new LossPool({ ...settings, module: BY_NAME, data });
 }
 

@@ -8,7 +8,7 @@ import { UsageError } from '../errors.js';
 import { refuseFlags } from '../loss/open.js';
 import { counted } from '../output/words.js';
 import type { SearchOptions } from '../search.js';
-import type { Start } from '../values.js';
+import type { StartValues } from '../values.js';
 
 /** The flags that are the library's options of the same name. */
 const PASSED_ON = [
@@ -17,7 +17,7 @@ const PASSED_ON = [
 ];
 
 export interface ProblemFlags extends Pick<MinimizeOptions & LeastSquaresOptions, (typeof PASSED_ON)[number]> {
-  x0?: Start;
+  x0?: StartValues;
   param?: NamedStart;
   leastSquares?: boolean;
   option?: Record<string, unknown>;
@@ -28,16 +28,16 @@ export interface ProblemFlags extends Pick<MinimizeOptions & LeastSquaresOptions
 export type Shown = Pick<Parameter, 'name' | 'choices'> & { start: number; log?: boolean };
 
 /** What the flags ask the library for. */
-export interface Problem {
+export interface CommandProblem {
   x0: number[] | NamedStart;
   parameters: Shown[];
   options: SearchOptions;
   goal: 'minimum' | 'maximum' | 'squares';
 }
 
-type Beginning = Pick<Problem, 'x0' | 'parameters'>;
+type Beginning = Pick<CommandProblem, 'x0' | 'parameters'>;
 
-function fromList({ values, names }: Start, { bounds }: ProblemFlags): Beginning {
+function fromList({ values, names }: StartValues, { bounds }: ProblemFlags): Beginning {
   if (bounds && bounds.length !== values.length) {
     const counts = `${counted(bounds.length, 'range')} for the ${counted(values.length, 'number')} of --x0`;
     throw new UsageError(`--bounds has ${counts}; ":" leaves a parameter free`);
@@ -58,7 +58,7 @@ function beginningOf(flags: ProblemFlags): Beginning {
   };
 }
 
-export function problemOf(flags: ProblemFlags): Problem {
+export function problemOf(flags: ProblemFlags): CommandProblem {
   if (flags.leastSquares) {
     refuseFlags(flags, ['maximize', 'method', 'option', 'constraintTolerance'], 'does not go with --least-squares');
   } else {

@@ -1,10 +1,10 @@
-import type { AnyFit } from '../../least-squares/result.js';
+import type { AnyFit } from '../../inference/result.js';
 import type { AnyResult } from '../../search/run/types.js';
 import { counted, duration, rounded, whole } from '../output/words.js';
 import type { Report, Section } from '../report/report.js';
 import { MOST_PATHS } from '../report/trace.js';
-import type { Search } from '../search.js';
-import type { Problem, Shown } from './problem.js';
+import type { WatchedRun } from '../search.js';
+import type { CommandProblem, Shown } from './problem.js';
 
 /** Under --least-squares, it has errors and residuals. */
 export type Result = AnyResult & Partial<AnyFit & { residuals: Float64Array }>;
@@ -20,7 +20,7 @@ const textOf = ({ choices }: Shown, value: number): string => String(choices ? c
 
 const capitalized = (text: string): string => text[0].toUpperCase() + text.slice(1);
 
-function courseSection(quantity: string, { trace }: Search<Result>): Section {
+function courseSection(quantity: string, { trace }: WatchedRun<Result>): Section {
   return {
     heading: capitalized(quantity),
     caption: trace.constrained
@@ -33,7 +33,7 @@ function courseSection(quantity: string, { trace }: Search<Result>): Section {
   };
 }
 
-function parametersSection(parameters: Shown[], { result: { x, stderr }, trace }: Search<Result>): Section {
+function parametersSection(parameters: Shown[], { result: { x, stderr }, trace }: WatchedRun<Result>): Section {
   const errors = stderr && Object.values(stderr);
   return {
     heading: 'Parameters',
@@ -51,7 +51,7 @@ function parametersSection(parameters: Shown[], { result: { x, stderr }, trace }
   };
 }
 
-function minimaSection({ parameters, goal }: Problem, minima: NonNullable<Result['minima']>): Section {
+function minimaSection({ parameters, goal }: CommandProblem, minima: NonNullable<Result['minima']>): Section {
   const cell = (parameter: Shown, value: number): string =>
     parameter.choices ? textOf(parameter, value) : rounded(value);
   const [heading, one] = goal === 'maximum' ? ['Maxima', 'maximum'] : ['Minima', 'minimum'];
@@ -64,7 +64,12 @@ function minimaSection({ parameters, goal }: Problem, minima: NonNullable<Result
   };
 }
 
-export function reportOf(subject: string, problem: Problem, found: Search<Result>, failures: number): Report {
+export function reportOf(
+  subject: string,
+  problem: CommandProblem,
+  found: WatchedRun<Result>,
+  failures: number,
+): Report {
   const { result, trace, milliseconds } = found;
   const { doing, quantity } = WORDS[problem.goal];
   const facts: Report['facts'] = [[`Best ${quantity}`, String(result.fun)]];

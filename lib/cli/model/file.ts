@@ -6,9 +6,11 @@ import { writeAtomically } from '../../support/atomic-write.js';
 import type { Source } from '../../table/types.js';
 import { systemReason, UsageError } from '../errors.js';
 import { readJson } from '../loss/data.js';
+import { withLists } from '../output/publish.js';
 import { printable } from '../output/words.js';
 import { FORMAT, fromDocument, toDocument } from './format.js';
 import type { Model, Saved } from './format.js';
+import type { TaskFlags } from './task.js';
 
 async function holdsModel(file: string): Promise<boolean> {
   const document = await readJson(file).catch(() => null);
@@ -39,7 +41,7 @@ export async function checkModelFile(file: string, others: (string | undefined)[
 }
 
 export async function saveModel(file: string, saved: Saved, sources: Source[], missing: string[]): Promise<void> {
-  const text = `${JSON.stringify(toDocument(saved, sources, missing), null, 2)}\n`;
+  const text = `${JSON.stringify(toDocument(saved, sources, missing), withLists, 2)}\n`;
   try {
     await writeAtomically(file, (handle) => handle.writeFile(text));
   } catch (error) {
@@ -47,10 +49,10 @@ export async function saveModel(file: string, saved: Saved, sources: Source[], m
   }
 }
 
-export async function openModel(file: string): Promise<Model> {
+export async function openModel(file: string, flags: TaskFlags): Promise<Model> {
   const document = await readJson(file);
   try {
-    return fromDocument(document);
+    return fromDocument(document, flags);
   } catch (error) {
     throw new UsageError(`${printable(file)}: ${messageOf(error)}`);
   }

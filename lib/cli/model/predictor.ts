@@ -21,6 +21,11 @@ interface Entry extends Row {
   writers?: Writer[];
 }
 
+interface Count {
+  rows: number;
+  first: string;
+}
+
 /** Turns the rows of a table into lines of CSV, each with its prediction or an empty cell. */
 export class Predictor {
   readonly #model: Model;
@@ -32,7 +37,9 @@ export class Predictor {
   #entries: Entry[] = [];
   /** Totals and empty lines wait here, since they are rows of data only if another follows. */
   #trailing: Row[] = [];
-  readonly #flaws = new Map<string, { rows: number; first: string }>();
+  /** Why rows have no prediction, and what is doubtful in those that have. */
+  readonly #flaws = new Map<string, Count>();
+  readonly #doubts = new Map<string, Count>();
   #rows = 0;
   #empty = 0;
 
@@ -42,9 +49,19 @@ export class Predictor {
     this.#context = context;
     this.#print = print;
     this.#encoders = encodersFor(model.sources, model.names, layout, context);
-    let name = `predicted_${model.target}`;
-    for (let k = 2; layout.names.includes(name); k++) name = `predicted_${model.target}_${k}`;
-    this.#header = [...layout.names, name];
+    const suffixed = (k: number): string[] => model.adds.map((name) => (k > 1 ? `${name}_${k}` : name));
+    let k = 1;
+    while (suffixed(k).some((name) => layout.names.includes(name))) k++;
+    this.#header = [...layout.names, ...suffixed(k)];
+  }
+
+  get readsFirstColumn(): boolean {
+    return this.#model.sources.some(({ name }) => name === this.#layout.names[0]);
+  }
+
+  /** Whether the rows of another table can follow on. */
+  suits({ names, delimiter }: Layout): boolean {
+    return JSON.stringify([names, delimiter]) === JSON.stringify([this.#layout.names, this.#layout.delimiter]);
   }
 
   add(row: Row): void {
@@ -74,10 +91,10 @@ export class Predictor {
     for (const flaw of flaws) this.#count(flaw, row.line);
   }
 
-  #count({ kind, detail }: Flaw, line: number): void {
-    const known = this.#flaws.get(kind);
+  #count({ kind, detail }: Flaw, line: number, tally = this.#flaws): void {
+    const known = tally.get(kind);
     if (known) known.rows++;
-    else if (this.#flaws.size < MOST_KINDS) this.#flaws.set(kind, { rows: 1, first: detail ?? `line ${line}` });
+    else if (tally.size < MOST_KINDS) tally.set(kind, { rows: 1, first: detail ?? `line ${line}` });
   }
 
   /** Prints the rows so far, unless a later one may still settle what their dates mean. */
@@ -98,12 +115,15 @@ export class Predictor {
       const row = data.subarray(i * width, (i + 1) * width);
       for (const write of writers) write(row);
     });
-    const values = this.#model.predict(data, entries.length);
+    const { columns, remarkOn } = this.#model.compute(data, entries.length);
     const lines = entries.map(({ cells, line, writers }, i) => {
-      const predicted = writers !== undefined && Number.isFinite(values[i]);
-      if (writers && !predicted) this.#count({ kind: 'values at which the model is not finite' }, line);
+      const predicted = writers !== undefined && Number.isFinite(columns[0][i]);
+      const remark = writers && remarkOn?.(i);
+      if (writers && !predicted) this.#count({ kind: remark ?? 'values at which the model is not finite' }, line);
+      else if (remark) this.#count({ kind: remark }, line, this.#doubts);
       if (!predicted) this.#empty++;
-      return csvLine([...this.#echo(cells), predicted ? String(values[i]) : '']);
+      const added = columns.map((values) => (predicted && Number.isFinite(values[i]) ? String(values[i]) : ''));
+      return csvLine([...this.#echo(cells), ...added]);
     });
     this.#rows += entries.length;
     this.#print(lines.join(''));
@@ -130,9 +150,12 @@ export class Predictor {
     const notes = this.#encoders.flatMap((encoder) => encoder.finish());
     this.flush();
     if (this.#empty > 0) notes.push(`Made no prediction for ${counted(this.#empty, 'row')} of ${whole(this.#rows)}:`);
-    for (const [kind, { rows, first }] of this.#flaws) {
-      notes.push(`  ${counted(rows, 'row')} with ${kind} (${rows > 1 ? 'the first: ' : ''}${first})`);
-    }
-    return notes;
+    const told = ([kind, { rows, first }]: [string, Count]): string =>
+      `${counted(rows, 'row')} with ${kind} (${rows > 1 ? 'the first: ' : ''}${first})`;
+    return [
+      ...notes,
+      ...[...this.#flaws].map((flaw) => `  ${told(flaw)}`),
+      ...[...this.#doubts].map((doubt) => `Predicted ${told(doubt)}.`),
+    ];
   }
 }

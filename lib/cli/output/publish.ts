@@ -1,5 +1,8 @@
-import { accessSync, constants, statSync, writeFileSync } from 'node:fs';
+import { accessSync, constants, realpathSync, statSync } from 'node:fs';
+import { writeFile } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
+import { types } from 'node:util';
+import { writeAtomically } from '../../support/atomic-write.js';
 import { systemReason, UsageError } from '../errors.js';
 import { pageOf } from '../report/page.js';
 import type { Report } from '../report/report.js';
@@ -17,7 +20,9 @@ export function checkReportFile(file: string | undefined): void {
   let existing;
   try {
     existing = statSync(file, { throwIfNoEntry: false });
-    accessSync(existing ? file : dirname(resolve(file)), constants.W_OK);
+    if (existing) accessSync(file, constants.W_OK);
+    if (!existing || existing.isFile())
+      accessSync(dirname(existing ? realpathSync(file) : resolve(file)), constants.W_OK);
   } catch (error) {
     throw new UsageError(`cannot write the report ${file}: ${systemReason(error)}`);
   }
@@ -37,20 +42,23 @@ export function aligned(table: string[][], numbers: boolean): string {
   return rows.map((cells) => `${cells.map(pad).join('  ').trimEnd()}\n`).join('');
 }
 
-/** JSON has no typed arrays, and leaves some control characters as they are. */
-export function jsonLine(value: object): string {
-  const plain = (_: string, entry: unknown): unknown => (entry instanceof Float64Array ? Array.from(entry) : entry);
-  return `${printable(JSON.stringify(value, plain))}\n`;
-}
+/** A replacer, since JSON has no typed arrays. */
+export const withLists = (_: string, entry: unknown): unknown =>
+  types.isFloat64Array(entry) ? Array.from(entry) : entry;
+
+/** JSON leaves some control characters as they are. */
+export const jsonLine = (value: object): string => `${printable(JSON.stringify(value, withLists))}\n`;
 
 /** Prints the results, and only then writes the page, so that a full disk loses none of them. */
-export function publish(terminal: Terminal, flags: OutputFlags, report: Report, json: object): void {
+export async function publish(terminal: Terminal, flags: OutputFlags, report: Report, json: object): Promise<void> {
   const tables = report.sections.flatMap(({ table, pageOnly }) => (table && !pageOnly ? [aligned(table, true)] : []));
   terminal.result(flags.json ? jsonLine(json) : [...tables, aligned(report.facts, false)].join('\n'));
   if (flags.report === undefined) return;
   const page = pageOf(report);
   try {
-    writeFileSync(flags.report, page);
+    // A device or a pipe cannot be replaced, and has nothing to lose.
+    const isSpecial = statSync(flags.report, { throwIfNoEntry: false })?.isFile() === false;
+    await (isSpecial ? writeFile(flags.report, page) : writeAtomically(flags.report, (file) => file.writeFile(page)));
   } catch (error) {
     throw new Error(`cannot write the report ${flags.report}: ${systemReason(error)}`, { cause: error });
   }

@@ -1,3 +1,4 @@
+import { StandardOutput } from './stdout.js';
 import { printable } from './words.js';
 
 const REDRAW_EVERY = 100;
@@ -15,7 +16,7 @@ export class Terminal {
   /** Silences progress, but not notes or errors. */
   quiet = false;
   readonly #live = process.stderr.isTTY && process.env.TERM !== 'dumb';
-  readonly #out = process.stdout.write.bind(process.stdout);
+  readonly #out = new StandardOutput();
   readonly #err = process.stderr.write.bind(process.stderr);
   #drawn = false;
   /** Whether a loss has left a line of its own unfinished. */
@@ -35,7 +36,12 @@ export class Terminal {
 
   result(text: string): void {
     this.#freshLine();
-    this.#out(text);
+    this.#out.write(text);
+  }
+
+  /** Waits for the results so far to be taken. It throws if they could not be written. */
+  readerHasGone(): Promise<boolean> {
+    return this.#out.flush();
   }
 
   note(message: string): void {

@@ -27,7 +27,12 @@ function residualChart(view: CurveView, label: string, values: Float64Array, dra
   return {
     ...axis,
     title: Object.keys(view.inputs).length > 1 ? `Residuals against ${label}` : 'Residuals',
-    yLabel: view.sigma ? '(observed − fit) / sigma' : 'observed − fit',
+    yLabel:
+      (view.family ?? 'gaussian') !== 'gaussian'
+        ? 'deviance residual'
+        : view.sigma
+          ? '(observed − fit) / sigma'
+          : 'observed − fit',
     series: [
       { label: 'residual', y: rows.map((i) => -view.result.residuals[i]), style: 'points', colour: 1 },
       { label: 'a perfect fit', y: rows.map(() => 0), style: 'guide' },

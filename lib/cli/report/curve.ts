@@ -1,7 +1,9 @@
-import type { Formula } from '../../curve/formula/formula.js';
+import type { Formula } from '../../formula/formula.js';
 import type { CurveResult } from '../../curve/types.js';
 import type { Parameter } from '../../search/space/parameters.js';
-import type { RobustLoss } from '../../statistics/robust.js';
+import type { Family } from '../../fitting/families.js';
+import type { Derived, ProfileEnd, ProfileInterval } from '../../least-squares/index.js';
+import type { RobustLoss } from '../../fitting/robust.js';
 import { supported } from '../output/estimates.js';
 import { rounded, whole } from '../output/words.js';
 import { curveCharts } from './curve-charts.js';
@@ -14,10 +16,13 @@ const MOST_CORRELATED = 12;
 export interface CurveView {
   result: CurveResult;
   formula: Formula;
+  family?: Family;
   robust?: RobustLoss;
+  profile?: Record<string, ProfileInterval>;
+  derived: Record<string, Derived>;
   /** Those that the user said anything of. */
   parameters: Parameter[];
-  /** The values of the formula's left side. */
+  /** The values of the formula's left side, or their shares of the trials. */
   observed: Float64Array;
   /** The columns of its right side. */
   inputs: Record<string, Float64Array>;
@@ -33,21 +38,41 @@ function errorless({ min, max, integer, choices }: Parameter): string | undefine
   return integer || choices ? 'discrete' : undefined;
 }
 
-function parameterTable({ result, parameters }: CurveView): string[][] {
-  const intervals = result.intervals();
+const ENDS: Partial<Record<ProfileEnd, string>> = { bound: 'its bound', edge: "the model's edge", kink: 'a jump' };
+
+/** What stops a profile interval, other than the data. */
+function endsOf({ ends }: ProfileInterval): string {
+  return ends.flatMap((end, k) => (ENDS[end] ? [`${k === 0 ? 'from' : 'up to'} ${ENDS[end]}`] : [])).join(', ');
+}
+
+const spanning = (ends: readonly number[], error: number): string =>
+  ends.map((end) => (Math.abs(end) === Infinity ? `${end < 0 ? '-' : ''}∞` : supported(end, error))).join(' to ');
+
+function parameterTable({ result, parameters, profile }: CurveView): string[][] {
+  const intervals = profile ?? result.intervals();
   const rows = Object.entries(result.params).map(([name, value]) => {
     const error = result.stderr[name];
     const shown = (number: number): string => supported(number, error);
     const given = parameters.find((parameter) => parameter.name === name);
     const kind = given && errorless(given);
     if (kind) return [name, shown(value), kind, '', ''];
-    const remark = result.atBound.includes(name) ? 'on its bound' : '';
-    if (result.undetermined.includes(name)) return [name, shown(value), 'undetermined', '', remark];
+    const remark = result.atBound.includes(name) ? 'on its bound' : profile ? endsOf(profile[name]) : '';
+    const interval = intervals[name].some(Number.isFinite) ? spanning(intervals[name], error) : '';
+    if (result.undetermined.includes(name)) return [name, shown(value), 'undetermined', interval, remark];
     if (!Number.isFinite(error)) return [name, rounded(value), 'unknown', '', remark];
-    return [name, shown(value), `± ${shown(error)}`, intervals[name].map(shown).join(' to '), remark];
+    return [name, shown(value), `± ${shown(error)}`, interval, remark];
   });
-  const table = [['parameter', 'value', 'error', '95% interval', ''], ...rows];
-  return result.atBound.length > 0 ? table : table.map((cells) => cells.slice(0, -1));
+  const table = [['parameter', 'value', 'error', profile ? '95% profile interval' : '95% interval', ''], ...rows];
+  return rows.some((cells) => cells.at(-1)) ? table : table.map((cells) => cells.slice(0, -1));
+}
+
+function derivedTable({ derived }: CurveView): string[][] {
+  const rows = Object.entries(derived).map(([name, { value, stderr, lower, upper }]) =>
+    Number.isFinite(stderr)
+      ? [name, supported(value, stderr), `± ${supported(stderr, stderr)}`, spanning([lower, upper], stderr)]
+      : [name, rounded(value), 'unknown', ''],
+  );
+  return [['derived', 'value', 'error', '95% interval'], ...rows];
 }
 
 function correlationTable({ params, stderr, covariance }: CurveResult): string[][] | undefined {
@@ -59,19 +84,37 @@ function correlationTable({ params, stderr, covariance }: CurveResult): string[]
   return [['', ...known.map((j) => names[j])], ...known.map((i) => [names[i], ...known.map((j) => correlation(i, j))])];
 }
 
-export function curveFacts({ result, formula, robust, sigma, observed }: CurveView): Report['facts'] {
-  const { fun, dof, r2, robustScale = NaN } = result;
+const onOneLine = (model: string): string =>
+  model
+    .replace(/(`[^`]*`)|#.*/g, '$1')
+    .trim()
+    .replace(/\s*\n\s*/g, ' ⏎ ');
+
+export function curveFacts({
+  result,
+  formula,
+  family = 'gaussian',
+  robust,
+  sigma,
+  observed,
+}: CurveView): Report['facts'] {
+  const { fun, dof, r2, aic, robustScale = NaN } = result;
   const perFreedom = (value: number): string => (dof > 0 ? rounded(value, 4) : 'none');
   const facts: Report['facts'] = [
-    ['Model', formula.text],
+    ['Model', onOneLine(formula.text)],
     ['Rows', whole(observed.length)],
     ['Degrees of freedom', whole(dof)],
   ];
   if (robust)
     facts.push(['Robust loss', `${robust}, at a scale of ${rounded(robustScale, 4)}`], ['Its sum', rounded(fun)]);
+  else if (family !== 'gaussian') facts.push(['Family', family], ['Deviance', rounded(fun)]);
   else if (sigma) facts.push(['χ²', rounded(fun)], ['Reduced χ²', perFreedom(fun / dof)]);
   else facts.push(['Sum of squares', rounded(fun)], ['Residual deviation', perFreedom(Math.sqrt(fun / dof))]);
-  return [...facts, ['R²', Number.isNaN(r2) ? 'none' : rounded(Number(r2.toFixed(12)))]];
+  facts.push([
+    family === 'gaussian' ? 'R²' : 'Deviance explained',
+    Number.isNaN(r2) ? 'none' : rounded(Number(r2.toFixed(12))),
+  ]);
+  return Number.isFinite(aic) ? [...facts, ['AIC', aic.toFixed(2)]] : facts;
 }
 
 export function curveSections(view: CurveView): Section[] {
@@ -79,6 +122,7 @@ export function curveSections(view: CurveView): Section[] {
   const drawn = rowsToDraw(view);
   const thinned = `${whole(drawn.length)} rows are drawn: evenly spaced ones, and those that fit worst among their neighbours.`;
   const sections: Section[] = [{ heading: 'Parameters', table: parameterTable(view) }];
+  if (Object.keys(view.derived).length > 0) sections.push({ heading: 'Derived values', table: derivedTable(view) });
   if (Number.isFinite(result.fun)) {
     const caption = drawn.length < observed.length ? thinned : undefined;
     sections.push({ heading: 'Fit', caption, charts: () => curveCharts(view, drawn) });

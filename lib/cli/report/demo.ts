@@ -2,24 +2,24 @@ import type { LeastSquaresResult } from '../../least-squares/index.js';
 import { dot, square, times, vector } from '../../linalg/dense.js';
 import type { MinimizeResult } from '../../minimize/index.js';
 import { criticalValue } from '../../statistics/student.js';
-import type { Columns } from '../loss/data.js';
+import type { NumericColumns } from '../loss/data.js';
 import { supported } from '../output/estimates.js';
 import { duration, rounded, whole } from '../output/words.js';
-import type { Search } from '../search.js';
+import type { WatchedRun } from '../search.js';
 import type { Chart, Section } from './report.js';
 
 const SPECIES = ['hare', 'lynx'] as const;
 type Species = (typeof SPECIES)[number];
 
 /** What examples/lynx-hare/model.mjs exports. Its parameters are logarithms. */
-export interface Model {
+export interface PopulationModel {
   names: string[];
   start: number[];
   simulate: (theta: ArrayLike<number>, years: ArrayLike<number>) => Record<Species, Float64Array>;
-  default: (theta: ArrayLike<number>, counts: Columns) => number;
+  default: (theta: ArrayLike<number>, counts: NumericColumns) => number;
 }
 
-export interface Run<Result = MinimizeResult> extends Search<Result> {
+export interface DemoRun<Result = MinimizeResult> extends WatchedRun<Result> {
   label: string;
   description: string;
   threads: number;
@@ -31,7 +31,12 @@ const POINTS_A_YEAR = 20;
 const INTERVAL = 1e-6;
 
 /** A fitted population, and the factor by which its 95% band reaches above and below it, by the delta method. */
-function population(model: Model, { x, covariance, dof }: LeastSquaresResult, species: Species, years: number[]) {
+function population(
+  model: PopulationModel,
+  { x, covariance, dof }: LeastSquaresResult,
+  species: Species,
+  years: number[],
+) {
   const fitted = Array.from(model.simulate(x, years)[species]);
   const moved = Array.from(x, (value, j) => model.simulate(x.with(j, value + INTERVAL), years)[species]);
   const matrix = square(x.length, (i, j) => covariance.data[i * x.length + j]);
@@ -43,7 +48,7 @@ function population(model: Model, { x, covariance, dof }: LeastSquaresResult, sp
   return { fitted, factors };
 }
 
-function curves(model: Model, counts: Columns, result: LeastSquaresResult): Chart {
+function curves(model: PopulationModel, counts: NumericColumns, result: LeastSquaresResult): Chart {
   const [first, last] = [counts.year[0], counts.year[counts.year.length - 1]];
   const x = Array.from({ length: (last - first) * POINTS_A_YEAR + 1 }, (_, i) => first + i / POINTS_A_YEAR);
   const series = SPECIES.flatMap((species, colour): Chart['series'] => {
@@ -60,7 +65,7 @@ function curves(model: Model, counts: Columns, result: LeastSquaresResult): Char
   return { title, xLabel: 'year', yLabel: 'pelts, in thousands', x, series, size: 'wide' };
 }
 
-function countsTable(model: Model, counts: Columns, theta: Float64Array): string[][] {
+function countsTable(model: PopulationModel, counts: NumericColumns, theta: Float64Array): string[][] {
   const fitted = model.simulate(theta, counts.year);
   const row = (year: number, i: number): string[] => [
     String(year),
@@ -79,7 +84,12 @@ function estimate({ x, stderr }: LeastSquaresResult, i: number): string {
   return Number.isNaN(error) ? rounded(value, 5) : `${supported(value, error)} ± ${supported(error, error)}`;
 }
 
-function comparison(model: Model, counts: Columns, fit: Run<LeastSquaresResult>, others: Run[]): string[][] {
+function comparison(
+  model: PopulationModel,
+  counts: NumericColumns,
+  fit: DemoRun<LeastSquaresResult>,
+  others: DemoRun[],
+): string[][] {
   const runs = [fit, ...others];
   return [
     ['', 'start', ...runs.map(({ label }) => label)],
@@ -96,7 +106,12 @@ function comparison(model: Model, counts: Columns, fit: Run<LeastSquaresResult>,
 }
 
 /** Madam's run is missing if the first was interrupted. */
-export function demoSections(model: Model, counts: Columns, fit: Run<LeastSquaresResult>, madam?: Run): Section[] {
+export function demoSections(
+  model: PopulationModel,
+  counts: NumericColumns,
+  fit: DemoRun<LeastSquaresResult>,
+  madam?: DemoRun,
+): Section[] {
   const others = madam ? [madam] : [];
   return [
     {

@@ -64,8 +64,9 @@ export class Template {
     const leavesOut = this.#placed.size > 0 && this.#placed.size < count;
     const stray = this.#strays.find(({ arg }) => leavesOut || !/\s/.test(arg))?.word;
     if (stray !== undefined) {
-      const hint = `did you mean {${nearest(stray, this.#names)}}? For the text itself, write {{${stray}}}`;
-      throw new RangeError(`the command has {${stray}}, but no parameter has that name: ${hint}`);
+      const meant = nearest(stray, this.#names);
+      const hint = `${meant ? `: did you mean {${meant}}?` : '.'} For the text itself, write {{${stray}}}`;
+      throw new RangeError(`the command has {${stray}}, but no parameter has that name${hint}`);
     }
     if (batch === undefined && this.#args.flat().includes(BATCH)) {
       throw new TypeError('the command has {batch}, but no batch was given');

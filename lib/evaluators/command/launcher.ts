@@ -4,9 +4,9 @@ import { pointAt, Probes } from '../points.js';
 import { spellBatch, Template } from './input.js';
 import { dismissGuard, killTrees } from './processes.js';
 import { run } from './run.js';
-import type { Run } from './run.js';
+import type { ProgramRun } from './run.js';
 
-interface Job {
+interface Launch {
   call: Call;
   template: Template;
   batch?: string;
@@ -19,8 +19,8 @@ export class Launcher implements Backend {
   readonly #program: string;
   readonly #args: readonly string[];
   readonly #place: { cwd: string; env: NodeJS.ProcessEnv };
-  readonly #waiting: Job[] = [];
-  readonly #runs = new Map<Run, Call>();
+  readonly #waiting: Launch[] = [];
+  readonly #runs = new Map<ProgramRun, Call>();
 
   constructor(
     [program, ...args]: readonly string[],
@@ -58,7 +58,7 @@ export class Launcher implements Backend {
     }
   }
 
-  #launch({ call, template, batch }: Job, j: number): void {
+  #launch({ call, template, batch }: Launch, j: number): void {
     const started = run({
       program: this.#program,
       ...template.fill(pointAt(call.points, j), batch),

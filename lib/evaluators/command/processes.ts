@@ -6,13 +6,13 @@ import type { Socket } from 'node:net';
 /** Except on Windows, each program leads a process group, so that its children can be ended with it. */
 export const HAS_GROUPS = process.platform !== 'win32';
 
-interface Entry {
+interface ProcessEntry {
   pid: number;
   parent: number;
   session?: number;
 }
 
-function linuxEntry(pid: string): Entry[] {
+function linuxEntry(pid: string): ProcessEntry[] {
   try {
     const stat = readFileSync(`/proc/${pid}/stat`, 'latin1');
     const [, parent, , session] = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
@@ -22,7 +22,7 @@ function linuxEntry(pid: string): Entry[] {
   }
 }
 
-function processTable(): Entry[] {
+function processTable(): ProcessEntry[] {
   try {
     if (process.platform === 'linux') {
       return readdirSync('/proc').flatMap((name) => (/^\d+$/.test(name) ? linuxEntry(name) : []));

@@ -72,7 +72,7 @@ function parseLine(line: string, expects: Expects | undefined): unknown {
 }
 
 function wanted(line: string, expects: Expects | undefined): string {
-  if (expects === 'residuals') return 'all its residuals, as a JSON array or parted by spaces or commas';
+  if (expects === 'residuals') return 'all its residuals, as a JSON array or separated by spaces or commas';
   return expects && line.includes('}') ? 'a number, or { "fun", "atMostZero", "zero" } as JSON' : 'a number';
 }
 

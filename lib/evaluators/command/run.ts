@@ -22,7 +22,7 @@ export interface Invocation {
 }
 
 /** One run of a program. */
-export interface Run {
+export interface ProgramRun {
   /** Resolves, and never rejects, once the program is gone. */
   outcome: Promise<Outcome | Failure>;
   /** The program's process, unless it has exited. */
@@ -57,7 +57,7 @@ function withErrorOutput(failure: Failure, stderr: string): Failure {
   return { ...failure, message, details: { ...failure.details, stderr } };
 }
 
-function watch(child: ChildProcess, pid: number, invocation: Invocation): Run {
+function watch(child: ChildProcess, pid: number, invocation: Invocation): ProgramRun {
   const { input, timeout, expects } = invocation;
   const release = adopt(pid);
   const [stdout, stderr] = [new Tail(expects ? LONGEST_LINE : 0), new Tail()];
@@ -91,7 +91,7 @@ function watch(child: ChildProcess, pid: number, invocation: Invocation): Run {
   return { outcome, alive };
 }
 
-export function run(invocation: Invocation): Run {
+export function run(invocation: Invocation): ProgramRun {
   const { program, args, input, cwd, env } = invocation;
   let trouble: Promise<unknown>;
   try {

@@ -7,7 +7,7 @@ import { Boards } from './boards.js';
 import { startThreads } from './piscina.js';
 import type { Threads } from './piscina.js';
 import { now, Phase } from './protocol.js';
-import type { Posting, Report, Setup } from './protocol.js';
+import type { Posting, ThreadReport, Setup } from './protocol.js';
 import { Shift, whyThreadDied } from './shift.js';
 
 /** How often the threads are looked at while any is at work, in milliseconds. */
@@ -22,7 +22,7 @@ const GRACE = 100;
  */
 const QUICK = 1.5;
 
-interface Job extends Posting {
+interface PoolCall extends Posting {
   call: Call;
   began: number;
   /** How many of the board's results the call has been given. */
@@ -36,7 +36,7 @@ export class Dispatcher implements Backend {
   readonly copiesPoints = true;
   readonly #setup: Setup;
   readonly #threads: Threads;
-  readonly #jobs = new Map<number, Job>();
+  readonly #jobs = new Map<number, PoolCall>();
   readonly #shifts = new Set<Shift>();
   readonly #boards: Boards;
   /** How many threads may spin: one core is left for this thread to wake on. */
@@ -88,7 +88,7 @@ export class Dispatcher implements Backend {
     this.#boards.clear();
   }
 
-  #await(job: Job): void {
+  #await(job: PoolCall): void {
     if (job.call.ended || this.#jobs.size > 1) return;
     job.board.awaitLast(QUICK);
     this.#collect(job);
@@ -151,7 +151,7 @@ export class Dispatcher implements Backend {
     warn(`A LossPool thread ended between evaluations, and is replaced. The cause: ${message}`);
   }
 
-  #hear(report: Report): void {
+  #hear(report: ThreadReport): void {
     const job = this.#jobs.get(typeof report === 'number' ? report : report.id);
     if (!job) return;
     if (typeof report !== 'number') {
@@ -165,7 +165,7 @@ export class Dispatcher implements Backend {
     this.#catchUp();
   }
 
-  #collect(job: Job): void {
+  #collect(job: PoolCall): void {
     const { call, board } = job;
     while (!call.ended && job.collected < call.points.length) {
       const index = board.finisher(job.collected);
@@ -175,7 +175,7 @@ export class Dispatcher implements Backend {
     }
   }
 
-  #retire(job: Job): void {
+  #retire(job: PoolCall): void {
     this.#quick = !job.messaged && now() - job.began < QUICK;
     this.#jobs.delete(job.notice.id);
     for (const shift of this.#shifts) shift.withdraw(job.notice);

@@ -42,7 +42,7 @@ export interface Posting {
 }
 
 /** From a thread: the id of a notice whose board has new losses, or an outcome that a board has no room for. */
-export type Report = number | { id: number; index: number; outcome: Outcome | Failure };
+export type ThreadReport = number | { id: number; index: number; outcome: Outcome | Failure };
 
 /**
  * A Piscina task. In a shift one thread evaluates the points of every call that it hears of, and it ends when there

@@ -5,7 +5,7 @@ import { toFailure } from '../failure.js';
 import type { Failure } from '../failure.js';
 import type { Threads } from './piscina.js';
 import { Phase, Status } from './protocol.js';
-import type { Notice, Report } from './protocol.js';
+import type { Notice, ThreadReport } from './protocol.js';
 
 /** A thread this far behind is in a long evaluation. Further notices are held back, or stale ones would pile up. */
 const MOST_UNREAD = 64;
@@ -25,7 +25,7 @@ export class Shift {
   /** Resolves when the shift is over: to a failure if the thread died by itself, or could not load the loss. */
   readonly over: Promise<Failure | undefined>;
   readonly #port: MessagePort;
-  readonly #onReport: (report: Report) => void;
+  readonly #onReport: (report: ThreadReport) => void;
   readonly #stopper = new AbortController();
   /** The last notice sent for each board's buffer. */
   readonly #told = new WeakMap<object, Notice>();
@@ -35,7 +35,7 @@ export class Shift {
     threads: Threads,
     module: string,
     readonly spins: boolean,
-    onReport: (report: Report) => void,
+    onReport: (report: ThreadReport) => void,
   ) {
     const { port1, port2 } = new MessageChannel();
     this.#port = port1.on('message', onReport);
@@ -57,7 +57,7 @@ export class Shift {
 
   /** Hears at once whatever the thread has reported so far. */
   drain(): void {
-    for (let last; (last = receiveMessageOnPort(this.#port));) this.#onReport(last.message as Report);
+    for (let last; (last = receiveMessageOnPort(this.#port));) this.#onReport(last.message as ThreadReport);
   }
 
   /** Sees to it that the thread has this notice, or will. */

@@ -11,8 +11,8 @@ import type { Outcome } from '../outcome.js';
 import { loadLoss } from './load.js';
 import type { ModuleLoss } from './load.js';
 import { now, Phase, Status } from './protocol.js';
-import type { Report, Setup, ShiftTask } from './protocol.js';
-import { Rota } from './rota.js';
+import type { ThreadReport, Setup, ShiftTask } from './protocol.js';
+import { RoundRobin } from './round-robin.js';
 
 /** How long a thread with nothing to do waits for the next step before it ends its shift, in milliseconds. */
 const LINGER = 10;
@@ -47,13 +47,13 @@ function awaitBell(rung: number, spins: boolean): boolean {
 }
 
 async function work(loss: ModuleLoss, { port, spins }: ShiftTask, status: Status): Promise<void> {
-  const report = (message: Report): void => port.postMessage(message);
-  const rota = new Rota();
+  const report = (message: ThreadReport): void => port.postMessage(message);
+  const boards = new RoundRobin();
   let turnEnds = now() + TURN;
   for (;;) {
     const rung = Atomics.load(setup.bell, 0);
-    rota.receive(port, status);
-    const job = rota.claim();
+    boards.receive(port, status);
+    const job = boards.claim();
     if (!job) {
       if (awaitBell(rung, spins)) continue;
       return;
@@ -61,7 +61,7 @@ async function work(loss: ModuleLoss, { port, spins }: ShiftTask, status: Status
 
     const { board, notice } = job;
     const { id, batch, expects, naming, watched, timeout, forgiving } = notice;
-    const { index } = rota;
+    const { index } = boards;
     const since = now();
     status.begin(id, index, since);
     let outcome: Outcome | Failure;

@@ -3,6 +3,8 @@ import { isIP } from 'node:net';
 import type { ConnectionOptions } from 'node:tls';
 import type { Check } from '../../arguments/checks.js';
 import { parseOptions } from '../../arguments/options.js';
+import { listed } from '../../support/words.js';
+import { warn } from '../failure.js';
 import { isRecord } from '../record.js';
 
 /** The options of ioredis that say how to reach a server. Retries and timeouts are the library's own business. */
@@ -30,7 +32,6 @@ export interface RedisOptions {
 }
 
 export interface ServerAddress {
-  url?: string;
   options: Omit<RedisOptions, 'url'>;
   /** The server, for a message. */
   place: string;
@@ -62,7 +63,13 @@ function such<Value>(kind: string, test: (value: unknown) => boolean): Check<Val
 }
 
 const text = such<string>('a string', (value) => typeof value === 'string');
-const whole = such<number>('a whole number', (value) => Number.isInteger(value) && Number(value) >= 0);
+const upTo = (most: number): Check<number> =>
+  such(
+    `a whole number up to ${most}`,
+    (value) => Number.isInteger(value) && Number(value) >= 0 && Number(value) <= most,
+  );
+/** A timer takes no more. */
+const whole = upTo(2 ** 31 - 1);
 const flag = such<boolean>('true or false', (value) => typeof value === 'boolean');
 
 export const isPem = (contents: string | Buffer): boolean => contents.includes('-----BEGIN ');
@@ -81,7 +88,7 @@ const tlsOptions: Check<ConnectionOptions> = (value, name) => {
 const redisOptions = {
   url: (value: unknown) => toUrl(value, 'redis.url'),
   host: such<string>('a name or an address, with no URL round it', (value) => /^[\w.:%-]+$/.test(text(value, 'host'))),
-  port: whole,
+  port: upTo(65_535),
   path: text,
   db: whole,
   username: text,
@@ -96,16 +103,57 @@ const redisOptions = {
   maxRetriesPerRequest: such<null>('null', (value) => value === null),
 };
 
+const SWITCHES = new Map([
+  ['true', true],
+  ['1', true],
+  ['false', false],
+  ['0', false],
+]);
+
+/** Any other text is left for the option's check to refuse. */
+const asNumber = (value: string): unknown => (/^\d+$/.test(value) ? Number(value) : value);
+const asFlag = (value: string): unknown => SWITCHES.get(value.toLowerCase()) ?? value;
+
+/** What a URL's query may set, and how its text is read. */
+const QUERY = new Map<string, (value: string) => unknown>([
+  ...['path', 'username', 'password', 'connectionName'].map((key) => [key, String] as const),
+  ...['port', 'db', 'family', 'connectTimeout', 'keepAlive'].map((key) => [key, asNumber] as const),
+  ...['noDelay', 'enableReadyCheck', 'tls'].map((key) => [key, asFlag] as const),
+]);
+
+/** The options, with what a URL says in place of theirs. ioredis would take its empty parts, and its query as strings. */
+function merged(url: URL, others: ServerAddress['options']): ServerAddress['options'] {
+  const query = [...url.searchParams].map(([key, value]) => [key, QUERY.get(key)?.(value)] as const);
+  const ignored = query.flatMap(([key, value]) => (value === undefined ? [key] : []));
+  if (ignored.length > 0) warn(`the Redis URL's query has ${listed(ignored)}, which has no effect`);
+  const parts = {
+    username: decodeURIComponent(url.username),
+    password: decodeURIComponent(url.password),
+    port: asNumber(url.port),
+    db: asNumber(url.pathname.slice(1)),
+  };
+  const stated = [...query, ...Object.entries(parts)].filter(([, value]) => value !== undefined && value !== '');
+  const { tls, ...rest } = Object.fromEntries(stated);
+  const secure = url.protocol === 'rediss:' || others.tls !== undefined;
+  if (tls !== undefined && !flag(tls, 'tls') && secure)
+    throw new RangeError('the Redis URL has tls=false, but TLS is asked for too');
+  const host = url.hostname.replace(/^\[|\]$/g, '');
+  return {
+    ...others,
+    ...parseOptions(redisOptions, rest),
+    host,
+    ...((secure || tls === true) && { tls: { ...others.tls } }),
+  };
+}
+
 export function toAddress(value: unknown, name: string): ServerAddress {
-  const { url, ...options } = isRecord(value) ? parseOptions(redisOptions, value, name) : { url: toUrl(value, name) };
-  const host = url?.hostname.replace(/^\[|\]$/g, '') ?? options.host;
-  const place = options.path ?? url?.host ?? (host && `${host}:${options.port ?? 6379}`);
+  const { url, ...others } = isRecord(value) ? parseOptions(redisOptions, value, name) : { url: toUrl(value, name) };
+  const options = url ? merged(url, others) : others;
+  const { host, port = 6379, path, tls } = options;
+  const place = path ?? (host && `${url?.hostname ?? host}:${port}`);
   if (!place) throw new TypeError(`${wanted(name)}, or options with a url, a host or a path`);
-  if (options.tls || url?.protocol === 'rediss:') {
-    // Node sends no server name unless told to, and a proxy may route by it. An IP address is no name.
-    options.tls = { ...options.tls, servername: options.tls?.servername ?? (host && !isIP(host) ? host : undefined) };
-  }
-  const inUrl = url ? [url.password, decodeURIComponent(url.password), url.searchParams.get('password')] : [];
-  const secrets = [...inUrl, options.password, options.tls?.passphrase].flatMap((secret) => secret || []);
-  return { url: url?.href, options, place, secrets };
+  // Node sends no server name unless told to, and a proxy may route by it. An IP address is no name.
+  if (tls) options.tls = { ...tls, servername: tls.servername ?? (host && !isIP(host) ? host : undefined) };
+  const secrets = [url?.password, options.password, others.password, tls?.passphrase].flatMap((secret) => secret || []);
+  return { options, place, secrets };
 }

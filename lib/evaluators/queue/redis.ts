@@ -9,7 +9,10 @@ import type { ServerAddress } from './address.js';
 import { keepAlive } from './heartbeat.js';
 import { timing } from './timing.js';
 
-/** How long a first connection may take, in milliseconds. It is retried meanwhile, since Redis may be starting too. */
+/**
+ * How long a first connection may take in milliseconds, unless `connectTimeout` is longer. It is retried meanwhile, since
+ * Redis may be starting too.
+ */
 const FIRST_CONTACT = 3000;
 
 /** How long a Redis that does not answer may hold up a `close()`, in milliseconds. */
@@ -64,15 +67,13 @@ export class Server {
   /** A connection that comes back by itself for ever, and holds its commands meanwhile. */
   connect(connectionName = this.#address.options.connectionName): Redis {
     const { Redis } = libraries();
-    const { url } = this.#address;
-    const options = {
+    const client = new Redis({
       ...this.#address.options,
       connectionName,
       maxRetriesPerRequest: null,
       retryStrategy: (attempt: number) => Math.min(50 * attempt, timing.poll),
       disconnectTimeout: 100,
-    };
-    const client = url === undefined ? new Redis(options) : new Redis(url, options);
+    });
     // BullMQ makes a worker's second connection this way, and that one needs the same care.
     client.duplicate = (override) => this.connect(override?.connectionName);
     keepAlive(client);
@@ -116,7 +117,7 @@ export class Server {
         if (isRefusal(error)) finish(false);
       };
       // Counted in ticks, so that time for which this thread is busy is not held against Redis.
-      let ticks = FIRST_CONTACT / 100;
+      let ticks = Math.ceil(Math.max(FIRST_CONTACT, this.#address.options.connectTimeout ?? 0) / 100);
       const timer = setInterval(() => --ticks === 0 && finish(false), 100);
       client.on('ready', onReady).on('error', onError).on('end', onEnd);
     });

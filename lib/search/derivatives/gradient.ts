@@ -4,8 +4,8 @@ import { derivative, together, values } from '../protocol.js';
 import type { Sample, Search } from '../protocol.js';
 import { rounding } from '../tolerance.js';
 import type { Estimate } from '../tolerance.js';
-import { axisLine, roomier, section } from './line.js';
-import type { Section } from './line.js';
+import { axisLine, roomier, parabolaAlong } from './line.js';
+import type { Line, Parabola } from './line.js';
 import { inwardDirection } from './noise.js';
 
 /** The change in the loss that a difference aims at, as a multiple of its error: the forward optimum, and the central range. */
@@ -34,10 +34,10 @@ function interval(domain: Domain, x: Float64Array, i: number, { central, curvatu
   return clamp(balanced, domain.epsilon ** 0.75 * size, WIDEST * size);
 }
 
-/** The gradient that these sections, one for each free coordinate, have measured. */
-export function gradientOf(domain: Domain, sections: readonly Section[]): Float64Array {
+/** The gradient that these parabolas, one for each free coordinate, have measured. */
+export function gradientOf(domain: Domain, parabolas: readonly Parabola[]): Float64Array {
   const gradient = new Float64Array(domain.n);
-  domain.free.forEach((i, j) => (gradient[i] = sections[j].slope / sections[j].step || 0));
+  domain.free.forEach((i, j) => (gradient[i] = parabolas[j].slope / parabolas[j].step || 0));
   return gradient;
 }
 
@@ -47,11 +47,15 @@ const LONGEST_NEWTON = 1000;
 /** Curvatures stay within this factor of 1, so that their reciprocals are numbers too. */
 const EXTREME = 1e300;
 
-/** The Hessian's diagonal from those sections. Where the loss is straight or curves down, it gives a step of the size. */
-export function firstCurvatures(domain: Domain, { x, f, noise }: Estimate, sections: readonly Section[]): Float64Array {
+/** The Hessian's diagonal from those parabolas. Where the loss is straight or curves down, it gives a step of the size. */
+export function firstCurvatures(
+  domain: Domain,
+  { x, f, noise }: Estimate,
+  parabolas: readonly Parabola[],
+): Float64Array {
   const curvatures = new Float64Array(domain.n).fill(1);
   domain.free.forEach((i, j) => {
-    const { slope, curvature, step } = sections[j];
+    const { slope, curvature, step } = parabolas[j];
     const least = Math.abs((slope * step) / domain.size(x, i)) / (curvature > 0 ? LONGEST_NEWTON : 1);
     const measured = Math.max(Math.abs(curvature), least, noise.size, rounding(f));
     curvatures[i] = clamp(measured / step / step || 1, 1 / EXTREME, EXTREME);
@@ -65,20 +69,47 @@ export function guessedCurvatures(domain: Domain, x: Float64Array, gradient: Flo
   return vector(domain.n, (i) => clamp((2 * (steepest || 1)) / domain.size(x, i) ** 2, 1 / EXTREME, EXTREME));
 }
 
+/** The first and second derivatives along a line, and the rise at the distance that was asked for, if it was probed. */
+export interface LineDerivatives {
+  slope: number;
+  curvature: number;
+  rise: number;
+}
+
+/**
+ * A central difference, or a forward one if that will do and its probe is finite.
+ *
+ * @param curvature - What is assumed where it is not measured. It takes out most of a forward difference's error.
+ */
+export function* derivativesAlong(
+  line: Line,
+  distance: number,
+  central: boolean,
+  curvature = 0,
+): Search<LineDerivatives> {
+  if (!central) {
+    const [{ t, f }] = yield* line.probe([roomier(line, distance)]);
+    if (f < Infinity) return { slope: (f - line.origin.f) / t - (curvature * t) / 2, curvature, rise: NaN };
+  }
+  const found = yield* parabolaAlong(line, distance);
+  const [{ t, f }] = found.probes;
+  return {
+    slope: found.slope / t || 0,
+    curvature: found.atEdge ? curvature : found.curvature / t / t,
+    rise: t === distance ? f - line.origin.f : NaN,
+  };
+}
+
 /** The gradient by finite differences. */
 export function* differenced(domain: Domain, at: Sample, accuracy: Accuracy): Search<Float64Array> {
-  function* slope(i: number): Search<number> {
-    const line = axisLine(domain, at, i);
-    const distance = Math.max(interval(domain, at.x, i, accuracy), line.nearest);
-    if (!accuracy.central) {
-      const [{ t, f }] = yield* line.probe([roomier(line, distance)]);
-      if (f < Infinity) return (f - at.f) / t;
-    }
-    const found = yield* section(line, distance);
-    return found.slope / found.step;
-  }
+  const found = yield* together(
+    domain.free.map((i) => {
+      const line = axisLine(domain, at, i);
+      return derivativesAlong(line, Math.max(interval(domain, at.x, i, accuracy), line.nearest), accuracy.central);
+    }),
+  );
   const gradient = new Float64Array(domain.n);
-  (yield* together(domain.free.map(slope))).forEach((value, j) => (gradient[domain.free[j]] = value || 0));
+  found.forEach(({ slope }, j) => (gradient[domain.free[j]] = slope || 0));
   return gradient;
 }
 

@@ -77,7 +77,7 @@ export function roomier(line: Line, distance: number): number {
 }
 
 /** The parabola through a line's origin and two probes. Its derivatives are per `step`, so that none overflows. */
-export class Section {
+export class Parabola {
   /** The signed distance of the first probe. */
   readonly step: number;
   /** The first and second derivatives, which are 0 where the probes cannot tell them. */
@@ -90,7 +90,7 @@ export class Section {
     readonly line: Line,
     readonly probes: readonly Probe[],
     /** Whether some probe's loss was not finite. */
-    readonly walled: boolean,
+    readonly atEdge: boolean,
   ) {
     const [a, b] = probes;
     const [riseA, riseB, ratio] = [a.f - line.origin.f, b.f - line.origin.f, b.t / a.t];
@@ -117,14 +117,14 @@ export class Section {
 }
 
 /** A central difference at about this distance, or a one-sided one beside a bound or a wall. */
-export function* section(line: Line, distance: number): Search<Section> {
+export function* parabolaAlong(line: Line, distance: number): Search<Parabola> {
   const wanted = Math.max(distance, line.nearest);
   const long = roomier(line, wanted);
   const short = -Math.sign(long) * Math.min(wanted, line.room(-Math.sign(long)));
   const probes = yield* line.probe([long, Math.abs(short) < Math.abs(long) / 2 ? long / 2 : short]);
   const finite = probes.filter(({ f }) => f < Infinity);
-  if (finite.length !== 1) return new Section(line, probes, finite.length === 0);
-  return new Section(line, [...finite, ...(yield* line.probe([finite[0].t / 2]))], true);
+  if (finite.length !== 1) return new Parabola(line, probes, finite.length === 0);
+  return new Parabola(line, [...finite, ...(yield* line.probe([finite[0].t / 2]))], true);
 }
 
 /** Enough tries to cross thirty decades and come back. */
@@ -134,7 +134,7 @@ const MOST_TRIES = 8;
  * Adjusts a difference's interval until the loss changes by between `least` and `most`, as in Gill, Murray, Saunders and
  * Wright, "Computing Forward-Difference Intervals for Numerical Optimization" (1983).
  */
-export function* adjusted(first: Section, least: number, most: number, farthest: number): Search<Section> {
+export function* adjusted(first: Parabola, least: number, most: number, farthest: number): Search<Parabola> {
   const { line } = first;
   const aim = Math.min(Math.sqrt(least) * Math.sqrt(most), 10 * least);
   const limit = Math.min(farthest, Math.max(line.room(1), line.room(-1)));
@@ -150,7 +150,7 @@ export function* adjusted(first: Section, least: number, most: number, farthest:
     if (!(next > tooNear && next < tooFar)) next = Math.sqrt(tooNear) * Math.sqrt(tooFar);
     next = Math.max(Math.min(next, response < least ? Math.max(limit, distance) : limit), line.nearest);
     if (!(Math.abs(Math.log(next / distance)) > 0.2)) break;
-    found = yield* section(line, next);
+    found = yield* parabolaAlong(line, next);
   }
   return found;
 }

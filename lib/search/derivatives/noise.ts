@@ -1,15 +1,48 @@
-import { median, range, vector } from '../../linalg/dense.js';
+// Noise is measured by differencing evenly spaced outputs, as in ECNoise (Moré and Wild, "Estimating Computational
+// Noise", 2011).
+import { difference, median, range, vector } from '../../linalg/dense.js';
+import type { Rows } from '../../linalg/dense.js';
 import type { Domain, Setting } from '../domain.js';
 import { together, values } from '../protocol.js';
 import type { Sample, Search } from '../protocol.js';
-import { rounding, SILENCE } from '../tolerance.js';
+import { rounding, NO_NOISE } from '../tolerance.js';
 import type { Noise } from '../tolerance.js';
 
 /** Moré and Wild find that this many points give the noise to within a small factor. */
 const SAMPLES = 8;
 
-/** The median absolute deviation of a normal second difference, in standard deviations of its terms: 0.6745·√6. */
-const MAD_OF_DIFFERENCE = 1.65;
+/** From this many differences on, their median can tell that one kink or one outlier is no noise. */
+const FOR_MEDIAN = 5;
+
+/** The median size of a standard normal variable. */
+export const NORMAL_MEDIAN = 0.6744897501960817;
+
+/** So many points, each one move further from `x` than the last. */
+export const evenlySpaced = (domain: Domain, x: Float64Array, move: Float64Array, count: number, spacing = 1): Rows =>
+  range(count).map((k) => domain.moved(x, move, (k + 1) * spacing));
+
+/**
+ * Each output's standard deviation, from differences of this order. The table has a row for each evenly spaced point.
+ *
+ * @param stepped - Whether the noise comes of steps, so that one large difference is no outlier.
+ */
+export function noiseIn(table: Rows, order: number, stepped = false): Float64Array {
+  let weight = 1;
+  for (let k = 0; k < order; k++) {
+    const previous = table;
+    table = previous.slice(1).map((row, i) => difference(row, previous[i]));
+    weight *= (k + 1) / (4 * k + 2);
+  }
+  return vector(table[0].length, (i) => {
+    const entries = table.map((row) => row[i]);
+    const [mean, usual] = [Math.hypot(...entries) / Math.sqrt(entries.length), median(entries)];
+    const robust =
+      stepped || entries.length < FOR_MEDIAN
+        ? 0
+        : median(entries.map((entry) => Math.abs(entry - usual))) / NORMAL_MEDIAN;
+    return Math.sqrt(weight) * (robust > 0 ? robust : mean);
+  });
+}
 
 /** A spacing, relative to the parameters, over which a smooth loss is straight and yet its rounding errors differ. */
 export const finestSpacing = ({ epsilon }: Domain): number => Math.max(1e-9, 10 * epsilon);
@@ -40,24 +73,20 @@ const alternates = (values: number[]): boolean =>
   values.slice(1).filter((value, k) => Math.sign(value) * values[k] < 0).length >= 2;
 
 /** The noise near a point, and the level of the loss there, which unlike the least of many losses owes nothing to luck. */
-export interface Reading {
+export interface NoiseMeasurement {
   noise: Noise;
   level: number;
 }
 
-/**
- * Measures noise by differencing evenly spaced losses, after Moré and Wild, "Estimating Computational Noise" (2011).
- * Medians stand in for their means, so that one kink or one outlier on the line does not count.
- */
-export function* measureNoise(setting: Setting, { x, f }: Sample): Search<Reading> {
+/** The noise of a loss near a point. The line widens until the loss responds. */
+export function* measureNoise(setting: Setting, { x, f }: Sample): Search<NoiseMeasurement> {
   const { domain } = setting;
   const direction = inwardDirection(setting, x);
   const finest = finestSpacing(domain);
   const spacings = spacingsFrom(finest);
   const lines: number[][] = [];
   function* lossesAt(spacing: number): Search<number[]> {
-    const points = range(SAMPLES).map((k) => domain.moved(x, direction, (k + 1) * spacing));
-    return (yield* values(points)).map((value) => value.f);
+    return (yield* values(evenlySpaced(domain, x, direction, SAMPLES, spacing))).map((value) => value.f);
   }
   for (const [j, spacing] of spacings.entries()) {
     // Spare workers try the next spacings at once.
@@ -71,14 +100,13 @@ export function* measureNoise(setting: Setting, { x, f }: Sample): Search<Readin
     // An error spread evenly over one step has a standard deviation of about a third of it.
     const stair = Math.min(...heights) / 3;
     if (!alternates(steps) && heights.length < steps.length) return { noise: { size: stair, stepped: true }, level: f };
-    const bends = differences(steps);
-    const usual = median(bends);
-    const errors = bends.map((bend) => Math.abs(bend - usual) / MAD_OF_DIFFERENCE);
-    if (spacing > finest) return { noise: { size: Math.max(...errors) / 2, stepped: true }, level: f };
+    const table = losses.map((loss) => Float64Array.of(loss));
+    const [size] = noiseIn(table, 2, spacing > finest);
+    if (spacing > finest) return { noise: { size, stepped: true }, level: f };
     // Where the line climbs steeply, its own rounding says nothing of the noise at its foot.
-    if (![steps, differences(bends)].some(alternates) || median(errors) < STEEP * rounding(losses[SAMPLES - 1] - f))
-      break;
-    return { noise: { size: median(errors), stepped: false }, level: alternates(steps) ? median(losses) : f };
+    const believed = size >= STEEP * rounding(losses[SAMPLES - 1] - f);
+    if (!believed || ![steps, differences(differences(steps))].some(alternates)) break;
+    return { noise: { size, stepped: false }, level: alternates(steps) ? median(losses) : f };
   }
-  return { noise: SILENCE, level: f };
+  return { noise: NO_NOISE, level: f };
 }

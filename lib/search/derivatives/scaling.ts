@@ -4,8 +4,8 @@ import { both, together } from '../protocol.js';
 import type { Search } from '../protocol.js';
 import { rounding } from '../tolerance.js';
 import type { Estimate, Noise } from '../tolerance.js';
-import { adjusted, axisLine, section } from './line.js';
-import type { Section } from './line.js';
+import { adjusted, axisLine, parabolaAlong } from './line.js';
+import type { Parabola } from './line.js';
 
 /** A parameter is too small a guide to itself if a move of its whole size changes the loss by less than this share. */
 const VISIBLE = 1e-3;
@@ -28,7 +28,7 @@ export interface Scaling {
   domain: Domain;
   noise: Noise;
   /** One for each free coordinate. */
-  sections: Section[];
+  parabolas: Parabola[];
   /** A typical change in the loss over those. */
   response: number;
 }
@@ -55,21 +55,22 @@ export function* measureScaling(setting: Setting, start: Estimate, share: number
   const next = Math.sign(lines[0].room(1) - lines[0].room(-1)) || 1;
   const [[{ f: twin }], first] = yield* both(
     lines[0].probe([next * spacing * lines[0].reach]),
-    together(lines.map((line) => section(line, share * line.reach))),
+    together(lines.map((line) => parabolaAlong(line, share * line.reach))),
   );
   const usual = median(first.map(({ response }) => response));
   const explained = rounding(f) + (spacing / share) * first[0].response + CANCELLATION * usual;
   const scatter = twin < Infinity && Math.abs(twin - f) > UNEXPLAINED * explained ? Math.abs(twin - f) : 0;
   const noise = start.noise.size > 0 ? start.noise : { size: scatter, stepped: false };
 
-  const audible = CLEAR * Math.max(noise.size, rounding(f));
-  const least = Math.max(VISIBLE * share * Math.abs(f), audible);
+  const detectable = CLEAR * Math.max(noise.size, rounding(f));
+  const least = Math.max(VISIBLE * share * Math.abs(f), detectable);
   const most = Math.max(OVERSHOT * Math.abs(f) || Infinity, OVERSHOT * least);
   // Sizes grow no further than 1, which a start of 0 gets. Only a probe that shows nothing at all goes that whole way.
-  const farthest = ({ line, response }: Section): number => Math.max(line.reach, 1) * (response > audible ? share : 1);
-  const sections = yield* together(first.map((found) => adjusted(found, least, most, farthest(found))));
+  const farthest = ({ line, response }: Parabola): number =>
+    Math.max(line.reach, 1) * (response > detectable ? share : 1);
+  const parabolas = yield* together(first.map((found) => adjusted(found, least, most, farthest(found))));
   const typical = domain.typical.slice();
-  domain.free.forEach((i, j) => (typical[i] = Math.max(typical[i], Math.min(Math.abs(sections[j].step) / share, 1))));
-  const responses = sections.map(({ response }) => response).filter((response) => response > 0);
-  return { domain: domain.withTypical(typical), noise, sections, response: median(responses) || 0 };
+  domain.free.forEach((i, j) => (typical[i] = Math.max(typical[i], Math.min(Math.abs(parabolas[j].step) / share, 1))));
+  const responses = parabolas.map(({ response }) => response).filter((response) => response > 0);
+  return { domain: domain.withTypical(typical), noise, parabolas, response: median(responses) || 0 };
 }

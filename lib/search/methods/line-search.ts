@@ -37,10 +37,10 @@ function vertex({ t, f }: Probe, origin: number, slope: number): number {
   return excess > 0 ? (-slope * t * t) / (2 * excess) : Infinity;
 }
 
-/** `count` distances, with `centre` first, that crowd near it and thin out. When backing off, none is longer. */
-function fan(centre: number, count: number, backing: boolean): number[] {
+/** `count` distances, with `center` first, that crowd near it and thin out. When backing off, none is longer. */
+function fan(center: number, count: number, backing: boolean): number[] {
   const rank = (k: number): number => (backing ? -k : (k % 2 ? 1 : -1) * Math.ceil(k / 2));
-  return range(count).map((k) => centre * Math.exp((rank(k) * (1 + k / count)) / Math.sqrt(count + 1)));
+  return range(count).map((k) => center * Math.exp((rank(k) * (1 + k / count)) / Math.sqrt(count + 1)));
 }
 
 /**

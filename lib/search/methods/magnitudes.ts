@@ -12,16 +12,8 @@ const FLIPPED_DECADES = [-6, -3, -2, -1, 0, 1, 3];
 
 const FACTORS = [...DECADES.map((power) => 10 ** power), ...FLIPPED_DECADES.map((power) => -(10 ** power))];
 
-/**
- * A coordinate search on a logarithmic grid. A parameter without effect has most often saturated an exponential, or is
- * in the wrong units. Returns the lowest point, and whether any loss differed from the origin's by more than `margin`.
- */
-export function* scanMagnitudes(
-  { domain }: Setting,
-  origin: Sample,
-  coordinates: readonly number[],
-  margin: number,
-): Search<{ lowest: Sample; responded: boolean }> {
+/** The lowest point of a coordinate search on a logarithmic grid. */
+export function* scanMagnitudes({ domain }: Setting, origin: Sample, coordinates: readonly number[]): Search<Sample> {
   const lines = coordinates.map((i) => axisLine(domain, origin, i));
   const distances = (i: number): number[] => FACTORS.map((factor) => factor * (origin.x[i] || 1) - origin.x[i]);
   const scans = yield* together(lines.map((line, j) => line.probe(distances(coordinates[j]))));
@@ -29,10 +21,7 @@ export function* scanMagnitudes(
     const { t, f } = bestOf(probes);
     return { x: lines[j].point(t), f };
   });
-  return {
-    lowest: bestOf([origin, ...lowest]),
-    responded: scans.flat().some(({ f }) => Math.abs(f - origin.f) > margin && f < Infinity),
-  };
+  return bestOf([origin, ...lowest]);
 }
 
 /** The standard deviation, in decades, of a random change of magnitude. */

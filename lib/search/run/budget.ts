@@ -1,4 +1,4 @@
-import { Ending } from './ending.js';
+import { Stopped } from './termination.js';
 import type { RunOptions } from './types.js';
 
 export const defaultBudget = (n: number): number => 10_000 + 1000 * n;
@@ -40,18 +40,21 @@ export class Budget {
     return this.#claimed < this.maxEvaluations ? this.#claimed++ : undefined;
   }
 
-  spent(): Ending {
+  spent(): Stopped {
     const { maxEvaluations, n } = this;
     const hopeless = (this.nit === 0 && !this.#resumed) || (!this.differentiable && maxEvaluations <= n);
     const message = hopeless
       ? `The budget is too small: maxEvaluations is ${maxEvaluations}, and x0 has a length of ${n}.`
       : `The budget of ${maxEvaluations} evaluations was spent before the run converged.`;
-    return new Ending('maxEvaluations', message);
+    return new Stopped('maxEvaluations', message);
   }
 
   checkIterations(): void {
     const { maxIterations } = this;
     if (this.nit < maxIterations) return;
-    throw new Ending('maxIterations', `The limit of ${maxIterations} iterations was reached before the run converged.`);
+    throw new Stopped(
+      'maxIterations',
+      `The limit of ${maxIterations} iterations was reached before the run converged.`,
+    );
   }
 }

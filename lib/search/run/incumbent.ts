@@ -12,8 +12,6 @@ export class Incumbent {
   value: Value = { f: NaN };
   /** Which evaluation found it. Ties go to the earliest asked for, so the order of arrival does not matter. */
   ordinal = Infinity;
-  /** The loss at the start. */
-  first = NaN;
 
   constructor(
     x0: Vector,
@@ -29,7 +27,6 @@ export class Incumbent {
   }
 
   offer(points: Points, j: number, value: Value, ordinal: number): void {
-    if (ordinal === 0) this.first = value.f;
     if (!this.#prefers(value, ordinal)) return;
     pointAt(points, j, this.x);
     [this.value, this.ordinal] = [value, ordinal];

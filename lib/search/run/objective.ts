@@ -9,7 +9,7 @@ import type { Value } from '../protocol.js';
  */
 export interface Objective {
   expects: Expects;
-  /** -1 if the user maximizes. Values are lower for better, so this turns them back into the user's sign. */
+  /** -1 if the user maximizes. */
   sign: 1 | -1;
   assess(outcome: Outcome, point: () => Vector): Value;
   /** The constraints that cost no evaluation, which `assess` puts last in each list. */

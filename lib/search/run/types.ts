@@ -26,6 +26,36 @@ export type StopReason =
   | 'infeasible'
   | 'error';
 
+/**
+ * What a warning is about.
+ *
+ * - `'undetermined'`: the loss does not pin these parameters down.
+ * - `'atBound'`: they lie on a bound, so a wider range may do better.
+ * - `'edge'`: the answer lies where the model stops being finite.
+ * - `'kink'`: it lies on a kink or a jump, so symmetric errors mislead.
+ * - `'twin'`: other values draw the same curve, and no start or range says which are meant.
+ * - `'runaway'`: the loss still falls as these parameters grow or vanish without limit.
+ * - `'noisy'`: the loss differs between evaluations of one point.
+ * - `'overdispersed'`: counts scatter more than their family allows, so the errors are too small.
+ * - `'lowerMinimum'`: `profile` has found a better fit. It is added to the list when that happens.
+ */
+export type WarningCode =
+  'undetermined' | 'atBound' | 'edge' | 'kink' | 'twin' | 'runaway' | 'noisy' | 'overdispersed' | 'lowerMinimum';
+
+/** A reason to look twice at an answer. */
+export interface Warning<Key = number, Params = Float64Array> {
+  /** What it is about, for programs. A later release may add codes. */
+  code: WarningCode;
+  /** The parameters that it concerns: by name, or by index if they have none. */
+  parameters: Key[];
+  /** The same for people. The wording may change. */
+  message: string;
+  /** For an `'edge'`: the index of the row or the residual that stops being finite, if it is not all of them. */
+  row?: number;
+  /** For a `'twin'` or a `'lowerMinimum'`: the other values. */
+  params?: Params;
+}
+
 /** Where a run stands after an iteration. */
 export interface MinimizeProgress<V extends Vector = Float64Array> extends Pick<
   MinimizeResult<V>,
@@ -65,6 +95,8 @@ export interface MinimizeResult<V extends Vector = Float64Array> {
   reason: StopReason;
   /** Why it ended, for people. The wording may change. */
   message: string;
+  /** The reasons to look twice at this answer. It is empty for a clean one. `message` repeats their sentences. */
+  warnings: Warning[];
   /** The parameters that the loss does not pin down at `x`. It is empty for a well-posed answer, and if a limit ended the run. */
   undetermined: number[];
   /** Under `global`: up to ten distinct local minima, best first. The first is `x` itself, if that is feasible. */
@@ -72,9 +104,11 @@ export interface MinimizeResult<V extends Vector = Float64Array> {
 }
 
 /** A result from a start with names. `x` holds the values in key order, a choice as its index. */
-export type NamedResult<Params, Result = MinimizeResult> = Omit<Result, 'undetermined' | 'minima'> & {
+export type NamedResult<Params, Result = MinimizeResult> = Omit<Result, 'warnings' | 'undetermined' | 'minima'> & {
   /** The best point evaluated, as the loss got it. */
   params: Params;
+  /** The reasons to look twice at this answer. It is empty for a clean one. */
+  warnings: Warning<keyof Params & string, Params>[];
   /** The names of the parameters that the loss does not pin down. */
   undetermined: (keyof Params & string)[];
   /** Under `global`: up to ten distinct local minima, best first. */
@@ -82,8 +116,9 @@ export type NamedResult<Params, Result = MinimizeResult> = Omit<Result, 'undeter
 };
 
 /** A result from either kind of start. */
-export type AnyResult = Omit<MinimizeResult<Vector>, 'undetermined'> & {
+export type AnyResult = Omit<MinimizeResult<Vector>, 'warnings' | 'undetermined'> & {
   params?: NamedPoint;
+  warnings: Warning<number | string, unknown>[];
   undetermined: (number | string)[];
 };
 

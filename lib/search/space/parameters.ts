@@ -1,7 +1,7 @@
 import { toBox } from '../../arguments/bounds.js';
 import * as check from '../../arguments/checks.js';
 import { describe, outOfRange, wrongType } from '../../arguments/errors.js';
-import { nearest } from '../../arguments/options.js';
+import { hinted } from '../../arguments/options.js';
 import type { Parsed } from '../../arguments/options.js';
 import type { Choice } from '../../evaluators/naming.js';
 
@@ -44,23 +44,23 @@ const KEYS = {
   choices,
 };
 
-type Given = Parsed<typeof KEYS>;
+type ParameterSpec = Parsed<typeof KEYS>;
 
-function checkedKeys(spec: unknown, label: string): Given {
+function checkedKeys(spec: unknown, label: string): ParameterSpec {
   if (typeof spec === 'number') return { start: check.finite(spec, label) };
   if (!isRecord(spec)) throw wrongType(label, 'a number, or an object such as { min, max } or { choices }', spec);
   const known = Object.keys(KEYS);
   const entries = Object.entries(spec).map(([key, value]) => {
     if (!known.includes(key)) {
-      const hint = `did you mean '${nearest(key, known)}'? The keys are ${known.join(', ')}`;
-      throw new TypeError(`${label} has the unknown key ${describe(key)}: ${hint}`);
+      const hint = hinted(key, known, `The keys are ${known.join(', ')}`);
+      throw new TypeError(`${label} has the unknown key ${describe(key)}${hint}`);
     }
-    return [key, value === undefined ? value : KEYS[key as keyof Given](value, `${key} of ${label}`)];
+    return [key, value === undefined ? value : KEYS[key as keyof ParameterSpec](value, `${key} of ${label}`)];
   });
-  return Object.fromEntries(entries) as Given;
+  return Object.fromEntries(entries) as ParameterSpec;
 }
 
-function choiceParameter(given: Given, choices: Choice[], label: string): Omit<Parameter, 'name'> {
+function choiceParameter(given: ParameterSpec, choices: Choice[], label: string): Omit<Parameter, 'name'> {
   const stray = (['min', 'max', 'log', 'integer'] as const).find((key) => (given[key] ?? false) !== false);
   if (stray) throw new TypeError(`${label} has choices, so it cannot have ${stray}`);
   const start = given.start === undefined ? undefined : choices.indexOf(given.start as Choice);
@@ -68,7 +68,7 @@ function choiceParameter(given: Given, choices: Choice[], label: string): Omit<P
   return { start, min: 0, max: choices.length - 1, log: false, integer: false, choices };
 }
 
-function numberParameter(given: Given, label: string): Omit<Parameter, 'name'> {
+function numberParameter(given: ParameterSpec, label: string): Omit<Parameter, 'name'> {
   const { log = false, integer = false } = given;
   let { min = -Infinity, max = Infinity } = given;
   if (min > max || min === Infinity || max === -Infinity) {
@@ -78,8 +78,8 @@ function numberParameter(given: Given, label: string): Omit<Parameter, 'name'> {
   if (start !== undefined && (start < min || start > max)) {
     throw outOfRange(`start of ${label}`, `within its range, from ${min} to ${max}`, start);
   }
-  for (const [key, value] of Object.entries({ min: given.min, max: given.max, start })) {
-    if (log && value !== undefined && value <= 0) throw outOfRange(`${key} of ${label}`, 'above 0 under log', value);
+  for (const [key, value] of log ? Object.entries({ min: given.min, max: given.max, start }) : []) {
+    if (value !== undefined && value <= 0) throw outOfRange(`${key} of ${label}`, 'above 0 under log', value);
   }
   if (!integer) return { start, min, max, log, integer };
 

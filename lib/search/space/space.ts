@@ -5,6 +5,7 @@ import { argumentFor } from '../../evaluators/naming.js';
 import type { NamedPoint, Naming } from '../../evaluators/naming.js';
 import { Probes } from '../../evaluators/points.js';
 import type { Points } from '../../evaluators/points.js';
+import { recordOf } from '../../support/records.js';
 import { Logarithm } from './logarithm.js';
 import { isRecord, startOf } from './parameters.js';
 import type { Parameter } from './parameters.js';
@@ -74,15 +75,32 @@ export class Space {
     return x.map((coordinate, i) => this.#logarithms.get(i)?.drawnBack(coordinate) ?? coordinate);
   }
 
+  isLogarithm(i: number): boolean {
+    return this.#logarithms.has(i);
+  }
+
+  /** The move of coordinate `i` that changes its value by about its own size. */
+  size(x: Vector, i: number): number {
+    return this.#logarithms.has(i) ? 1 : Math.abs(x[i]);
+  }
+
   /** The derivative of value `i` by its coordinate. */
   stretch(values: Vector, i: number): number {
     return this.#logarithms.has(i) ? values[i] : 1;
   }
 
+  stretches(values: Float64Array): Float64Array {
+    return values.map((_, i) => this.stretch(values, i));
+  }
+
   /** The chain rule: a gradient, or a Jacobian by rows, by the coordinates in place of the values. */
   inwardSlopes(slopes: Float64Array, values: Vector): Float64Array {
     if (this.#logarithms.size === 0) return slopes;
-    return slopes.map((slope, k) => slope * this.stretch(values, k % values.length));
+    const scaled = slopes.slice();
+    for (const i of this.#logarithms.keys()) {
+      for (let k = i; k < scaled.length; k += values.length) scaled[k] *= values[i];
+    }
+    return scaled;
   }
 
   /** How large coordinate `i` is, where more is known of that than its start tells. */
@@ -115,7 +133,7 @@ export class Space {
 
   /** One entry for each parameter, in the start's shape: the list itself, or an object by name. */
   shaped<List extends ArrayLike<unknown>>(list: List): List | Record<string, List[number]> {
-    return this.naming ? Object.fromEntries(this.naming.map(({ name }, i) => [name, list[i]])) : list;
+    return this.naming ? recordOf(this.naming, (i) => list[i]) : list;
   }
 
   /** Checks and copies the user's `n` derivatives: a list, or an object by name. Only continuous parameters have one. */

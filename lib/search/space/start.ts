@@ -3,6 +3,7 @@ import type { Box } from '../../arguments/bounds.js';
 import { outOfRange } from '../../arguments/errors.js';
 import { copyOf, startingPoint } from '../../arguments/vectors.js';
 import type { Vector } from '../../arguments/vectors.js';
+import { vector } from '../../linalg/dense.js';
 import { isRecord, startOf, toParameters } from './parameters.js';
 import type { Parameter } from './parameters.js';
 import { Space } from './space.js';
@@ -17,7 +18,7 @@ export interface Start {
 export function namedStart(parameters: readonly Parameter[]): Start {
   const space = new Space(parameters);
   const inward = (value: (parameter: Parameter) => number): Float64Array =>
-    space.inward(Float64Array.from(parameters, value));
+    space.inward(vector(parameters.length, (i) => value(parameters[i])));
   const box = { lower: inward(({ min }) => min), upper: inward(({ max }) => max) };
   const bounded = parameters.some(({ min, max }) => min > -Infinity || max < Infinity);
   return { x0: inward(startOf), box: bounded ? box : undefined, space };

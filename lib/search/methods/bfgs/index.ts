@@ -1,7 +1,7 @@
 import { difference, dot, range, scaled } from '../../../linalg/dense.js';
 import { differenced, firstCurvatures, gradientOf, guessedCurvatures } from '../../derivatives/gradient.js';
 import { lineAlong } from '../../derivatives/line.js';
-import type { Section } from '../../derivatives/line.js';
+import type { Parabola } from '../../derivatives/line.js';
 import type { Setting } from '../../domain.js';
 import { derivative, iteration } from '../../protocol.js';
 import type { Sample, Search } from '../../protocol.js';
@@ -23,20 +23,20 @@ export function* bfgs(
   setting: Setting,
   tolerance: Tolerance,
   start: Estimate,
-  sections?: readonly Section[],
+  parabolas?: readonly Parabola[],
   goal = -Infinity,
 ): Search<Estimate> {
   const { domain, width } = setting;
   const { noise } = start;
   let at: Sample = start;
-  let gradient = sections ? gradientOf(domain, sections) : yield* derivative(at.x);
+  let gradient = parabolas ? gradientOf(domain, parabolas) : yield* derivative(at.x);
   const hessian = new LimitedMemory(
-    sections ? firstCurvatures(domain, start, sections) : guessedCurvatures(domain, at.x, gradient),
+    parabolas ? firstCurvatures(domain, start, parabolas) : guessedCurvatures(domain, at.x, gradient),
   );
   let [central, radius, restarted] = [noise.size > 0, FIRST_RADIUS, false];
   const blocked = (i: number): boolean => domain.blocks(at.x, gradient, i);
   const measured = (): Search<Float64Array> => {
-    if (!sections) return derivative(at.x);
+    if (!parabolas) return derivative(at.x);
     const leverage = domain.free.reduce((sum, i) => (blocked(i) ? sum : sum + Math.abs(at.x[i] * gradient[i])), 0);
     const error = Math.max(noise.size, rounding(at.f) + domain.epsilon * leverage);
     return differenced(domain, at, { central, curvatures: hessian.diagonal, level: at.f, error });
@@ -52,7 +52,7 @@ export function* bfgs(
     const negligible = Math.max(tolerance.negligible(at.f), noise.size / 10);
     const found = yield* searchLine(line, {
       slope,
-      slack: SLACK[sections ? 'differenced' : 'supplied'],
+      slack: SLACK[parabolas ? 'differenced' : 'supplied'],
       negligible,
       width,
     });
@@ -65,7 +65,7 @@ export function* bfgs(
       hessian.update(s, difference(gradient, before));
       [radius, restarted] = [nextRadius(radius, domain.extent(from, s), found.t), false];
       yield* iteration();
-    } else if (sections && !central && -slope > negligible) {
+    } else if (parabolas && !central && -slope > negligible) {
       central = true;
       gradient = yield* measured();
     } else if (!restarted && -slope > negligible) {

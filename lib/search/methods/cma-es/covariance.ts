@@ -5,7 +5,7 @@ import { dualBasis } from '../../../linalg/elimination.js';
 import type { Domain } from '../../domain.js';
 
 /** A weighted direction, in the coordinates in which the distribution is round. */
-export type Term = readonly [weight: number, z: Float64Array];
+export type RankOneUpdate = readonly [weight: number, z: Float64Array];
 
 /** The shape of the distribution that samples are drawn from, kept as a factor of its covariance. */
 export interface Covariance {
@@ -16,7 +16,7 @@ export interface Covariance {
   /** The inverse of `shape`. */
   whiten(move: Float64Array): Float64Array;
   /** In whitened coordinates, the new covariance is `keep·I + Σ weight·z·zᵀ`. */
-  learn(keep: number, terms: readonly Term[]): void;
+  learn(keep: number, terms: readonly RankOneUpdate[]): void;
   /** The standard deviation of each coordinate. */
   deviations(): Float64Array;
 }
@@ -41,7 +41,7 @@ export class FullCovariance implements Covariance {
     return times(this.#duals, move);
   }
 
-  learn(keep: number, terms: readonly Term[]): void {
+  learn(keep: number, terms: readonly RankOneUpdate[]): void {
     const { axes } = this;
     const duals = this.#duals;
     const L = cholesky(axes.length, (a, b) => {
@@ -88,7 +88,7 @@ export class DiagonalCovariance implements Covariance {
     return vector(this.#free.length, (j) => move[this.#free[j]] / this.#deviations[this.#free[j]]);
   }
 
-  learn(keep: number, terms: readonly Term[]): void {
+  learn(keep: number, terms: readonly RankOneUpdate[]): void {
     this.#free.forEach((i, j) => {
       const variance = terms.reduce((sum, [weight, z]) => sum + weight * z[j] ** 2, keep);
       // Negative weights, made for a whole matrix, could take too much from one entry.

@@ -5,7 +5,7 @@ import type { Sample, Search } from '../../protocol.js';
 import { runaway } from '../../tolerance.js';
 import { DiagonalCovariance, FullCovariance } from './covariance.js';
 import type { Covariance } from './covariance.js';
-import type { Strategy } from './strategy.js';
+import type { EvolutionStrategy } from './strategy.js';
 
 /** Up to this many parameters a whole matrix is learnt in a bearable number of evaluations. */
 const FULL_UP_TO = 100;
@@ -42,7 +42,7 @@ export class Evolution {
   #level = 0;
 
   constructor(
-    readonly strategy: Strategy,
+    readonly strategy: EvolutionStrategy,
     readonly stopping: Stopping,
   ) {
     this.best = { x: strategy.mean, f: Infinity };
@@ -81,7 +81,7 @@ export class Evolution {
  * The covariance matrix adaptation evolution strategy. It only ranks losses, so kinks, steps and walls do not mislead
  * it. It returns the best point that it evaluated.
  */
-export function* cmaEs(strategy: Strategy, stopping: Stopping): Search<Sample> {
+export function* cmaEs(strategy: EvolutionStrategy, stopping: Stopping): Search<Sample> {
   const evolution = new Evolution(strategy, stopping);
   for (;;) {
     const generation = yield* sample(strategy.ask());

@@ -1,7 +1,7 @@
 import { addScaled, difference, dot, norm, range, scaled, vector } from '../../../linalg/dense.js';
 import type { Setting } from '../../domain.js';
 import type { Sample } from '../../protocol.js';
-import type { Covariance, Term } from './covariance.js';
+import type { Covariance, RankOneUpdate } from './covariance.js';
 
 const total = (values: number[]): number => values.reduce((sum, value) => sum + value, 0);
 
@@ -30,7 +30,7 @@ function accumulate(path: Float64Array, rate: number, mass: number, shift: Float
 }
 
 /** The state of active CMA-ES, and one generation's update: Hansen, "The CMA Evolution Strategy: A Tutorial" (2016). */
-export class Strategy {
+export class EvolutionStrategy {
   /** The step size, by which the covariance's moves are multiplied. */
   sigma = 1;
   readonly #rates: ReturnType<typeof rates>;
@@ -71,7 +71,7 @@ export class Strategy {
     const { weights, mass, rankOne, rankMu, sizeRate, damping, shapeRate, expectedLength } = this.#rates;
     const n = domain.free.length;
     const shift = new Float64Array(domain.n);
-    const terms = ranked.map(({ x, f }, rank): Term => {
+    const terms = ranked.map(({ x, f }, rank): RankOneUpdate => {
       const move = scaled(difference(x, mean), 1 / sigma);
       const z = covariance.whiten(move);
       // A moved point may be far out of a thin distribution, so its length is clipped (Hansen, "Injecting", 2011).

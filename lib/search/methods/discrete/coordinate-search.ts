@@ -3,15 +3,15 @@ import type { Sample, Search } from '../../protocol.js';
 import type { Discrete } from '../../space/space.js';
 import { inGroups } from './grid.js';
 import type { Grid } from './grid.js';
-import { Ruler } from './ruler.js';
+import { IntegerAxis } from './integer-axis.js';
 
 /** A stride that finds nothing better is divided by this. */
 const CONTRACTION = 4;
 
 /** Where the parabola through three samples is lowest, if the middle one is the best and has two sides. */
-function vertex(ruler: Ruler, line: Sample[], best: Sample): number | undefined {
+function vertex(axis: IntegerAxis, line: Sample[], best: Sample): number | undefined {
   const offsets = line
-    .map(({ x, f }) => ({ run: ruler.distance(best.x, x), rise: f - best.f }))
+    .map(({ x, f }) => ({ run: axis.distance(best.x, x), rise: f - best.f }))
     .sort((a, b) => a.run - b.run);
   const [p, q] = [offsets.findLast(({ run }) => run < 0), offsets.find(({ run }) => run > 0)];
   if (!p || !q) return undefined;
@@ -37,27 +37,24 @@ export class CoordinateSearch {
 
   *#alongInteger(from: Sample, integer: Discrete): Search<Sample> {
     const { grid } = this;
-    const ruler = new Ruler(grid, integer);
+    const axis = new IntegerAxis(grid, integer);
     const i = integer.index;
-    const stride = this.#strides.get(i) ?? this.share * ruler.range(from.x);
-    const sides = [ruler.stepped(from.x, stride), ruler.stepped(from.x, -stride)];
+    const stride = this.#strides.get(i) ?? this.share * axis.range(from.x);
+    const sides = [axis.stepped(from.x, stride), axis.stepped(from.x, -stride)];
     const coarse = sides.some((x) => Math.abs(x[i] - from.x[i]) > 1);
     if (coarse) this.fine = false;
 
     const line = [from, ...(yield* grid.sample(sides))];
     let best = grid.best(line);
     for (let previous = from; grid.beats(best, previous); best = grid.best(line)) {
-      line.push(...(yield* grid.sample([ruler.stepped(best.x, 2 * ruler.distance(previous.x, best.x))])));
+      line.push(...(yield* grid.sample([axis.stepped(best.x, 2 * axis.distance(previous.x, best.x))])));
       previous = best;
     }
-    const run = vertex(ruler, line, best);
-    if (run !== undefined) best = grid.best([best, ...(yield* grid.sample([ruler.moved(best.x, run)]))]);
+    const run = vertex(axis, line, best);
+    if (run !== undefined) best = grid.best([best, ...(yield* grid.sample([axis.moved(best.x, run)]))]);
 
     if (!grid.beats(best, from)) best = from;
-    this.#strides.set(
-      i,
-      Math.max(Math.abs(ruler.distance(from.x, best.x)) / 2, coarse ? stride / CONTRACTION : stride),
-    );
+    this.#strides.set(i, Math.max(Math.abs(axis.distance(from.x, best.x)) / 2, coarse ? stride / CONTRACTION : stride));
     return best;
   }
 

@@ -4,7 +4,7 @@ import { isConstrained, isFeasible } from '../../feasibility.js';
 import type { Sample, Search } from '../../protocol.js';
 import { inGroups } from './grid.js';
 import type { Grid } from './grid.js';
-import { Ruler } from './ruler.js';
+import { IntegerAxis } from './integer-axis.js';
 
 /** A grid of up to this many points costs little more to try in full than to search. */
 export const SMALL_GRID = 64;
@@ -77,8 +77,8 @@ export function shaken(grid: Grid, x: Float64Array, among = grid.domain.free): F
     const kind = discrete.find(({ index }) => index === i);
     if (!kind) return from.with(i, domain.shifted(i, from[i], along(bounded ? domain.span(i) : 4 * domain.size(x, i))));
     if (kind.kind === 'choice') return point.with(i, Math.floor(along(domain.span(i) + 1)));
-    const ruler = new Ruler(grid, kind);
-    return ruler.moved(from, along(ruler.range(x)));
+    const axis = new IntegerAxis(grid, kind);
+    return axis.moved(from, along(axis.range(x)));
   }, x);
 }
 

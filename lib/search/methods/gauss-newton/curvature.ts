@@ -1,14 +1,16 @@
 import { addScaled, combination, difference, dot, norm, scaled, times } from '../../../linalg/dense.js';
 import type { Rows } from '../../../linalg/dense.js';
+import { mapPaced } from '../../../support/work.js';
+import type { Work } from '../../../support/work.js';
 import type { Jacobian } from './jacobian.js';
 import { weightOf } from './problem.js';
-import type { Point, Robust } from './problem.js';
-import type { Trial } from './trial.js';
+import type { ResidualSample, Robust } from './problem.js';
+import type { TrialStep } from './trial.js';
 
-/** While the misfit falls by more than this share, Gauss-Newton does well alone (Fletcher and Xu, 1987). */
+/** While the cost falls by more than this share, Gauss-Newton does well alone (Fletcher and Xu, 1987). */
 const FAST_PROGRESS = 0.2;
 
-/** The ratio of gain to promise when the misfit has a fifth of the model's curvature. */
+/** The ratio of gain to promise when the cost has a fifth of the model's curvature. */
 const TOO_STIFF = 1.8;
 
 /**
@@ -16,20 +18,25 @@ const TOO_STIFF = 1.8;
  * It is learnt from successive Jacobians, with the secant and the sizing of NL2SOL (Dennis, Gay and Welsch, 1981), by
  * the BFGS formula, which keeps only what is positive.
  */
-export class Curvature {
+export class SecondOrderTerm {
   /** The estimate is the sum of their outer products. */
   rows: Rows = [];
-  #last: { center: Point; columns: Rows; errors: Float64Array } | undefined;
+  #last: { center: ResidualSample; columns: Rows; errors: Float64Array } | undefined;
 
   /** Drops an estimate that a step has shown to be far too large. */
-  judge({ ratio }: Trial): void {
+  judge({ ratio }: TrialStep): void {
     if (ratio > TOO_STIFF) this.rows = [];
   }
 
   /** Takes in a Jacobian that is fresh at `center`. */
-  learn(center: Point, { columns, errors }: Jacobian, robust?: Robust): void {
+  *learn(center: ResidualSample, { columns, errors }: Jacobian, robust?: Robust): Work<void> {
     const last = this.#last;
-    this.#last = { center, columns: columns.map((column) => column.slice()), errors: errors.slice() };
+    const rows = center.residuals.length;
+    this.#last = {
+      center,
+      columns: yield* mapPaced(columns, rows, (column) => column.slice()),
+      errors: errors.slice(),
+    };
     if (!last || last.center.x === center.x) return;
     if (center.f < (1 - FAST_PROGRESS) * last.center.f) {
       this.rows = [];
@@ -37,7 +44,9 @@ export class Curvature {
     }
     const pulls = center.residuals.map((residual) => residual * weightOf(residual, robust));
     const move = difference(center.x, last.center.x);
-    const change = difference(times(columns, pulls), times(last.columns, pulls));
+    const change = Float64Array.from(
+      yield* mapPaced(columns, rows, (column, j) => dot(column, pulls) - dot(last.columns[j], pulls)),
+    );
     const bend = dot(move, change);
     const doubt = norm(pulls) * move.reduce((sum, entry, j) => sum + Math.abs(entry) * (errors[j] + last.errors[j]), 0);
     const visible = Math.abs(bend) > doubt;

@@ -1,12 +1,12 @@
-import { clamp, combination, difference } from '../../../linalg/dense.js';
+import { clamp, combination, difference, divided } from '../../../linalg/dense.js';
 import { safeNorm } from '../../../linalg/qr.js';
 import type { Domain } from '../../domain.js';
 import type { Search } from '../../protocol.js';
 import { evaluate, isUsable } from './problem.js';
-import type { Point, Problem } from './problem.js';
+import type { ResidualSample, ResidualSetting } from './problem.js';
 
 /** The residuals' derivative by one coordinate. */
-export interface Column {
+export interface JacobianColumn {
   slope: Float64Array;
   /** The likely length of its error. */
   error: number;
@@ -15,7 +15,7 @@ export interface Column {
   /** Whether no bend showed, so that the reach may be much longer. */
   straight?: boolean;
   /** The points that it was taken from. */
-  probes: Point[];
+  probes: ResidualSample[];
 }
 
 /** Each try at an interval may change it by this factor, and there are so many tries. */
@@ -55,19 +55,19 @@ export const forwardProbes = (domain: Domain, x: Float64Array, intervals: Float6
 
 /** A forward difference. Where the residuals are not finite it tries the other side, and then closer in. */
 export function* forwardDifference(
-  problem: Problem,
-  center: Point,
+  problem: ResidualSetting,
+  center: ResidualSample,
   j: number,
   h: number,
   noise: number,
-): Search<Column> {
+): Search<JacobianColumn> {
   const { domain } = problem;
   let x = forwardProbe(domain, center.x, j, h);
   for (let tries = 0; tries < RETRY.most; tries++) {
     const [probe] = yield* evaluate(problem, [x]);
     const offset = x[j] - center.x[j];
     if (isUsable(probe) && offset !== 0) {
-      const slope = difference(probe.residuals, center.residuals).map((change) => change / offset);
+      const slope = divided(difference(probe.residuals, center.residuals), offset);
       return { slope, error: (Math.SQRT2 * noise) / Math.abs(offset), probes: [probe] };
     }
     x = shifted(domain, center.x, j, tries % 2 === 0 ? -offset || h : -offset / RETRY.factor);
@@ -85,7 +85,7 @@ function offsets(domain: Domain, x: number, j: number, h: number, wall?: number)
 }
 
 /** The parabola through three points, with the relative errors of its slope from noise and from truncation. */
-function parabola(center: Point, probes: Point[], j: number, noise: number) {
+function parabola(center: ResidualSample, probes: ResidualSample[], j: number, noise: number) {
   const [a, b] = probes.map(({ x }) => x[j] - center.x[j]);
   const [toA, toB] = probes.map(({ residuals }) => difference(residuals, center.residuals));
   const combined = (p: number, q: number) => ({
@@ -115,14 +115,14 @@ function parabola(center: Point, probes: Point[], j: number, noise: number) {
  * Wright, "Computing Forward-Difference Intervals for Numerical Optimization", 1983).
  */
 export function* centralDifference(
-  problem: Problem,
-  center: Point,
+  problem: ResidualSetting,
+  center: ResidualSample,
   j: number,
   { interval, noise, wanted }: { interval: number; noise: number; wanted: number },
-): Search<Column> {
+): Search<JacobianColumn> {
   const { domain } = problem;
   const from = center.x[j];
-  const best: Column = { slope: new Float64Array(center.residuals.length), error: 0, probes: [] };
+  const best: JacobianColumn = { slope: new Float64Array(center.residuals.length), error: 0, probes: [] };
   let [h, least, wall] = [interval, ERROR.useless, undefined as number | undefined];
   let [tooShort, tooLong] = [0, Infinity];
   for (let tries = 0; tries < RETRY.most; tries++) {

@@ -1,22 +1,24 @@
 import { difference } from '../../../linalg/dense.js';
+import type { Work } from '../../../support/work.js';
+import type { Domain } from '../../domain.js';
 import { bestOf, iteration } from '../../protocol.js';
 import type { Search } from '../../protocol.js';
-import { Curvature } from './curvature.js';
+import { SecondOrderTerm } from './curvature.js';
 import { forwardProbes } from './differences.js';
-import { fenced } from './fences.js';
+import { withHiddenConstraints } from './hidden-constraints.js';
 import { coarseIntervals, Jacobian } from './jacobian.js';
-import { Model } from './model.js';
+import { ResidualModel } from './model.js';
 import type { Proposal } from './model.js';
-import { Noise } from './noise.js';
+import { ResidualNoise } from './noise.js';
 import { evaluate, isUsable, toPoint } from './problem.js';
-import type { Point, Problem } from './problem.js';
+import type { ResidualSample, ResidualSetting } from './problem.js';
 import { TrustRegion } from './region.js';
 import { tryStep } from './trial.js';
 
 /** How the Jacobian at the center came about: by updates on the way there, by forward differences, or accurately. */
-type Source = 'secant' | 'forward' | 'accurate';
+type JacobianSource = 'secant' | 'forward' | 'accurate';
 
-/** Gains, as shares of the misfit. */
+/** Gains, as shares of the cost. */
 export const GAIN = {
   /** A secant estimate cannot be trusted to find less. */
   secant: 1e-4,
@@ -24,7 +26,7 @@ export const GAIN = {
   rough: 1e-6,
   /** From here on the error of forward differences matters. */
   fine: 1e-9,
-  /** The misfit's own rounding. It moves a parameter by well under a millionth of its standard error. */
+  /** The cost's own rounding. It moves a parameter by well under a millionth of its standard error. */
   final: 1e-16,
 };
 
@@ -38,13 +40,13 @@ export const RADIUS = {
   collapsed: 1e-3,
 };
 
-/** A misfit this many times the center's is from too far away to say anything of the slopes here. */
+/** A cost this many times the center's is from too far away to say anything of the slopes here. */
 const WILD = 100;
 
-/** Misfits that differ by more than this many tolerances do so by more than luck. */
+/** Costs that differ by more than this many tolerances do so by more than luck. */
 const LUCK = 5;
 
-/** A collapse is looked into again only once the misfit has fallen by this factor. */
+/** A collapse is looked into again only once the cost has fallen by this factor. */
 const REVIEW_AFTER = 10;
 
 /**
@@ -53,32 +55,32 @@ const REVIEW_AFTER = 10;
  * taken afresh, by differences that suit the noise, only when it fails.
  */
 export class GaussNewton {
+  center: ResidualSample;
   readonly jacobian: Jacobian;
-  readonly noise: Noise;
-  readonly #curvature = new Curvature();
+  readonly noise: ResidualNoise;
+  readonly #curvature = new SecondOrderTerm();
   readonly #region: TrustRegion;
-  #source: Source = 'secant';
+  #source: JacobianSource = 'secant';
   /** Whether differences are now central. */
   #fine = false;
   /** What the last two fresh Jacobians promised, the latest first, if the region did not limit them. */
   #promises: number[] = [];
-  /** The misfit at the start, and at the last review. */
-  readonly #first: number;
+  /** The cost at the last review. */
   #reviewedAt = Infinity;
 
   private constructor(
-    readonly problem: Problem,
-    public center: Point,
+    readonly problem: ResidualSetting,
+    readonly start: ResidualSample,
     radius: number,
   ) {
-    this.jacobian = new Jacobian(problem, center.residuals.length);
-    this.noise = new Noise(this.jacobian);
+    this.jacobian = new Jacobian(problem, start.residuals.length);
+    this.noise = new ResidualNoise(this.jacobian);
     this.#region = new TrustRegion(radius);
-    this.#first = center.f;
+    this.center = start;
   }
 
   /** The method at a start with finite residuals, once it has its first Jacobian. */
-  static *from(problem: Problem, start: Point, radius = RADIUS.bold): Search<GaussNewton> {
+  static *from(problem: ResidualSetting, start: ResidualSample, radius = RADIUS.bold): Search<GaussNewton> {
     const method = new GaussNewton({ ...problem }, start, radius);
     if (problem.differentiable) yield* method.#refresh();
     else yield* method.jacobian.forward(start, 0, coarseIntervals(problem.domain, start.x));
@@ -86,18 +88,21 @@ export class GaussNewton {
   }
 
   get isNoisy(): boolean {
-    return this.noise.isLoud(this.center);
+    return this.noise.isSignificant(this.center);
   }
 
-  get model(): Model {
+  model(): Work<ResidualModel> {
     // Under noise even a faint direction is worth a try, and the trust region limits the harm.
-    const credulous = this.isNoisy;
-    return new Model(this.problem, this.center, this.jacobian, { curvature: this.#curvature.rows, credulous });
+    const ignoresErrors = this.isNoisy;
+    return ResidualModel.of(this.problem, this.center, this.jacobian, {
+      curvature: this.#curvature.rows,
+      ignoresErrors,
+    });
   }
 
-  /** The least gain that counts: `share` of the misfit, or its noise if that is more. */
+  /** The least gain that counts: `share` of the cost, or its noise if that is more. */
   tolerance(share = GAIN.final): number {
-    return Math.max(share * this.center.f, this.noise.inMisfit(this.center));
+    return Math.max(share * this.center.f, this.noise.inCost(this.center));
   }
 
   /** Whether parameters and residuals are all closing in on 0, where no relative tolerance is ever met. */
@@ -105,15 +110,21 @@ export class GaussNewton {
     const { center, problem } = this;
     const { epsilon } = problem.domain;
     return (
-      center.f <= epsilon ** 4 * this.#first && problem.domain.extent(center.x, difference(x, center.x)) <= epsilon
+      center.f <= epsilon ** 4 * this.start.f && problem.domain.extent(center.x, difference(x, center.x)) <= epsilon
     );
   }
 
   /** Goes on with another robust scale or domain, or without the user's Jacobian. */
-  amend(changes: Partial<Problem>): void {
+  amend(changes: Partial<ResidualSetting>): void {
     Object.assign(this.problem, changes);
     this.center = toPoint(this.center, this.problem.robust);
     this.#promises = [];
+  }
+
+  /** Stands at another point, with what it has learnt of the scales and the noise. */
+  jumpTo(point: ResidualSample, domain: Domain): void {
+    this.amend({ domain });
+    this.#moveTo(point);
   }
 
   /** Forgets what failed steps have taught, since noise or a wrong Jacobian may have caused them. */
@@ -127,24 +138,24 @@ export class GaussNewton {
   *#refresh(intervals?: Float64Array, central = this.#fine): Search<void> {
     const { jacobian, noise, center } = this;
     const supplied = this.problem.differentiable && (yield* jacobian.supplied(center));
-    const unaware = !noise.isLoud(center);
+    const unaware = !noise.isSignificant(center);
     yield* noise.update(center);
     // The steps so far may have failed through noise alone.
-    if (unaware && noise.isLoud(center)) this.#region.radius = Math.max(this.#region.radius, RADIUS.bold);
+    if (unaware && noise.isSignificant(center)) this.#region.radius = Math.max(this.#region.radius, RADIUS.bold);
     let lowest = center;
     if (!supplied && central) lowest = bestOf([center, ...(yield* jacobian.central(center, noise.level(center)))]);
     else if (!supplied) yield* jacobian.forward(center, noise.level(center), intervals);
     this.#source = supplied || central ? 'accurate' : 'forward';
-    this.#region.pardon();
+    this.#region.forgetFailures();
     // The search for an interval may have reached off a plateau.
     if (lowest.f < center.f - LUCK * this.tolerance(GAIN.secant)) this.#moveTo(lowest);
-    else this.#learn();
+    else yield* this.#learn();
   }
 
   /** What a fresh Jacobian tells of the curvature, and of how near the end is. */
-  #learn(): void {
-    this.#curvature.learn(this.center, this.jacobian, this.problem.robust);
-    const { gain, limited } = this.model.step(this.#region.radius);
+  *#learn(): Work<void> {
+    yield* this.#curvature.learn(this.center, this.jacobian, this.problem.robust);
+    const { gain, limited } = yield* (yield* this.model()).step(this.#region.radius);
     this.#promises = limited ? [] : [gain, ...this.#promises.slice(0, 1)];
     this.#fine ||= this.#nextPromise <= GAIN.fine * this.center.f;
   }
@@ -155,7 +166,7 @@ export class GaussNewton {
     return latest * Math.min(1, latest / before);
   }
 
-  #moveTo(point: Point): void {
+  #moveTo(point: ResidualSample): void {
     [this.center, this.#source] = [point, 'secant'];
   }
 
@@ -168,26 +179,27 @@ export class GaussNewton {
   }
 
   /** Puts bounds on the edge that stopped a step, so that the next can slide along it. */
-  *#fence(model: Model, step: Proposal): Search<void> {
-    const domain = yield* fenced(model, step);
+  *#boundEdge(model: ResidualModel, step: Proposal): Search<void> {
+    const domain = yield* withHiddenConstraints(model, step);
     if (!domain) return;
     this.amend({ domain });
     this.#region.radius = RADIUS.careful;
   }
 
   /** Tries a step, and learns from it. */
-  *#advance(model: Model, step: Proposal): Search<void> {
+  *#advance(model: ResidualModel, step: Proposal): Search<void> {
     const { problem, jacobian, noise, center } = this;
     const { width, differentiable, domain } = problem;
     const fresh = this.#source !== 'secant';
     // Where a round has room, each trial brings the probes for its own Jacobian.
-    const escorted = width > domain.free.length && !differentiable && !this.#fine && noise.isAbsent;
-    const intervals = escorted ? jacobian.intervals(center, noise.level(center), 1) : undefined;
+    const speculates = width > domain.free.length && !differentiable && !this.#fine && noise.isAbsent;
+    const intervals = speculates ? jacobian.intervals(center, noise.level(center), 1) : undefined;
     const trial = yield* tryStep(model, step, fresh, (x) => (intervals ? forwardProbes(domain, x, intervals) : []));
 
     this.#region.resize(trial, center.f, fresh);
     this.#curvature.judge(trial);
-    if (trial.point.f < (fresh ? 1 : WILD) * center.f) jacobian.update(center, trial.point, model.scales, noise.excess);
+    if (trial.point.f < (fresh ? 1 : WILD) * center.f)
+      yield* jacobian.update(center, trial.point, model.scales, noise.excess);
     if (trial.point.f < center.f) {
       this.#moveTo(trial.point);
       yield* iteration();
@@ -195,16 +207,16 @@ export class GaussNewton {
 
     const collapsed = step.limited && this.#region.radius < RADIUS.collapsed && !this.isNoisy;
     const cheap = differentiable || width >= Math.max(2, domain.free.length);
-    if (fresh && !isUsable(trial.point) && trial.length < RADIUS.edge) yield* this.#fence(model, step);
+    if (fresh && !isUsable(trial.point) && trial.length < RADIUS.edge) yield* this.#boundEdge(model, step);
     else if (collapsed && this.center.f < this.#reviewedAt / REVIEW_AFTER) yield* this.#review();
-    else if (this.#source === 'secant' && (cheap || this.#region.blamesJacobian)) yield* this.#refresh(intervals);
+    else if (this.#source === 'secant' && (cheap || this.#region.needsFreshJacobian)) yield* this.#refresh(intervals);
   }
 
-  /** Steps until a fresh Jacobian promises less than `share` of the misfit, and gives that step, or for `most` steps. */
-  *#run(share: number, most: number): Search<Proposal | undefined> {
-    for (let steps = 0; steps < most; steps++) {
-      const { model, center } = this;
-      const step = model.step(this.#region.reach);
+  /** Steps until a fresh Jacobian promises less than `share` of the cost, and gives that step, or for `most` steps. */
+  *#run(share: number, most: number, goal = -Infinity): Search<Proposal | undefined> {
+    for (let steps = 0; steps < most && this.center.f > goal; steps++) {
+      const [model, { center }] = [yield* this.model(), this];
+      const step = yield* model.step(this.#region.reach);
       const spent = step.gain <= this.tolerance(this.#source === 'secant' ? GAIN.secant : share) || this.vanishes(step);
       const last =
         this.#source === 'accurate' && step.gain <= GAIN.fine * center.f && this.#nextPromise <= share * center.f;
@@ -233,11 +245,14 @@ export class GaussNewton {
     this.#source = 'accurate';
   }
 
-  /** Goes as near as rounding or noise allow, and leaves an accurate Jacobian. Says whether `most` steps were enough. */
-  *converge(most: number): Search<boolean> {
-    const step = yield* this.#run(GAIN.final, most);
+  /**
+   * Goes as near as rounding or noise allow, and leaves an accurate Jacobian. It says whether it did, or else stopped
+   * after `most` steps or at `goal`.
+   */
+  *converge(most: number, goal?: number): Search<boolean> {
+    const step = yield* this.#run(GAIN.final, most, goal);
     if (step && step.gain > 0) {
-      // So short a step leaves the Jacobian as good as it was, and knows better than the misfit's last digits do.
+      // So short a step leaves the Jacobian as good as it was, and knows better than the cost's last digits do.
       const [point] = yield* evaluate(this.problem, [step.x]);
       if (point.f <= this.center.f + LUCK * this.tolerance()) this.center = point;
     }

@@ -1,18 +1,21 @@
-import { addScaled, combination, difference, dot, range, vector } from '../../../linalg/dense.js';
+import { combinationOf } from '../../../kernels/factorizations.js';
+import { addScaled, difference, dot, range, vector } from '../../../linalg/dense.js';
 import type { Rows } from '../../../linalg/dense.js';
 import { safeNorm } from '../../../linalg/qr.js';
+import { mapPaced } from '../../../support/work.js';
+import type { Work } from '../../../support/work.js';
 import { inwardDirection } from '../../derivatives/noise.js';
 import type { Domain } from '../../domain.js';
 import { derivative, together } from '../../protocol.js';
 import type { Search } from '../../protocol.js';
 import { centralDifference, forwardDifference } from './differences.js';
-import type { Column } from './differences.js';
-import type { Point, Problem } from './problem.js';
+import type { JacobianColumn } from './differences.js';
+import type { ResidualSample, ResidualSetting } from './problem.js';
 
 /** The first differences span this share of each parameter: enough to see through a simulator's noise. */
 const COARSE_INTERVAL = 0.01;
 
-/** However loud the noise, a difference over more than this share of a coordinate's scale says little of its slope. */
+/** However large the noise, a difference over more than this share of a coordinate's scale says little of its slope. */
 const WIDEST_INTERVAL = 0.2;
 
 /** A central difference is good enough within `factor` of the least error that noise allows, if that is below `most`. */
@@ -21,6 +24,8 @@ const WANTED_ERROR = { factor: 100, most: 0.01 };
 /** The relative error of a Jacobian that the user computes. */
 const SUPPLIED_ERROR = 16 * Number.EPSILON;
 
+const isMeasurable = (column: Float64Array): boolean => Number.isFinite(safeNorm(column));
+
 /** The intervals for a first Jacobian, when neither the noise nor the scales are known. */
 export const coarseIntervals = (domain: Domain, x: Float64Array): Float64Array =>
   domain.sizes(x).map((size) => COARSE_INTERVAL * size);
@@ -28,6 +33,7 @@ export const coarseIntervals = (domain: Domain, x: Float64Array): Float64Array =
 /** An estimate of the Jacobian, and the scales that it reveals. `noise` is always the length of the residuals' noise. */
 export class Jacobian {
   readonly columns: Rows;
+  readonly lengths: Float64Array;
   /** The likely length of each column's error, when it was last measured. */
   readonly errors: Float64Array;
   /** How far each coordinate can move before its slope has changed by its own size, in the coordinate's sizes. */
@@ -35,45 +41,50 @@ export class Jacobian {
   #measuredAt: Float64Array | undefined;
 
   constructor(
-    readonly problem: Problem,
+    readonly problem: ResidualSetting,
     rows: number,
   ) {
     const { n } = problem.domain;
     this.columns = range(n).map(() => new Float64Array(rows));
+    this.lengths = new Float64Array(n);
     this.errors = new Float64Array(n);
     this.#reaches = new Float64Array(n).fill(1);
   }
 
   get isZero(): boolean {
-    return this.columns.every((column) => column.every((entry) => entry === 0));
+    return this.lengths.every((length) => length === 0);
   }
 
-  times(move: Float64Array): Float64Array {
-    return combination(this.columns, move);
+  #set(j: number, column: Float64Array): void {
+    [this.columns[j], this.lengths[j]] = [column, safeNorm(column)];
+  }
+
+  times(move: Float64Array): Work<Float64Array> {
+    return combinationOf(this.columns, move);
   }
 
   /** The part of the change between two points that the estimate does not foresee. */
-  defect(from: Point, to: Point): Float64Array {
-    return difference(difference(to.residuals, from.residuals), this.times(difference(to.x, from.x)));
+  *defect(from: ResidualSample, to: ResidualSample): Work<Float64Array> {
+    return difference(difference(to.residuals, from.residuals), yield* this.times(difference(to.x, from.x)));
   }
 
   /** How large the terms are that make up the residuals, which are often their small difference. */
-  magnitude({ x, residuals }: Point): number {
-    const terms = this.columns.map((column, j) => Math.abs(x[j]) * safeNorm(column));
+  magnitude({ x, residuals }: ResidualSample): number {
+    const terms = this.lengths.map((length, j) => Math.abs(x[j]) * length);
     return terms.reduce((most, term) => Math.max(most, term), safeNorm(residuals));
   }
 
   /** How far each coordinate can move while the residuals stay roughly linear. */
-  scales(center: Point): Float64Array {
+  scales(center: ResidualSample): Float64Array {
     const { domain } = this.problem;
     const magnitude = this.magnitude(center) || Infinity;
     return this.#reaches.map((reach, j) =>
-      Math.min(reach * domain.size(center.x, j), domain.span(j) || 1, magnitude / safeNorm(this.columns[j])),
+      Math.min(reach * domain.size(center.x, j), domain.span(j) || 1, magnitude / this.lengths[j]),
     );
   }
 
   /** A random move into the box, of about `share` of each scale, but never so short that rounding swallows it. */
-  randomMove(center: Point, share: number): Float64Array {
+  randomMove(center: ResidualSample, share: number): Float64Array {
     const { domain } = this.problem;
     const direction = inwardDirection(this.problem, center.x);
     return this.scales(center).map((scale, j) => {
@@ -83,20 +94,20 @@ export class Jacobian {
   }
 
   /** The intervals that balance noise against truncation, for differences of this order. */
-  intervals(center: Point, noise: number, order: 1 | 2): Float64Array {
+  intervals(center: ResidualSample, noise: number, order: 1 | 2): Float64Array {
     const magnitude = this.magnitude(center);
     return this.scales(center).map((scale, j) => {
-      const relative = noise / (scale * safeNorm(this.columns[j]) || magnitude) || this.problem.domain.epsilon;
+      const relative = noise / (scale * this.lengths[j] || magnitude) || this.problem.domain.epsilon;
       return scale * Math.min((order * relative) ** (1 / (order + 1)), WIDEST_INTERVAL);
     });
   }
 
-  *#measure(center: Point, take: (j: number) => Search<Column>): Search<Point[]> {
+  *#measure(center: ResidualSample, take: (j: number) => Search<JacobianColumn>): Search<ResidualSample[]> {
     const { domain } = this.problem;
     const found = yield* together(domain.free.map(take));
-    domain.free.forEach((j, k) => {
+    yield* mapPaced(domain.free, center.residuals.length, (j, k) => {
       const { slope, error, reach, straight } = found[k];
-      this.columns[j] = slope.every(Number.isFinite) ? slope : slope.fill(0);
+      this.#set(j, isMeasurable(slope) ? slope : slope.fill(0));
       this.errors[j] = error;
       if (reach) this.#reaches[j] = Math.max(reach / domain.size(center.x, j), straight ? this.#reaches[j] : 0);
     });
@@ -105,12 +116,16 @@ export class Jacobian {
   }
 
   /** Takes it afresh by forward differences, and gives the points that it evaluated. */
-  forward(center: Point, noise: number, intervals = this.intervals(center, noise, 1)): Search<Point[]> {
+  forward(
+    center: ResidualSample,
+    noise: number,
+    intervals = this.intervals(center, noise, 1),
+  ): Search<ResidualSample[]> {
     return this.#measure(center, (j) => forwardDifference(this.problem, center, j, intervals[j], noise));
   }
 
   /** The same by central differences, which also measure each coordinate's reach. */
-  central(center: Point, noise: number): Search<Point[]> {
+  central(center: ResidualSample, noise: number): Search<ResidualSample[]> {
     const { problem } = this;
     const intervals = this.intervals(center, noise, 2);
     const relative = noise / this.magnitude(center) || problem.domain.epsilon;
@@ -121,14 +136,15 @@ export class Jacobian {
   }
 
   /** Takes the user's Jacobian if it is finite, and says whether it was. */
-  *supplied({ x, residuals }: Point): Search<boolean> {
+  *supplied({ x, residuals }: ResidualSample): Search<boolean> {
     const { n, free } = this.problem.domain;
     const entries = yield* derivative(x);
-    const columns = free.map((j) => vector(residuals.length, (i) => entries[i * n + j]));
-    if (!columns.every((column) => column.every(Number.isFinite))) return false;
-    free.forEach((j, k) => {
-      this.columns[j] = columns[k];
-      this.errors[j] = SUPPLIED_ERROR * safeNorm(columns[k]);
+    const rows = residuals.length;
+    const columns = yield* mapPaced(free, rows, (j) => vector(rows, (i) => entries[i * n + j]));
+    if ((yield* mapPaced(columns, rows, isMeasurable)).includes(false)) return false;
+    yield* mapPaced(free, rows, (j, k) => {
+      this.#set(j, columns[k]);
+      this.errors[j] = SUPPLIED_ERROR * this.lengths[j];
     });
     return true;
   }
@@ -138,12 +154,14 @@ export class Jacobian {
    * their noise explains is left alone. A secant is the mean of the slopes at its ends, so after a step from where the
    * slope was measured, twice that change gives the slope where the step arrived.
    */
-  update(from: Point, to: Point, scales: Float64Array, noise: number): void {
-    const defect = this.defect(from, to);
+  *update(from: ResidualSample, to: ResidualSample, scales: Float64Array, noise: number): Work<void> {
+    const defect = yield* this.defect(from, to);
     const move = difference(to.x, from.x).map((entry, j) => entry / scales[j]);
     const squared = dot(move, move);
     if (!(squared > 0 && safeNorm(defect) >= 2 * noise)) return;
     const factor = from.x === this.#measuredAt && to.f < from.f && noise === 0 ? 2 : 1;
-    this.columns.forEach((column, j) => addScaled(column, (factor * move[j]) / scales[j] / squared, defect));
+    yield* mapPaced(this.columns, defect.length, (column, j) =>
+      this.#set(j, addScaled(column, (factor * move[j]) / scales[j] / squared, defect)),
+    );
   }
 }

@@ -1,11 +1,12 @@
 import { difference, norm, scaled } from '../../../linalg/dense.js';
 import type { Rows } from '../../../linalg/dense.js';
-import { safeNorm } from '../../../linalg/qr.js';
+import { mapPaced } from '../../../support/work.js';
+import type { Work } from '../../../support/work.js';
 import type { Jacobian } from './jacobian.js';
-import { misfit } from './problem.js';
-import type { Point, Problem } from './problem.js';
+import { costOf } from './problem.js';
+import type { ResidualSample, ResidualSetting } from './problem.js';
 import { trustRegionStep } from './step.js';
-import type { LinearModel } from './step.js';
+import type { Subproblem } from './step.js';
 
 /** A point that the model proposes. */
 export interface Proposal {
@@ -13,7 +14,7 @@ export interface Proposal {
   /** The way there, and its length, in the model's scales. */
   move: Float64Array;
   length: number;
-  /** By how much the misfit should fall. */
+  /** By how much the cost should fall. */
   gain: number;
   /** Whether the model's own minimum lies farther off. */
   limited: boolean;
@@ -26,30 +27,36 @@ const AT_EDGE = 0.9;
 const DOUBT = { error: 2, rounding: 4 * Number.EPSILON };
 
 /** The residuals' linear model round one point, with each coordinate measured in its own scale. */
-export class Model {
-  readonly scales: Float64Array;
-  readonly #linear: LinearModel;
-
-  constructor(
-    readonly problem: Problem,
-    readonly center: Point,
+export class ResidualModel {
+  private constructor(
+    readonly problem: ResidualSetting,
+    readonly center: ResidualSample,
     readonly jacobian: Jacobian,
-    /** A `credulous` model takes the Jacobian to have no error. */
-    { curvature = [], credulous = false }: { curvature?: Rows; credulous?: boolean } = {},
-  ) {
+    readonly scales: Float64Array,
+    readonly linear: Subproblem,
+  ) {}
+
+  static *of(
+    problem: ResidualSetting,
+    center: ResidualSample,
+    jacobian: Jacobian,
+    /** With `ignoresErrors` the Jacobian is taken to be exact. */
+    { curvature = [], ignoresErrors = false }: { curvature?: Rows; ignoresErrors?: boolean } = {},
+  ): Work<ResidualModel> {
     const { domain, robust } = problem;
-    const { columns } = jacobian;
-    const doubt = credulous ? 0 : DOUBT.error;
-    const scales = (this.scales = jacobian.scales(center));
-    this.#linear = {
-      residuals: center.residuals,
+    const { columns, lengths, errors } = jacobian;
+    const { x, residuals } = center;
+    const doubt = ignoresErrors ? 0 : DOUBT.error;
+    const scales = jacobian.scales(center);
+    return new ResidualModel(problem, center, jacobian, scales, {
+      residuals,
       robust,
       curvature: curvature.map((row) => row.map((entry, j) => entry * scales[j])),
-      columns: columns.map((column, j) => scaled(column, scales[j])),
-      errors: scales.map((scale, j) => scale * (doubt * jacobian.errors[j] + DOUBT.rounding * safeNorm(columns[j]))),
-      lower: scales.map((scale, j) => (domain.lower[j] - center.x[j]) / scale),
-      upper: scales.map((scale, j) => (domain.upper[j] - center.x[j]) / scale),
-    };
+      columns: yield* mapPaced(columns, residuals.length, (column, j) => scaled(column, scales[j])),
+      errors: scales.map((scale, j) => scale * (doubt * errors[j] + DOUBT.rounding * lengths[j])),
+      lower: scales.map((scale, j) => (domain.lower[j] - x[j]) / scale),
+      upper: scales.map((scale, j) => (domain.upper[j] - x[j]) / scale),
+    });
   }
 
   #proposal(move: Float64Array, gain: number, radius: number): Proposal {
@@ -59,14 +66,14 @@ export class Model {
   }
 
   /** The best point within the radius. */
-  step(radius: number): Proposal {
-    const { move, gain } = trustRegionStep(this.#linear, radius);
+  *step(radius: number): Work<Proposal> {
+    const { move, gain } = yield* trustRegionStep(this.linear, radius);
     return this.#proposal(move, gain, radius);
   }
 
   /** The best point at this distance. Past the model's own minimum it goes straight on, and promises no more. */
-  stepOfLength(length: number): Proposal {
-    const step = this.step(length);
+  *stepOfLength(length: number): Work<Proposal> {
+    const step = yield* this.step(length);
     return step.limited ? step : this.#proposal(scaled(step.move, length / step.length), step.gain, Infinity);
   }
 
@@ -74,10 +81,10 @@ export class Model {
    * The best point within the radius, once the model is shifted to pass through `trial`. This second-order correction
    * (Fletcher, 1982) bends a step along a curved valley, as geodesic acceleration does.
    */
-  corrected(trial: Point, radius: number): Proposal {
+  *corrected(trial: ResidualSample, radius: number): Work<Proposal> {
     const { center, jacobian, problem } = this;
-    const residuals = difference(trial.residuals, jacobian.times(difference(trial.x, center.x)));
-    const { move, gain } = trustRegionStep({ ...this.#linear, residuals }, radius);
-    return this.#proposal(move, center.f - misfit(residuals, problem.robust) + gain, radius);
+    const residuals = difference(trial.residuals, yield* jacobian.times(difference(trial.x, center.x)));
+    const { move, gain } = yield* trustRegionStep({ ...this.linear, residuals }, radius);
+    return this.#proposal(move, center.f - costOf(residuals, problem.robust) + gain, radius);
   }
 }

@@ -1,12 +1,13 @@
-import { clamp, difference, range, vector } from '../../../linalg/dense.js';
+import { clamp, median } from '../../../linalg/dense.js';
 import { safeNorm } from '../../../linalg/qr.js';
+import { evenlySpaced, noiseIn } from '../../derivatives/noise.js';
 import type { Search } from '../../protocol.js';
 import type { Jacobian } from './jacobian.js';
 import { evaluate, isUsable } from './problem.js';
-import type { Point } from './problem.js';
+import type { ResidualSample } from './problem.js';
 
 /** The shortest move that exact residuals are sure to follow, in units in the last place. */
-const TWITCH = 16;
+const SHORTEST_MOVE = 16;
 
 /** The spacing of the points, in scales, grows by `factor` until rounded residuals respond, but not past `widest`. */
 const SPACING = { factor: 30, widest: 0.2 };
@@ -17,7 +18,7 @@ const SAMPLES = { wanted: 40, fewest: 2, most: 6 };
 /** A measurement must be this many times what was known, to show anything new. */
 const CLEARLY = 10;
 
-/** Noise often shrinks with the residuals, so it is measured again once the misfit has fallen by this factor. */
+/** Noise often shrinks with the residuals, so it is measured again once the cost has fallen by this factor. */
 const OUTDATED = 10;
 
 /**
@@ -27,29 +28,27 @@ const OUTDATED = 10;
 const ROUGHNESS = { spacing: 1e-3, points: 8, order: 5, floor: 1e-10 };
 
 /** Noise above this share of the residuals' magnitude costs them half their digits. */
-const LOUD = Math.sqrt(Number.EPSILON);
+const SIGNIFICANT = Math.sqrt(Number.EPSILON);
 
-/** Each residual's standard deviation, from the differences of this order in evenly spaced points. */
-function scatter(points: Point[], order: number): Float64Array {
-  let [rows, weight] = [points.map(({ residuals }) => residuals), 1];
-  for (let k = 0; k < order; k++) {
-    const previous = rows;
-    rows = previous.slice(1).map((row, i) => difference(row, previous[i]));
-    weight *= (k + 1) / (4 * k + 2);
-  }
-  return vector(rows[0].length, (i) => Math.hypot(...rows.map((row) => row[i])) * Math.sqrt(weight / rows.length));
-}
+const scatter = (points: ResidualSample[], order: number): Float64Array =>
+  noiseIn(
+    points.map(({ residuals }) => residuals),
+    order,
+  );
 
 /** Whether most of a move's expected effect is in residuals that did change. Rounded ones may not. */
-const responds = (from: Point, to: Point, effect: Float64Array): boolean =>
+const responds = (from: ResidualSample, to: ResidualSample, effect: Float64Array): boolean =>
   safeNorm(effect.filter((_, i) => to.residuals[i] === from.residuals[i])) <= safeNorm(effect) / 2;
 
-/** The noise in the residuals, by ECNoise (Moré and Wild, "Estimating Computational Noise", 2011). */
-export class Noise {
+/** What is known of the noise in the residuals, and when to measure it again. */
+export class ResidualNoise {
   /** Each residual's standard deviation, if there is more than rounding. */
   #deviations: Float64Array | undefined;
-  /** The misfit at which it was last measured. */
+  /** The cost at which it was last measured. */
   #measuredAt: number | undefined;
+
+  /** Whether it comes of rounding or of jumps, and so is the same each time that a point is evaluated. */
+  stepped = false;
 
   constructor(readonly jacobian: Jacobian) {}
 
@@ -63,69 +62,70 @@ export class Noise {
     return this.#deviations ? safeNorm(this.#deviations) : 0;
   }
 
-  #rounding(center: Point): number {
+  #rounding(center: ResidualSample): number {
     return this.jacobian.problem.domain.epsilon * this.jacobian.magnitude(center);
   }
 
   /** The length of the noise, or of rounding. */
-  level(center: Point): number {
+  level(center: ResidualSample): number {
     return Math.max(this.#rounding(center), this.excess);
   }
 
   /** Whether it is the noise, and not any tolerance, that limits the answer. */
-  isLoud(center: Point): boolean {
-    return this.excess > 0 && this.excess > LOUD * this.jacobian.magnitude(center);
+  isSignificant(center: ResidualSample): boolean {
+    return this.excess > 0 && this.excess > SIGNIFICANT * this.jacobian.magnitude(center);
   }
 
-  /** The standard deviation that noise or rounding gives the misfit. */
-  inMisfit(center: Point): number {
+  /** The standard deviation that noise or rounding gives the cost. */
+  inCost(center: ResidualSample): number {
     const { residuals, f } = center;
     const rounding = this.#rounding(center);
     const measured = this.#deviations ? 2 * safeNorm(this.#deviations.map((size, i) => size * residuals[i])) : 0;
     return Math.max(measured, rounding * (rounding + 2 * Math.sqrt(f / residuals.length)));
   }
 
-  #line(center: Point, move: Float64Array, count: number, spacing = 1): Search<Point[]> {
+  #line(center: ResidualSample, move: Float64Array, count: number, spacing = 1): Search<ResidualSample[]> {
     const { problem } = this.jacobian;
-    const points = range(count).map((k) => problem.domain.moved(center.x, move, (k + 1) * spacing));
-    return evaluate(problem, points);
+    return evaluate(problem, evenlySpaced(problem.domain, center.x, move, count, spacing));
   }
 
   /** Measures it, unless what is known still holds. With no slope, rounded residuals would pass for exact ones. */
-  *update(center: Point): Search<void> {
+  *update(center: ResidualSample): Search<void> {
     if (this.jacobian.isZero || this.isAbsent || center.f >= (this.#measuredAt ?? Infinity) / OUTDATED) return;
     this.#measuredAt = center.f;
-    this.#deviations = !this.#deviations && (yield* this.#isQuiet(center)) ? undefined : yield* this.#measure(center);
+    this.#deviations =
+      !this.#deviations && (yield* this.#isOnlyRounding(center)) ? undefined : yield* this.#measure(center);
   }
 
   /** Measures it again from more points, since the errors of the answer rest on it. */
-  *refine(center: Point): Search<void> {
+  *refine(center: ResidualSample): Search<void> {
     const deviations = yield* this.#measure(center, SAMPLES.most);
     // Jumps do not show from so close.
     if (deviations && safeNorm(deviations) > this.excess / CLEARLY) this.#deviations = deviations;
   }
 
   /** Every residual is a sample, so one move of a few units in the last place can tell that there is only rounding. */
-  *#isQuiet(center: Point): Search<boolean> {
+  *#isOnlyRounding(center: ResidualSample): Search<boolean> {
     const { jacobian } = this;
-    const move = jacobian.randomMove(center, TWITCH * jacobian.problem.domain.epsilon);
+    const move = jacobian.randomMove(center, SHORTEST_MOVE * jacobian.problem.domain.epsilon);
     const [near] = yield* this.#line(center, move, 1);
-    const effect = jacobian.times(move);
+    const effect = yield* jacobian.times(move);
     if (!isUsable(near) || !responds(center, near, effect)) return false;
-    return safeNorm(jacobian.defect(center, near)) <= safeNorm(effect) + CLEARLY * this.#rounding(center);
+    return safeNorm(yield* jacobian.defect(center, near)) <= safeNorm(effect) + CLEARLY * this.#rounding(center);
   }
 
-  *#measure(center: Point, fewest = SAMPLES.fewest): Search<Float64Array | undefined> {
+  *#measure(center: ResidualSample, fewest = SAMPLES.fewest): Search<Float64Array | undefined> {
     const { jacobian } = this;
     // Over this spacing, curvature is far below rounding.
     const finest = Math.sqrt(jacobian.problem.domain.epsilon) / 100;
     const move = jacobian.randomMove(center, finest);
-    const effect = jacobian.times(move);
+    const effect = yield* jacobian.times(move);
     for (let spacing = 1; spacing * finest <= SPACING.widest; spacing *= SPACING.factor) {
       const near = yield* this.#line(center, move, SAMPLES.fewest, spacing);
       if (!near.every(isUsable) || !responds(center, near[1], effect)) continue;
       const first = scatter([center, ...near], 2);
       if (safeNorm(first) <= CLEARLY * this.#rounding(center)) return undefined;
+      this.stepped = spacing > 1;
       const count = clamp(Math.ceil(SAMPLES.wanted / center.residuals.length), fewest, SAMPLES.most);
       const all = yield* this.#line(center, move, count, spacing);
       return all.every(isUsable) ? scatter([center, ...all], 2) : first;
@@ -135,15 +135,15 @@ export class Noise {
 
   /**
    * Looks for noise that is smooth from close up, such as the jumps of a solver that adapts its steps, and says whether
-   * it found any. The center is left out, so that a kink there does not count.
+   * it found any. A kink does not count: the center is left out, and most residuals must show the noise.
    */
-  *measureRoughness(center: Point): Search<boolean> {
+  *measureRoughness(center: ResidualSample): Search<boolean> {
     const points = yield* this.#line(center, this.jacobian.randomMove(center, ROUGHNESS.spacing), ROUGHNESS.points);
     if (!points.every(isUsable)) return false;
     const deviations = scatter(points, ROUGHNESS.order);
     const known = Math.max(CLEARLY * this.level(center), ROUGHNESS.floor * this.jacobian.magnitude(center));
-    if (!(safeNorm(deviations) > known)) return false;
-    [this.#deviations, this.#measuredAt] = [deviations, center.f];
+    if (!(median(deviations) * Math.sqrt(deviations.length) > known)) return false;
+    [this.#deviations, this.#measuredAt, this.stepped] = [deviations, center.f, true];
     return true;
   }
 }

@@ -1,10 +1,10 @@
 import { POOR_RATIO } from './trial.js';
-import type { Trial } from './trial.js';
+import type { TrialStep } from './trial.js';
 
 /** A step that gains this share of its promise lets the region grow. */
 const GOOD_RATIO = 0.7;
 
-/** After a step that multiplies the misfit by this, the region shrinks twice as fast. */
+/** After a step that multiplies the cost by this, the region shrinks twice as fast. */
 const OVERSHOOT = 10;
 
 /** The secant estimate is given up after this many failed steps. The first failure itself improves it. */
@@ -25,12 +25,12 @@ export class TrustRegion {
     return Math.min(this.radius, this.#caution);
   }
 
-  get blamesJacobian(): boolean {
+  get needsFreshJacobian(): boolean {
     return this.#misses >= MOST_MISSES;
   }
 
-  /** Learns from a trial that set out from a misfit of `before`, with a Jacobian that was or was not `fresh`. */
-  resize({ ratio, length, point }: Trial, before: number, fresh: boolean): void {
+  /** Learns from a trial that set out from a cost of `before`, with a Jacobian that was or was not `fresh`. */
+  resize({ ratio, length, point }: TrialStep, before: number, fresh: boolean): void {
     if (ratio >= GOOD_RATIO) {
       this.radius = Math.max(this.radius, 2 * length);
       this.#caution = Math.max(this.#caution, 2 * length);
@@ -45,7 +45,7 @@ export class TrustRegion {
   }
 
   /** Forgets the failures of a Jacobian that has been replaced. */
-  pardon(): void {
+  forgetFailures(): void {
     [this.#caution, this.#misses] = [Infinity, 0];
   }
 }

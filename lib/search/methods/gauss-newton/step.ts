@@ -1,30 +1,20 @@
-import { solveLower, solveUpper } from '../../../linalg/cholesky.js';
-import {
-  addScaled,
-  clamp,
-  combination,
-  difference,
-  dot,
-  norm,
-  range,
-  square,
-  times,
-  unit,
-  vector,
-} from '../../../linalg/dense.js';
+import { columnsOf, combinationOf, factorOf, inverseOf, svdOf } from '../../../kernels/factorizations.js';
+import { solveUpper } from '../../../linalg/cholesky.js';
+import { addScaled, clamp, difference, divided, dot, norm, range, times, vector } from '../../../linalg/dense.js';
 import type { Rows } from '../../../linalg/dense.js';
-import { safeNorm, triangularFactor } from '../../../linalg/qr.js';
-import { svd } from '../../../linalg/svd.js';
-import { misfit, weightOf } from './problem.js';
+import { safeNorm } from '../../../linalg/qr.js';
+import { mapPaced, pause } from '../../../support/work.js';
+import type { Work } from '../../../support/work.js';
+import { costOf, weightOf } from './problem.js';
 import type { Robust } from './problem.js';
 
 /** The residuals as a linear function of a step, in units in which the trust region is a ball. */
-export interface LinearModel {
+export interface Subproblem {
   residuals: Float64Array;
   columns: Rows;
   /** The length of each column's error. A direction with less effect than its error is left alone. */
   errors: Float64Array;
-  /** Rows whose products with the step are squared and added to the misfit. */
+  /** Rows whose products with the step are squared and added to the cost. */
   curvature: Rows;
   /** The bounds on the step. */
   lower: Float64Array;
@@ -41,34 +31,40 @@ const MOST_NEWTON_STEPS = 50;
 /** Reweighting stops when a pass adds less than this share to the gain, or after so many passes. */
 const REWEIGHTING = { tolerance: 1e-3, passes: 30 };
 
-const predict = ({ residuals, columns }: LinearModel, step: Float64Array): Float64Array =>
-  addScaled(combination(columns, step), 1, residuals);
+function* predict({ residuals, columns }: Subproblem, step: Float64Array): Work<Float64Array> {
+  return addScaled(yield* combinationOf(columns, step), 1, residuals);
+}
+
+/** The error in the effect of a move, if the columns' errors are independent. */
+function errorAlong(move: Float64Array, errors: Float64Array): number {
+  let squares = 0;
+  for (let j = 0; j < move.length; j++) squares += (move[j] * errors[j]) ** 2;
+  return Math.sqrt(squares);
+}
 
 /** The s that minimises ‖A·s + b‖, if every direction is clear of the errors. It costs a small part of an SVD. */
-function fullStep(columns: Rows, errors: Float64Array, b: Float64Array): Float64Array | undefined {
+function* fullStep(columns: Rows, errors: Float64Array, b: Float64Array): Work<Float64Array | undefined> {
   const n = columns.length;
-  const R = triangularFactor([...columns, b]);
-  const L = square(n, (i, j) => R[j][i]);
+  const augmented = (yield* factorOf([...columns, b])).slice(0, n);
+  const R = augmented.map((row) => row.subarray(0, n));
   // The Frobenius norm of the errors times R's inverse bounds their share of any singular value.
-  const doubt = norm(vector(n, (j) => norm(solveLower(L, unit(n, j, errors[j])))));
-  return doubt < 1
-    ? solveUpper(
-        L,
-        vector(n, (i) => -R[i][n]),
-      )
-    : undefined;
+  const doubt = norm(Float64Array.from(yield* inverseOf(R), (move) => errorAlong(move, errors)));
+  if (!(doubt < 1)) return undefined;
+  const right = vector(n, (i) => -augmented[i][n]);
+  return solveUpper(yield* columnsOf(R), right);
 }
 
 /**
  * The s that minimises ‖A·s + b‖ within the radius: Levenberg's damped step, with the damping from Newton's method on
  * 1/‖s‖ (Moré, "The Levenberg-Marquardt Algorithm: Implementation and Theory", 1978).
  */
-function withinBall(columns: Rows, errors: Float64Array, b: Float64Array, radius: number): Float64Array {
-  const full = fullStep(columns, errors, b);
+function* withinBall(columns: Rows, errors: Float64Array, b: Float64Array, radius: number): Work<Float64Array> {
+  const full = yield* fullStep(columns, errors, b);
   if (full && norm(full) <= radius) return full;
-  const { values, vectors } = svd(columns);
+  const { values, vectors } = yield* svdOf(columns);
   const gradient = times(columns, b);
-  const seen = range(values.length).filter((k) => values[k] > norm(vectors[k].map((entry, j) => entry * errors[j])));
+  const seen = range(values.length).filter((k) => values[k] > errorAlong(vectors[k], errors));
+  yield* pause(columns.length ** 2);
   const squares = vector(seen.length, (k) => values[seen[k]] ** 2);
   const slopes = vector(seen.length, (k) => dot(vectors[seen[k]], gradient));
   let [damping, along] = [0, slopes];
@@ -86,24 +82,25 @@ function withinBall(columns: Rows, errors: Float64Array, b: Float64Array, radius
 }
 
 /** The same problem with a row for each column, and residuals of length 1, so that nothing overflows. */
-function reduced(model: LinearModel): LinearModel {
+function* reduced(model: Subproblem): Work<Subproblem> {
   const size = safeNorm(model.residuals) || 1;
   const { columns, residuals, curvature } = model;
-  const stacked = [...columns, residuals].map((top, j) => {
+  const n = columns.length;
+  const stack = (top: Float64Array, j: number): Float64Array => {
+    if (curvature.length === 0) return top;
     const column = new Float64Array(top.length + curvature.length);
     column.set(top);
-    if (j < columns.length) curvature.forEach((row, k) => (column[top.length + k] = row[j]));
+    if (j < n) curvature.forEach((row, k) => (column[top.length + k] = row[j]));
     return column;
-  });
-  const R = triangularFactor(stacked);
-  const column = (j: number): Float64Array => vector(R.length - 1, (i) => R[i][j] / size);
-  const errors = model.errors.map((error) => error / size);
-  return { ...model, columns: range(R.length - 1).map(column), residuals: column(R.length - 1), errors };
+  };
+  const R = yield* factorOf(yield* mapPaced([...columns, residuals], residuals.length, stack));
+  const all = (yield* columnsOf(R.slice(0, n))).map((column) => divided(column, size));
+  return { ...model, columns: all.slice(0, n), residuals: all[n], errors: divided(model.errors, size) };
 }
 
 /** Within the bounds too, by an active set that only grows: a coordinate that meets a bound stays on it. */
-function withinBox(full: LinearModel, radius: number): Float64Array {
-  const model = reduced(full);
+function* withinBox(full: Subproblem, radius: number): Work<Float64Array> {
+  const model = yield* reduced(full);
   const { columns, residuals, errors, lower, upper } = model;
   const gradient = times(columns, residuals);
   let step: Float64Array = new Float64Array(columns.length);
@@ -114,10 +111,10 @@ function withinBox(full: LinearModel, radius: number): Float64Array {
     const spare = radius ** 2 - dot(target, target);
     if (!(spare > 0)) break;
     const freeErrors = vector(free.length, (k) => errors[free[k]]);
-    const moves = withinBall(
+    const moves = yield* withinBall(
       free.map((j) => columns[j]),
       freeErrors,
-      predict(model, target),
+      yield* predict(model, target),
       Math.sqrt(spare),
     );
     free.forEach((j, k) => (target[j] = moves[k]));
@@ -129,7 +126,7 @@ function withinBox(full: LinearModel, radius: number): Float64Array {
     const shares = crossing.map((j) => (projected[j] - step[j]) / (target[j] - step[j]));
     const share = Math.min(...shares);
     const stopped = addScaled(step.slice(), share, difference(target, step));
-    const projects = norm(predict(model, projected)) < norm(predict(model, stopped));
+    const projects = norm(yield* predict(model, projected)) < norm(yield* predict(model, stopped));
     const held = crossing.filter((_, k) => projects || !(shares[k] > share));
     step = projects ? projected : stopped;
     for (const j of held) step[j] = projected[j];
@@ -138,35 +135,35 @@ function withinBox(full: LinearModel, radius: number): Float64Array {
   return step;
 }
 
-export interface Step {
+export interface ModelStep {
   move: Float64Array;
-  /** By how much the model's misfit falls. */
+  /** By how much the model's cost falls. */
   gain: number;
 }
 
 /**
- * The step that minimises the model's misfit within the radius and the bounds. A robust misfit takes iteratively
+ * The step that minimises the model's cost within the radius and the bounds. A robust cost takes iteratively
  * reweighted least squares (Holland and Welsch, 1977), which on the model costs no evaluations.
  */
-export function trustRegionStep(model: LinearModel, radius: number): Step {
+export function* trustRegionStep(model: Subproblem, radius: number): Work<ModelStep> {
   const { residuals, columns, robust } = model;
   const bending = (move: Float64Array): number => norm(times(model.curvature, move)) ** 2;
   if (!robust) {
-    const move = withinBox(model, radius);
-    const change = combination(columns, move);
+    const move = yield* withinBox(model, radius);
+    const change = yield* combinationOf(columns, move);
     return { move, gain: -2 * dot(residuals, change) - dot(change, change) - bending(move) };
   }
-  const before = misfit(residuals, robust);
-  let step: Step = { move: new Float64Array(columns.length), gain: 0 };
+  const before = costOf(residuals, robust);
+  let step: ModelStep = { move: new Float64Array(columns.length), gain: 0 };
   for (let pass = 0; pass < REWEIGHTING.passes; pass++) {
-    const roots = predict(model, step.move).map((residual) => Math.sqrt(weightOf(residual, robust)));
+    const roots = (yield* predict(model, step.move)).map((residual) => Math.sqrt(weightOf(residual, robust)));
     const weighted = (entries: Float64Array): Float64Array => entries.map((entry, i) => entry * roots[i]);
     const errors = model.errors.map((error) => (error * norm(roots)) / Math.sqrt(roots.length));
-    const move = withinBox(
-      { ...model, residuals: weighted(residuals), columns: columns.map(weighted), errors },
+    const move = yield* withinBox(
+      { ...model, residuals: weighted(residuals), columns: yield* mapPaced(columns, roots.length, weighted), errors },
       radius,
     );
-    const gain = before - misfit(predict(model, move), robust) - bending(move);
+    const gain = before - costOf(yield* predict(model, move), robust) - bending(move);
     const settled = gain - step.gain <= REWEIGHTING.tolerance * gain;
     step = { move, gain };
     if (settled) break;

@@ -1,13 +1,13 @@
 import { difference, norm } from '../../../linalg/dense.js';
 import { together } from '../../protocol.js';
 import type { Search } from '../../protocol.js';
-import type { Model, Proposal } from './model.js';
+import type { ResidualModel, Proposal } from './model.js';
 import { evaluate, isUsable } from './problem.js';
-import type { Point } from './problem.js';
+import type { ResidualSample } from './problem.js';
 
 /** What came of a proposal. */
-export interface Trial {
-  point: Point;
+export interface TrialStep {
+  point: ResidualSample;
   length: number;
   /** The gain, as a share of that which was promised. */
   ratio: number;
@@ -23,19 +23,24 @@ const CORRECTION = { most: 3, length: 0.5, gain: 0.25 };
 const MULTIPLES = [0.5, 2, 0.25, 4, 0.1, 0.7, 1.4, 0.03, 8, 0.35, 0.01, 16, 0.17, 0.06, 0.003];
 
 /** The points to evaluate along with one, in case it is accepted. */
-export type Escort = (x: Float64Array) => Float64Array[];
+export type SpeculativeProbes = (x: Float64Array) => Float64Array[];
 
 /** Evaluates a proposal, and up to so many corrections of it while it fails. */
-function* attempt(model: Model, proposal: Proposal, corrections: number, escort: Escort): Search<Trial> {
+function* attempt(
+  model: ResidualModel,
+  proposal: Proposal,
+  corrections: number,
+  probesAt: SpeculativeProbes,
+): Search<TrialStep> {
   const { problem, center } = model;
   const { length, gain } = proposal;
-  let [point] = yield* evaluate(problem, [proposal.x, ...escort(proposal.x)]);
+  let [point] = yield* evaluate(problem, [proposal.x, ...probesAt(proposal.x)]);
   for (let [k, last] = [0, proposal]; k < corrections; k++) {
     if (!isUsable(point) || center.f - point.f >= POOR_RATIO * gain) break;
-    const next = model.corrected(point, length);
+    const next = yield* model.corrected(point, length);
     if (norm(difference(next.move, last.move)) > CORRECTION.length * length || next.gain < CORRECTION.gain * gain)
       break;
-    const [corrected] = yield* evaluate(problem, [next.x, ...escort(next.x)]);
+    const [corrected] = yield* evaluate(problem, [next.x, ...probesAt(next.x)]);
     if (corrected.f >= point.f) break;
     [point, last] = [corrected, next];
   }
@@ -48,12 +53,18 @@ function* attempt(model: Model, proposal: Proposal, corrections: number, escort:
  *
  * @param fresh Whether the model's Jacobian was taken at its center, so that a failure is due to curvature.
  */
-export function* tryStep(model: Model, step: Proposal, fresh: boolean, escort: Escort): Search<Trial> {
-  const room = Math.floor(model.problem.width / (1 + escort(step.x).length));
-  const others = MULTIPLES.slice(0, room - 1).map((multiple) => model.stepOfLength(multiple * step.length));
+export function* tryStep(
+  model: ResidualModel,
+  step: Proposal,
+  fresh: boolean,
+  probesAt: SpeculativeProbes,
+): Search<TrialStep> {
+  const room = Math.floor(model.problem.width / (1 + probesAt(step.x).length));
+  const others = [];
+  for (const multiple of MULTIPLES.slice(0, room - 1)) others.push(yield* model.stepOfLength(multiple * step.length));
   const trials = yield* together([
-    attempt(model, step, fresh ? CORRECTION.most : 0, escort),
-    ...others.map((other) => attempt(model, other, 0, escort)),
+    attempt(model, step, fresh ? CORRECTION.most : 0, probesAt),
+    ...others.map((other) => attempt(model, other, 0, probesAt)),
   ]);
   const lowest = trials.reduce((a, b) => (b.point.f < a.point.f ? b : a));
   return lowest.ratio > 0 ? lowest : trials.reduce((a, b) => (b.length < a.length ? b : a));

@@ -4,10 +4,10 @@ import { eigen, rotate } from '../../../linalg/eigen.js';
 import { dualBasis } from '../../../linalg/elimination.js';
 import { leastDistance } from '../../../linalg/least-distance.js';
 import type { Domain } from '../../domain.js';
-import { wallsWithin } from '../../walls.js';
+import { boundsWithin } from '../../linear-bounds.js';
 
 /** Directions to take differences along, at a point that may be beside some bounds. */
-export interface Frame {
+export interface DifferenceBasis {
   /** Conjugate directions that move none of the coordinates beside a bound. */
   inner: Rows;
   /** The rest of the conjugate directions. Probes along them might leave the box. */
@@ -20,7 +20,7 @@ export interface Frame {
 const MOST_DEPENDENCE = 1e10;
 
 /** A Hessian, held as conjugate directions along each of which its curvature is 1. None is ever changed in place. */
-export class Directions {
+export class ConjugateDirections {
   #duals: Rows | undefined;
 
   constructor(
@@ -53,9 +53,9 @@ export class Directions {
   }
 
   /** The same Hessian, turned by Givens rotations so that probes this far from `x` stay in the box. */
-  frame(x: Float64Array, distance: number): Frame {
+  frame(x: Float64Array, distance: number): DifferenceBasis {
     const { domain } = this;
-    const frame: Frame = { inner: this.axes.map((axis) => axis.slice()), outer: [], normals: [] };
+    const frame: DifferenceBasis = { inner: this.axes.map((axis) => axis.slice()), outer: [], normals: [] };
     for (const i of domain.bounded ? domain.free : []) {
       const reach = distance * Math.hypot(...frame.inner.map((axis) => axis[i]));
       if (Math.min(x[i] - domain.lower[i], domain.upper[i] - x[i]) >= reach) continue;
@@ -72,11 +72,11 @@ export class Directions {
   }
 
   /** The BFGS update, in the product form of Brodlie, Gourlay and Greenstadt (1973). */
-  updated(s: Float64Array, y: Float64Array): Directions {
+  updated(s: Float64Array, y: Float64Array): ConjugateDirections {
     const [z, seen] = [times(this.duals, s), dot(s, y)];
     const weights = vector(z.length, (j) => z[j] / norm(z) / Math.sqrt(seen) - dot(this.axes[j], y) / seen);
     if (!weights.every(Number.isFinite)) return this;
-    return new Directions(
+    return new ConjugateDirections(
       this.domain,
       this.axes.map((axis, j) => addScaled(axis.slice(), weights[j], s)),
     );
@@ -90,7 +90,7 @@ export class Directions {
       return extent > radius ? scaled(axis, Math.sqrt(radius / extent)) : axis;
     });
     const free = scaled(times(axes, gradient), -1);
-    const { normals, limits } = wallsWithin(domain, x, axes, norm(free));
+    const { normals, limits } = boundsWithin(domain, x, axes, norm(free));
     const move = combination(axes, limits.length > 0 ? leastDistance(free, normals, limits) : free);
     return scaled(move, Math.min(1, radius / domain.extent(x, move)));
   }

@@ -7,7 +7,7 @@ import { runaway } from '../../tolerance.js';
 import type { Estimate, Tolerance } from '../../tolerance.js';
 import { FIRST_RADIUS, searchLine } from '../line-search.js';
 import { Patience, stepsToLearn } from '../patience.js';
-import { Directions } from './directions.js';
+import { ConjugateDirections } from './directions.js';
 import { arrive, attempt, remeasured } from './iterate.js';
 import type { Iterate } from './iterate.js';
 import { ordersFor } from './measure.js';
@@ -37,7 +37,7 @@ export function* newton(
   const { domain, width } = setting;
   const k = domain.free.length;
   const orders = ordersFor(k, width);
-  const first = { at: start, directions: new Directions(domain, start.axes), radius: FIRST_RADIUS, kinks: 0 };
+  const first = { at: start, directions: new ConjugateDirections(domain, start.axes), radius: FIRST_RADIUS, kinks: 0 };
   let now = gradient ? { ...first, gradient } : yield* remeasured(first, orders[orders.length - 1]);
   const [patience, watchdog] = [new Patience(), new Watchdog(setting, tolerance)];
   let expected = 0;
@@ -67,5 +67,5 @@ export function* newton(
   const end = { x: now.at.x, f: now.at.f, noise: start.noise };
   // The test for a minimum would see nothing outside their span.
   const axes = now.directions.spanning(end.x) ? now.directions.axes : undefined;
-  return { ...end, axes, baffled: expected > tolerance.measurable(end) };
+  return { ...end, axes, lineSearchFailed: expected > tolerance.measurable(end) };
 }

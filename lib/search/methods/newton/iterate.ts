@@ -8,9 +8,9 @@ import { rounding } from '../../tolerance.js';
 import type { Tolerance } from '../../tolerance.js';
 import { nextRadius, searchLine, SLACK } from '../line-search.js';
 import type { Aim } from '../line-search.js';
-import type { Directions } from './directions.js';
+import type { ConjugateDirections } from './directions.js';
 import { cost, measure } from './measure.js';
-import type { Measurement, Order, Stencil } from './measure.js';
+import type { Measurement, DifferenceOrder, Stencil } from './measure.js';
 
 /** A probe's rise, in errors of the loss. A curvature needs more than a slope, but no more than four digits. */
 const RISE = { least: 100, most: 1e4 };
@@ -30,7 +30,7 @@ export interface Iterate extends Measurement {
 }
 
 /** Newton's step from an iterate, and what the first look along it found. */
-export interface Trial {
+export interface NewtonStep {
   from: Iterate;
   line: Line;
   aim: Aim;
@@ -41,7 +41,12 @@ export interface Trial {
 }
 
 /** Probes far enough out to clear the rounding of the loss, and of the parameters that it was computed from. */
-function stencilFor(domain: Domain, { x, f }: Sample, directions: Directions, order: Order): Stencil {
+function stencilFor(
+  domain: Domain,
+  { x, f }: Sample,
+  directions: ConjugateDirections,
+  order: DifferenceOrder,
+): Stencil {
   const blur = domain.epsilon * Math.sqrt(domain.free.reduce((sum, i) => sum + x[i] ** 2 * directions.curvature(i), 0));
   const error = rounding(f) + blur * (Math.sqrt(Math.abs(f)) + 1000 * blur);
   const rise = order === 'forward' ? RISE.least : clamp(Math.abs(f) / error / 1000 || 0, RISE.least, RISE.most);
@@ -49,7 +54,12 @@ function stencilFor(domain: Domain, { x, f }: Sample, directions: Directions, or
 }
 
 /** Searches along Newton's step. Spare workers take the next differences, as if the whole step were sure to be taken. */
-export function* attempt({ domain, width }: Setting, tolerance: Tolerance, from: Iterate, order: Order): Search<Trial> {
+export function* attempt(
+  { domain, width }: Setting,
+  tolerance: Tolerance,
+  from: Iterate,
+  order: DifferenceOrder,
+): Search<NewtonStep> {
   const { at, gradient, directions, radius } = from;
   const move = directions.step(at.x, gradient, radius);
   const line = lineAlong(domain, at, move);
@@ -77,9 +87,9 @@ export function* attempt({ domain, width }: Setting, tolerance: Tolerance, from:
 /** Moves to a point on a trial's line, and learns the derivatives there. */
 export function* arrive(
   { domain }: Setting,
-  { from, line, ahead }: Trial,
+  { from, line, ahead }: NewtonStep,
   { t, f }: Probe,
-  order: Order,
+  order: DifferenceOrder,
 ): Search<Iterate> {
   const at = { x: line.point(t), f };
   const stencil = (t === 1 && ahead) || stencilFor(domain, at, from.directions, order);
@@ -98,7 +108,7 @@ export function* arrive(
 }
 
 /** The same point, with its derivatives measured again. */
-export function* remeasured(now: Omit<Iterate, 'gradient'>, order: Order): Search<Iterate> {
+export function* remeasured(now: Omit<Iterate, 'gradient'>, order: DifferenceOrder): Search<Iterate> {
   const { at, directions } = now;
   return { ...now, ...(yield* measure(directions, at, stencilFor(directions.domain, at, directions, order))) };
 }

@@ -1,21 +1,22 @@
 import { addScaled, combination, range, square } from '../../../linalg/dense.js';
 import { dualBasis } from '../../../linalg/elimination.js';
-import { lineAlong, roomier, section } from '../../derivatives/line.js';
+import { derivativesAlong } from '../../derivatives/gradient.js';
+import { lineAlong } from '../../derivatives/line.js';
 import type { Line } from '../../derivatives/line.js';
 import { HESSIAN_UP_TO } from '../../derivatives/minimum.js';
 import { both, together, values } from '../../protocol.js';
 import type { Sample, Search } from '../../protocol.js';
-import { conjugated, Directions } from './directions.js';
+import { conjugated, ConjugateDirections } from './directions.js';
 
 /** What differences measure: slopes, also the curvature along each direction, or the whole Hessian. */
-export type Order = 'forward' | 'central' | 'whole';
+export type DifferenceOrder = 'forward' | 'central' | 'whole';
 
-export const cost = (order: Order, n: number): number =>
+export const cost = (order: DifferenceOrder, n: number): number =>
   ({ forward: n, central: 2 * n, whole: (n * (n + 3)) / 2 })[order];
 
 /** The orders to use in turn: the highest that fits a round beside a step, and those above it. */
-export function ordersFor(n: number, width: number): Order[] {
-  const orders: Order[] = n <= HESSIAN_UP_TO ? ['forward', 'central', 'whole'] : ['forward', 'central'];
+export function ordersFor(n: number, width: number): DifferenceOrder[] {
+  const orders: DifferenceOrder[] = n <= HESSIAN_UP_TO ? ['forward', 'central', 'whole'] : ['forward', 'central'];
   return orders.slice(
     Math.max(
       0,
@@ -26,14 +27,14 @@ export function ordersFor(n: number, width: number): Order[] {
 
 /** How to take differences. The distance is in units of the directions. */
 export interface Stencil {
-  order: Order;
+  order: DifferenceOrder;
   distance: number;
 }
 
 export interface Measurement {
   gradient: Float64Array;
   /** With the curvatures that were measured. */
-  directions: Directions;
+  directions: ConjugateDirections;
 }
 
 /** No difference spans more than this share of a parameter's size. */
@@ -42,37 +43,14 @@ const WIDEST = 0.01;
 /** One measurement lowers a curvature to no less than this share, below which it is mostly rounding. */
 const LEAST_CURVATURE = 1e-4;
 
-/** The first and second derivatives along a line, and the rise at the distance that was asked for, if it was probed. */
-interface Derivatives {
-  slope: number;
-  curvature: number;
-  rise: number;
-}
-
 const interval = (line: Line, distance: number): number =>
   Math.max(Math.min(distance, WIDEST * line.reach), line.nearest);
-
-function* along(line: Line, { order, distance }: Stencil): Search<Derivatives> {
-  const step = interval(line, distance);
-  if (order === 'forward') {
-    const [{ t, f }] = yield* line.probe([roomier(line, step)]);
-    // The curvature is about 1, so most of the truncation error is known.
-    if (f < Infinity) return { slope: (f - line.origin.f) / t - t / 2, curvature: 1, rise: NaN };
-  }
-  const found = yield* section(line, step);
-  const [{ t, f }] = found.probes;
-  return {
-    slope: found.slope / t || 0,
-    curvature: found.walled ? 1 : found.curvature / t / t,
-    rise: t === step ? f - line.origin.f : NaN,
-  };
-}
 
 /**
  * Differences along conjugate directions, which are as accurate in a narrow valley as in a round bowl. The loss at `at`
  * does not decide which points are asked for, so they can be sent before it is known.
  */
-export function* measure(directions: Directions, at: Sample, stencil: Stencil): Search<Measurement> {
+export function* measure(directions: ConjugateDirections, at: Sample, stencil: Stencil): Search<Measurement> {
   const { domain } = directions;
   const { inner, outer, normals } = directions.frame(at.x, 2 * stencil.distance);
   const basis = [...inner, ...normals];
@@ -80,7 +58,8 @@ export function* measure(directions: Directions, at: Sample, stencil: Stencil): 
   const steps = lines.map((line) => interval(line, stencil.distance));
   const pairs = stencil.order === 'whole' ? range(inner.length).flatMap((a) => range(a).map((b) => [a, b])) : [];
   const [found, corners] = yield* both(
-    together(lines.map((line) => along(line, stencil))),
+    // The curvature along conjugate directions is about 1.
+    together(lines.map((line, a) => derivativesAlong(line, steps[a], stencil.order !== 'forward', 1))),
     values(pairs.map(([a, b]) => domain.moved(at.x, addScaled(lines[a].move(steps[a]), steps[b], inner[b])))),
   );
   const slopes = found.map(({ slope }) => slope);
@@ -96,5 +75,8 @@ export function* measure(directions: Directions, at: Sample, stencil: Stencil): 
     const twist = (corners[j].f - at.f - found[a].rise - found[b].rise) / steps[a] / steps[b];
     if (Number.isFinite(twist)) hessian[a][b] = hessian[b][a] = twist;
   });
-  return { gradient, directions: new Directions(domain, [...conjugated(inner, hessian, LEAST_CURVATURE), ...outer]) };
+  return {
+    gradient,
+    directions: new ConjugateDirections(domain, [...conjugated(inner, hessian, LEAST_CURVATURE), ...outer]),
+  };
 }

@@ -2,7 +2,7 @@ import type { Setting } from '../../domain.js';
 import type { Search } from '../../protocol.js';
 import type { Tolerance } from '../../tolerance.js';
 import { arrive, attempt } from './iterate.js';
-import type { Iterate, Trial } from './iterate.js';
+import type { Iterate, NewtonStep } from './iterate.js';
 
 /** How many steps are allowed to get below the point that was left. */
 const RELAXED_STEPS = 5;
@@ -22,7 +22,7 @@ export class Watchdog {
   ) {}
 
   /** A lower iterate, if this trial's whole step was too long and it pays to take it all the same. */
-  *overrule(trial: Trial, step: number): Search<Iterate | undefined> {
+  *overrule(trial: NewtonStep, step: number): Search<Iterate | undefined> {
     if (step < this.#from || trial.whole.f === Infinity || (trial.best?.t ?? 0) >= 1) return undefined;
     const lower = yield* this.#relax(trial);
     this.#rest = lower ? 1 : 2 * this.#rest;
@@ -30,7 +30,7 @@ export class Watchdog {
     return lower;
   }
 
-  *#relax(first: Trial): Search<Iterate | undefined> {
+  *#relax(first: NewtonStep): Search<Iterate | undefined> {
     const { setting, tolerance } = this;
     const bar = (first.best ?? first.from.at).f;
     let relaxed = yield* arrive(setting, first, first.whole, 'whole');

@@ -1,10 +1,11 @@
-import { norm, vector } from '../../../linalg/dense.js';
+import { identity, norm, scaled, vector } from '../../../linalg/dense.js';
 import type { Rows } from '../../../linalg/dense.js';
+import { centralSlopes } from '../../../linalg/differences.js';
 import type { Domain, Setting } from '../../domain.js';
 import { holds } from '../../feasibility.js';
 import type { Feasibility } from '../../feasibility.js';
 import { Frame } from './frame.js';
-import { identity, solveSubproblem } from './subproblem.js';
+import { solveSubproblem } from './subproblem.js';
 
 /** Newton's method needs a handful of steps from nearby. From afar, it halves the distance with each. */
 const MOST_PROJECTIONS = 50;
@@ -12,21 +13,13 @@ const MOST_PROJECTIONS = 50;
 /** To a projection, meeting the inequalities matters far more than staying near. */
 const PROJECTION_PENALTY = 1e3;
 
-/** The Jacobian, by rows, of functions that cost nothing: by central differences, or one-sided ones at an edge. */
+/** The Jacobian, by rows, of functions that cost nothing. */
 export function cheapJacobian(frame: Frame, compute: (x: Float64Array) => Float64Array): Rows {
-  const here = compute(frame.x);
-  const rows = Array.from(here, () => new Float64Array(frame.n));
-  for (let k = 0; k < frame.n; k++) {
-    const [ahead, behind] = [frame.finest, -frame.finest].map((length) => {
-      const point = frame.point(frame.along(k, length));
-      return { values: compute(point), at: frame.stepTo(point)[k] };
-    });
-    rows.forEach((row, j) => {
-      const [a, b] = [ahead, behind].map((side) => (Number.isFinite(side.values[j]) ? side : { values: here, at: 0 }));
-      row[k] = (a.values[j] - b.values[j]) / (a.at - b.at) || 0;
-    });
-  }
-  return rows;
+  const columns = frame.domain.free.map((i, k) => {
+    const ends = [frame.finest, -frame.finest].map((length) => frame.point(frame.along(k, length))[i]);
+    return scaled(centralSlopes(compute, frame.x, i, ends), frame.sizes[k]);
+  });
+  return Array.from(columns.at(0) ?? compute(frame.x), (_, j) => vector(frame.n, (k) => columns[k][j]));
 }
 
 /** One step of Newton's method towards the nearest point where `inequalities` hold. */

@@ -1,7 +1,6 @@
-import { addScaled, difference, dot, norm, times } from '../../../linalg/dense.js';
+import { addScaled, difference, dot, identity, norm, times } from '../../../linalg/dense.js';
 import type { Rows } from '../../../linalg/dense.js';
 import type { Derivatives } from './derivatives.js';
-import { identity } from './subproblem.js';
 
 /** A step, and how the gradients of the loss and of each inequality changed over it. */
 interface Secant {
@@ -37,7 +36,7 @@ function update(B: Rows, s: Float64Array, y: Float64Array): void {
  * Second derivatives, from the gradients at past iterates. Each secant is relative to the parameters' sizes where it was
  * taken, so that what it says of a power law still holds when they have grown a hundredfold.
  */
-export class Curvature {
+export class QuasiNewtonHessians {
   readonly #secants: Secant[] = [];
   #last?: Derivatives;
 

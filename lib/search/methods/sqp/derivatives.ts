@@ -6,7 +6,7 @@ import type { Sample, Search, Value } from '../../protocol.js';
 import { admit, cheapJacobian } from './cheap.js';
 import type { Frame } from './frame.js';
 import { cheapPositions, inequalitiesOf } from './problem.js';
-import type { Problem } from './problem.js';
+import type { SqpProblem } from './problem.js';
 
 /** The gradients of the loss and of each inequality, in a frame's coordinates. */
 export interface Derivatives {
@@ -30,7 +30,7 @@ const unit = (v: Float64Array): Float64Array => addScaled(new Float64Array(v.len
  * For each direction, the points that may be probed: one, or two on opposite sides. Directions are the axes where
  * possible. In a corner of the cheap inequalities, the missing ones are projected into the corner, which they then span.
  */
-export function probesOf(problem: Problem, frame: Frame): Float64Array[][] {
+export function probesOf(problem: SqpProblem, frame: Frame): Float64Array[][] {
   const reach = problem.stencil ?? frame.finest;
   const allowed = (x: Float64Array): boolean => !problem.guarded || holds(problem.cheap?.(x).atMostZero);
   const sides = (way: Float64Array): Float64Array[] => [reach, -reach].map((t) => frame.point(way.map((w) => t * w)));
@@ -53,7 +53,7 @@ export function probesOf(problem: Problem, frame: Frame): Float64Array[][] {
 }
 
 /** For each direction, two samples to take a difference of. A probe that fails gives way to the one opposite. */
-function* chords(problem: Problem, frame: Frame, at: Sample): Search<[Sample, Sample][]> {
+function* chords(problem: SqpProblem, frame: Frame, at: Sample): Search<[Sample, Sample][]> {
   const probes = probesOf(problem, frame);
   const found: Sample[][] = probes.map(() => []);
   for (const sides of problem.stencil ? [[0, 1]] : [[0], [1]]) {
@@ -67,7 +67,7 @@ function* chords(problem: Problem, frame: Frame, at: Sample): Search<[Sample, Sa
 }
 
 /** The simplex gradients (Kelley, 1999) of the loss and then of each inequality. They are 0 where nothing was probed. */
-function* simplexGradients(problem: Problem, frame: Frame, at: Sample): Search<Rows> {
+function* simplexGradients(problem: SqpProblem, frame: Frame, at: Sample): Search<Rows> {
   const outputs = (value: Value): Float64Array => Float64Array.from([value.f, ...inequalitiesOf(value)]);
   const rows = Array.from(outputs(at), () => new Float64Array(frame.n));
   const basis: Rows = [];
@@ -82,7 +82,7 @@ function* simplexGradients(problem: Problem, frame: Frame, at: Sample): Search<R
 }
 
 /** The derivatives at a sample. The user's gradient saves the probes only if no constraint needs them. */
-export function* differentiate(problem: Problem, frame: Frame, at: Sample): Search<Derivatives> {
+export function* differentiate(problem: SqpProblem, frame: Frame, at: Sample): Search<Derivatives> {
   const { cheap, differentiable, stencil, domain } = problem;
   const positions = cheapPositions(at, cheap?.(at.x));
   const supplied = differentiable && !stencil && positions.length === inequalitiesOf(at).length;

@@ -5,13 +5,13 @@ import { iteration, sample } from '../../protocol.js';
 import type { Sample, Search, Value } from '../../protocol.js';
 import { runaway } from '../../tolerance.js';
 import { admit } from './cheap.js';
-import { Curvature } from './curvature.js';
+import { QuasiNewtonHessians } from './curvature.js';
 import { differentiate, probesOf } from './derivatives.js';
 import { Frame, lengthOf } from './frame.js';
-import { Model } from './model.js';
-import type { Step } from './model.js';
+import { SqpModel } from './model.js';
+import type { SqpStep } from './model.js';
 import { inequalitiesOf } from './problem.js';
-import type { Problem, SqpSetting } from './problem.js';
+import type { SqpProblem, SqpSetting } from './problem.js';
 
 /** The trust region, relative to the parameters' sizes, and the factors by which it follows a step's length. */
 const RADIUS = { first: 1, most: 10, growth: 4, poor: 0.5, failed: 0.25 };
@@ -28,35 +28,40 @@ const STENCIL_RESOLUTION = 0.01;
 /** Scales and penalty change between iterations, so those can go round in a circle. This many setbacks end it. */
 const MOST_SETBACKS = 10;
 
-export interface Descent {
-  best: Sample;
+export interface SqpResult {
+  at: Sample;
   unbounded: boolean;
   /** The loss with a penalty, in which the constraints have the scales that they had at the end. */
   merit: (value: Value) => number;
 }
 
 class Sqp {
-  readonly #curvature = new Curvature();
+  readonly #curvature = new QuasiNewtonHessians();
   #multipliers: Float64Array;
   #radius = RADIUS.first;
   #penalty = 0;
 
   constructor(
-    readonly problem: Problem,
+    readonly problem: SqpProblem,
     start: Sample,
   ) {
     this.#multipliers = inequalitiesOf(start).fill(0);
   }
 
-  *modelAt(at: Sample): Search<Model> {
+  *modelAt(at: Sample): Search<SqpModel> {
     const { problem } = this;
     const derivatives = yield* differentiate(problem, new Frame(problem.domain, at.x), at);
     this.#curvature.learn(derivatives);
-    return new Model(problem, at, derivatives, this.#curvature.ofLagrangian(derivatives.gradient, this.#multipliers));
+    return new SqpModel(
+      problem,
+      at,
+      derivatives,
+      this.#curvature.ofLagrangian(derivatives.gradient, this.#multipliers),
+    );
   }
 
   /** Powell's (1978) rule: the penalty rises at once to what a step needs, and falls half way. */
-  #adopt({ multipliers, price, elastic, lossGain, violationGain }: Step): void {
+  #adopt({ multipliers, price, elastic, lossGain, violationGain }: SqpStep): void {
     const needed = Math.max(
       elastic ? price : PENALTY_FACTOR * price,
       violationGain > 0 ? (PENALTY_FACTOR * -lossGain) / violationGain : 0,
@@ -76,13 +81,13 @@ class Sqp {
   }
 
   /** How far the merit falls. */
-  #gain(model: Model, trial: Sample): number {
+  #gain(model: SqpModel, trial: Sample): number {
     if (trial.f === Infinity) return -Infinity;
     return model.at.f - trial.f + this.#penalty * (model.violation(model.at) - model.violation(trial));
   }
 
   /** Tries a step, and a correction if it was the constraints' curvature that spoilt it. */
-  *#attempt(model: Model, step: Step, predicted: number): Search<Sample> {
+  *#attempt(model: SqpModel, step: SqpStep, predicted: number): Search<Sample> {
     const hessians = Array.from(step.multipliers, (_, j) => this.#curvature.ofConstraint(j));
     const trial = yield* this.#evaluate(model.frame, model.bent(step, hessians, this.#radius));
     if (trial.f === Infinity) return trial;
@@ -101,7 +106,7 @@ class Sqp {
   }
 
   /** The next iterate, unless the model promises nothing, or fails even at the resolution of its differences. */
-  *advance(model: Model): Search<Sample | undefined> {
+  *advance(model: SqpModel): Search<Sample | undefined> {
     const { at, frame } = model;
     const { stencil, tolerance } = this.problem;
     const resolution = stencil ? STENCIL_RESOLUTION * stencil : frame.finest;
@@ -125,7 +130,7 @@ class Sqp {
 }
 
 /** Descends from a start with a finite loss, feasible or not, to where the loss or the violation can fall no further. */
-export function* sqp(setting: SqpSetting, start: Sample): Search<Descent> {
+export function* sqp(setting: SqpSetting, start: Sample): Search<SqpResult> {
   const { cheap, domain } = setting;
   const method = new Sqp({ ...setting, guarded: cheap !== undefined && holds(cheap(start.x).atMostZero) }, start);
   const visited: Sample[] = [];
@@ -133,7 +138,7 @@ export function* sqp(setting: SqpSetting, start: Sample): Search<Descent> {
     const model = yield* method.modelAt(at);
     const next = yield* method.advance(model);
     yield* iteration();
-    const end = { best: next ?? at, unbounded: next !== undefined && runaway(domain, next), merit: model.merit };
+    const end = { at: next ?? at, unbounded: next !== undefined && runaway(domain, next), merit: model.merit };
     if (!next || end.unbounded) return end;
     visited.push(at);
     at = next;

@@ -6,7 +6,7 @@ import type { Operator } from './curvature.js';
 import type { Derivatives } from './derivatives.js';
 import type { Frame } from './frame.js';
 import { cheapPositions, inequalitiesOf } from './problem.js';
-import type { Problem } from './problem.js';
+import type { SqpProblem } from './problem.js';
 import { predictedViolation, solveSubproblem } from './subproblem.js';
 import type { Linearized } from './subproblem.js';
 
@@ -25,7 +25,7 @@ const PENALTY = { elastic: 1e4, gentle: 10 };
 /** Newton's steps on the constraints' quadratics. More would only sharpen a guess. */
 const BENDS = 2;
 
-export interface Step {
+export interface SqpStep {
   d: Float64Array;
   /** For the constraints in the user's units. */
   multipliers: Float64Array;
@@ -39,7 +39,7 @@ export interface Step {
 }
 
 /** A quadratic for the loss and a plane for each constraint, which is scaled by the length of its gradient. */
-export class Model {
+export class SqpModel {
   readonly frame: Frame;
   readonly gradient: Float64Array;
   readonly #L: Rows;
@@ -50,7 +50,7 @@ export class Model {
   readonly #planes: Linearized[];
 
   constructor(
-    { guarded, cheap, tolerance, unscaled }: Problem,
+    { guarded, cheap, tolerance, unscaled }: SqpProblem,
     readonly at: Sample,
     { frame, gradient, jacobian }: Derivatives,
     readonly hessian: Rows,
@@ -97,7 +97,7 @@ export class Model {
     );
   }
 
-  step(radius: number): Step {
+  step(radius: number): SqpStep {
     const { gradient, hessian } = this;
     const { d, multipliers, elastic } = this.#solve(gradient, this.#planes, radius);
     return {
@@ -117,7 +117,7 @@ export class Model {
   }
 
   /** A step, bent to follow the constraints as their own Hessians predict them. It costs no evaluation. */
-  bent({ d, multipliers }: Step, hessians: readonly Operator[], radius: number): Float64Array {
+  bent({ d, multipliers }: SqpStep, hessians: readonly Operator[], radius: number): Float64Array {
     for (let bend = 0; bend < BENDS; bend++) {
       // The constraints' curvature passes from the Lagrangian to their planes, and must not count twice.
       const gradient = this.gradient.slice();

@@ -10,7 +10,7 @@ export interface SqpSetting extends Setting, Feasibility {
   unscaled?: boolean;
 }
 
-export interface Problem extends SqpSetting {
+export interface SqpProblem extends SqpSetting {
   /** Whether the cheap inequalities hold at the start, and so must at every point that is evaluated. */
   guarded: boolean;
 }

@@ -1,4 +1,4 @@
-import { dot, square, vector } from '../../../linalg/dense.js';
+import { dot, identity, square, vector } from '../../../linalg/dense.js';
 import type { Rows } from '../../../linalg/dense.js';
 import { quadraticProgram } from '../../../linalg/quadratic-program.js';
 import type { HalfSpace, Optimum } from '../../../linalg/quadratic-program.js';
@@ -16,8 +16,6 @@ const REQUIRED_SHARE = 0.1;
 
 /** The curvature that makes a linear program strictly convex, and is too small to move its solution much. */
 const REGULARIZATION = 1e-6;
-
-export const identity = (n: number, diagonal = 1): Rows => square(n, (i, j) => (i === j ? diagonal : 0));
 
 /** The largest violation that the linearizations predict after a step. */
 export const predictedViolation = (constraints: readonly Linearized[], d: Float64Array): number =>

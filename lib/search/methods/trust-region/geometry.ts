@@ -1,9 +1,9 @@
 import { addScaled, dot, range, scaled, vector } from '../../../linalg/dense.js';
 import type { Rows } from '../../../linalg/dense.js';
 import type { Random } from '../../../support/random.js';
-import type { Walls } from '../../walls.js';
+import type { LinearBounds } from '../../linear-bounds.js';
 import { bestStep, change } from './step.js';
-import type { Model } from './surrogate.js';
+import type { QuadraticModel } from './surrogate.js';
 
 /** Of two opposite points, the one that the bounds let go this many times further tells more. */
 const ROOMIER = 1.5;
@@ -13,8 +13,8 @@ const ROOMIER = 1.5;
  * which the slope is least known and then at random, each on the side that the model says is lower.
  */
 export function geometrySteps(
-  model: Model,
-  walls: Walls,
+  model: QuadraticModel,
+  bounds: LinearBounds,
   around: Float64Array,
   distance: number,
   count: number,
@@ -22,8 +22,8 @@ export function geometrySteps(
 ): Rows {
   const k = around.length;
   const room = {
-    normals: walls.normals,
-    limits: walls.limits.map((limit, c) => Math.max(0, limit - dot(walls.normals[c], around))),
+    normals: bounds.normals,
+    limits: bounds.limits.map((limit, c) => Math.max(0, limit - dot(bounds.normals[c], around))),
   };
   return range(count).map((j) => {
     const way = j < k ? model.doubts[j] : vector(k, () => random.normal());

@@ -5,14 +5,14 @@ import { bestOf, iteration, sample } from '../../protocol.js';
 import type { Sample, Search } from '../../protocol.js';
 import { isRandom, runaway } from '../../tolerance.js';
 import type { Estimate, Tolerance } from '../../tolerance.js';
-import { wallsWithin } from '../../walls.js';
+import { boundsWithin } from '../../linear-bounds.js';
 import { Patience } from '../patience.js';
-import { Region } from './region.js';
+import { Ellipsoid } from './region.js';
 import { planRound, radiiFor } from './round.js';
 import type { Purpose } from './round.js';
 import { bestStep, change } from './step.js';
 import { Surrogate } from './surrogate.js';
-import type { Model } from './surrogate.js';
+import type { QuadraticModel } from './surrogate.js';
 import { nextCentre, nextRadius, stretches } from './update.js';
 
 /** A minimum is settled once the fall that error in the slope could hide is within this many negligible ones. */
@@ -34,13 +34,13 @@ const REFIT = 80;
 type End = Estimate & { axes: Rows; finished: boolean };
 
 /** The fall that the error in the model's slope could hide within the region. */
-function hiddenFall({ error, doubts, curvatures }: Model): number {
+function hiddenFall({ error, doubts, curvatures }: QuadraticModel): number {
   const curvature = doubts[0].reduce((sum, entry, j) => sum + entry * entry * Math.abs(curvatures[j]), 0);
   return error * Math.min(1, error / curvature / 2);
 }
 
-function standing(model: Model, region: Region, { samples, start }: Surrogate, least: number): End {
-  const { x, f } = isRandom(start.noise) ? { x: region.centre.x, f: model.value } : bestOf(samples);
+function standing(model: QuadraticModel, region: Ellipsoid, { samples, start }: Surrogate, least: number): End {
+  const { x, f } = isRandom(start.noise) ? { x: region.center.x, f: model.value } : bestOf(samples);
   const curvature = median(model.curvatures.map(Math.abs)) || least || 1;
   const axes = region.axes.map((axis) => scaled(axis, 1 / Math.sqrt(curvature)));
   return { x, f, noise: { ...start.noise, size: model.noise }, axes, finished: true };
@@ -62,7 +62,7 @@ export function* trustRegion(
   const k = domain.free.length;
   const [noisy, chancy] = [start.noise.size > 0, isRandom(start.noise)];
   const surrogate = new Surrogate(start, known, k, tolerance.measurable(start));
-  const region = new Region(domain, bestOf(surrogate.samples), start.axes);
+  const region = new Ellipsoid(domain, bestOf(surrogate.samples), start.axes);
   const width = Math.max(Math.min(setting.width, surrogate.widest), Math.floor((k * k) / REFIT));
   // Samples that share a round teach less than as many in turn.
   const window = surrogate.window * tolerance.patience * Math.sqrt(Math.max(1, width / k));
@@ -71,8 +71,8 @@ export function* trustRegion(
   let last = { failed: false, stepped: false };
   for (let spent = 0, model; (model = surrogate.model(region)); spent += width) {
     at = standing(model, region, surrogate, tolerance.measurable(at));
-    const walls = wallsWithin(domain, region.centre.x, region.axes, Math.max(...radiiFor(width)));
-    const step = bestStep(model, walls, 1);
+    const bounds = boundsWithin(domain, region.center.x, region.axes, Math.max(...radiiFor(width)));
+    const step = bestStep(model, bounds, 1);
     const predicted = Math.max(0, -change(model, step));
     const negligible = Math.max(tolerance.negligible(model.value), model.noise / 10);
     const settled = !chancy && predicted <= negligible;
@@ -94,13 +94,13 @@ export function* trustRegion(
     const hidden = chancy && predicted < model.noise && last.stepped;
     const unsure = last.failed && model.error * norm(step) > predicted / 2;
     const purpose: Purpose = settled ? 'confirm' : hidden || unsure ? 'doubt' : 'step';
-    const round = planRound(model, walls, step, purpose, width, random);
+    const round = planRound(model, bounds, step, purpose, width, random);
     const samples: Sample[] = yield* sample([...round.steps, ...round.geometry].map((z) => region.point(z)));
     yield* iteration();
 
     const { factor, failed } = nextRadius(model, round, samples, settled);
     last = { failed, stepped: round.steps.length > 0 };
-    region.centre = nextCentre(model, round, samples) ?? region.centre;
+    region.center = nextCentre(model, round, samples) ?? region.center;
     surrogate.add(samples);
     surrogate.rescale(region.stretch(stretches(model, factor, Math.max(predicted, negligible), width)));
   }

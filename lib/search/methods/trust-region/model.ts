@@ -5,7 +5,7 @@ import { rounding } from '../../tolerance.js';
 
 /** A sample as the model sees it. */
 export interface Observation {
-  /** Its offset from the centre, in the region's coordinates. */
+  /** Its offset from the center, in the region's coordinates. */
   z: Float64Array;
   f: number;
   /** How many times the usual variance its noise is taken to have. `fit` raises it for an outlier. */
@@ -89,7 +89,7 @@ const revision = (explained: number, expected: number): number =>
   );
 
 /**
- * Fits a quadratic to any number of samples, the first of which is the centre, and revises the spread.
+ * Fits a quadratic to any number of samples, the first of which is the center, and revises the spread.
  *
  * The equations are those of Powell's "Least Frobenius norm updating of quadratic models" (2004), with the Taylor
  * remainder and the noise added as random effects, much as Billups, Larson and Graf (2013) weight them. So few samples

@@ -19,21 +19,21 @@ const ON_BOUND = 1e-6;
 const mean = (v: Float64Array): number => v.reduce((sum, entry) => sum + entry, 0) / v.length;
 
 /** An ellipsoid around a sample. In its own coordinates it is the unit ball. */
-export class Region {
+export class Ellipsoid {
   constructor(
     readonly domain: Domain,
-    public centre: Sample,
+    public center: Sample,
     public axes: Rows,
   ) {}
 
   coordinates(samples: readonly Sample[]): Rows {
     const duals = dualBasis(this.axes, this.domain.free);
-    return samples.map(({ x }) => times(duals, difference(x, this.centre.x)));
+    return samples.map(({ x }) => times(duals, difference(x, this.center.x)));
   }
 
   point(z: Float64Array): Float64Array {
     const { domain, axes } = this;
-    const x = domain.moved(this.centre.x, combination(axes, z));
+    const x = domain.moved(this.center.x, combination(axes, z));
     for (const i of domain.bounded ? domain.free : []) {
       const slack = ON_BOUND * Math.hypot(...axes.map((axis) => axis[i])) * norm(z);
       if (x[i] - domain.lower[i] < slack) x[i] = domain.lower[i];
@@ -44,12 +44,12 @@ export class Region {
 
   /** How far it lets a parameter move, relative to its size. */
   get extent(): number {
-    return Math.max(...this.axes.map((axis) => this.domain.extent(this.centre.x, axis)));
+    return Math.max(...this.axes.map((axis) => this.domain.extent(this.center.x, axis)));
   }
 
   /** Whether it has shrunk to the rounding of the parameters. */
   get vanished(): boolean {
-    const least = this.centre.x.map((entry) => 10 * this.domain.epsilon * Math.abs(entry));
+    const least = this.center.x.map((entry) => 10 * this.domain.epsilon * Math.abs(entry));
     return this.axes.every((axis) => axis.every((entry, i) => Math.abs(entry) <= least[i]));
   }
 
@@ -60,10 +60,10 @@ export class Region {
 
   /** Stretches each axis, as far as is allowed, and returns the geometric mean of what it did. */
   stretch(factors: Float64Array): number {
-    const { domain, centre } = this;
+    const { domain, center } = this;
     this.axes = this.axes.map((axis, j) => scaled(axis, factors[j]));
     const stretched = Math.exp(mean(factors.map(Math.log)));
-    const { axes, lengths } = domain.principalAxes(centre.x, this.axes);
+    const { axes, lengths } = domain.principalAxes(center.x, this.axes);
     const cuts = lengths.map((length) => Math.min(1, LONGEST / length));
     this.axes = axes.map((axis, j) => scaled(axis, cuts[j]));
     return stretched * Math.exp(mean(cuts.map(Math.log)));

@@ -1,6 +1,6 @@
 import { dot, norm, vector } from '../../../linalg/dense.js';
 import { leastDistance } from '../../../linalg/least-distance.js';
-import type { Walls } from '../../walls.js';
+import type { LinearBounds } from '../../linear-bounds.js';
 
 /** A quadratic along its own principal axes: `Σ slopes[j]·z[j] + curvatures[j]·z[j]² / 2`. */
 export interface Diagonal {
@@ -18,10 +18,10 @@ const LEAST_DAMPING = 1e-10;
 const BISECTIONS = 11;
 
 /**
- * The step, no longer than `radius` and within the walls, that lowers the quadratic most. As in Moré and Sorensen,
+ * The step, no longer than `radius` and within the bounds, that lowers the quadratic most. As in Moré and Sorensen,
  * "Computing a Trust Region Step" (1983), the curvatures are raised until the step is short enough.
  */
-export function bestStep({ slopes, curvatures }: Diagonal, walls: Walls, radius: number): Float64Array {
+export function bestStep({ slopes, curvatures }: Diagonal, bounds: LinearBounds, radius: number): Float64Array {
   const k = slopes.length;
   const shift = Math.max(0, -Math.min(...curvatures));
   const most = (Math.hypot(...slopes) + shift * radius) / radius;
@@ -31,13 +31,13 @@ export function bestStep({ slopes, curvatures }: Diagonal, walls: Walls, radius:
   const damped = (damping: number): Float64Array => {
     const roots = vector(k, (j) => Math.sqrt((curvatures[j] + shift) / most + damping));
     const free = vector(k, (j) => -pushed[j] / roots[j] ** 2);
-    if (walls.normals.every((normal, c) => dot(normal, free) <= walls.limits[c])) return free;
+    if (bounds.normals.every((normal, c) => dot(normal, free) <= bounds.limits[c])) return free;
     const divided = (v: Float64Array): Float64Array => vector(k, (j) => v[j] / roots[j]);
     return divided(
       leastDistance(
         vector(k, (j) => free[j] * roots[j]),
-        walls.normals.map(divided),
-        walls.limits,
+        bounds.normals.map(divided),
+        bounds.limits,
       ),
     );
   };

@@ -5,7 +5,7 @@ import type { Sample } from '../../protocol.js';
 import type { Estimate } from '../../tolerance.js';
 import { fit, NOISE_POWERS, noisesAt } from './model.js';
 import type { Spread } from './model.js';
-import type { Region } from './region.js';
+import type { Ellipsoid } from './region.js';
 import type { Diagonal } from './step.js';
 
 /** A model rests on this many samples for each of its terms, and a few more: twice that under noise, and never `most`. */
@@ -20,10 +20,10 @@ const WILD = 1e6;
 /** Noise of this many times what was measured at the start is more likely a bad fit. */
 const MOST_NOISE = 5;
 
-/** A quadratic around the region's centre, along the region's axes. */
-export interface Model extends Diagonal {
+/** A quadratic around the region's center, along the region's axes. */
+export interface QuadraticModel extends Diagonal {
   value: number;
-  /** The noise's standard deviation at the centre. */
+  /** The noise's standard deviation at the center. */
   noise: number;
   /** Unit vectors along which the slope is least known, worst first, and its standard error along the first. */
   doubts: Rows;
@@ -71,12 +71,12 @@ export class Surrogate {
     this.#spread.cubic *= factor ** 3;
   }
 
-  /** The samples nearest to the region's centre, which comes first. */
-  #nearest(region: Region) {
-    const { centre } = region;
+  /** The samples nearest to the region's center, which comes first. */
+  #nearest(region: Ellipsoid) {
+    const { center } = region;
     const near = region
       .coordinates(this.samples)
-      .map((z, j) => ({ ...this.samples[j], z, rise: Math.abs(this.samples[j].f - centre.f) / Math.max(1, dot(z, z)) }))
+      .map((z, j) => ({ ...this.samples[j], z, rise: Math.abs(this.samples[j].f - center.f) / Math.max(1, dot(z, z)) }))
       .sort((a, b) => dot(a.z, a.z) - dot(b.z, b.z));
     this.samples = near.slice(0, KEPT * this.window);
     const used = near.slice(0, this.window);
@@ -85,7 +85,7 @@ export class Surrogate {
   }
 
   /** Fits a model, and turns the region to its principal axes. There is none if the numbers overflow. */
-  model(region: Region): Model | undefined {
+  model(region: Ellipsoid): QuadraticModel | undefined {
     const { noise } = this.start;
     const { model, spread } = fit(this.#nearest(region), this.#spread);
     if (![model.value, ...model.gradient].every(Number.isFinite)) return undefined;
@@ -97,7 +97,7 @@ export class Surrogate {
     region.turn(vectors);
     const errors = eigen(model.covariance);
     const order = range(vectors.length).sort((a, b) => errors.values[b] - errors.values[a]);
-    const value = noise.size > 0 ? model.value : region.centre.f;
+    const value = noise.size > 0 ? model.value : region.center.f;
     return {
       value,
       slopes: times(vectors, model.gradient),

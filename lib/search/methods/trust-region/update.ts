@@ -4,7 +4,7 @@ import type { Sample } from '../../protocol.js';
 import { rounder } from './region.js';
 import type { Round } from './round.js';
 import { change } from './step.js';
-import type { Model } from './surrogate.js';
+import type { QuadraticModel } from './surrogate.js';
 
 /** A step has failed if it gains less than this share of what the model predicted, and is good past that one (Powell's). */
 const RATIO = { failed: 0.1, good: 0.7 };
@@ -16,11 +16,11 @@ const RADIUS = { failed: 0.75, fair: 0.8, good: 2 };
 const CLOSING = { steps: 10, fastest: 0.3 };
 
 /** An axis grows by this factor at each sample until the loss rises along it by `rise` deviations of the noise. */
-const AUDIBLE = { growth: 1.2, rise: 10 };
+const DETECTABLE = { growth: 1.2, rise: 10 };
 
 /** The factor on the region's radius after a round has met these losses, and whether its steps failed. */
 export function nextRadius(
-  model: Model,
+  model: QuadraticModel,
   { steps }: Round,
   samples: readonly Sample[],
   settled: boolean,
@@ -38,17 +38,26 @@ export function nextRadius(
 }
 
 /** The model's own step is taken unless noise cannot explain its loss, since the lowest sample may be so by luck. */
-export function nextCentre({ value, noise }: Model, { steps }: Round, samples: readonly Sample[]): Sample | undefined {
+export function nextCentre(
+  { value, noise }: QuadraticModel,
+  { steps }: Round,
+  samples: readonly Sample[],
+): Sample | undefined {
   const lowest = bestOf(samples);
   if (steps.length > 0 && samples[0].f < value + noise && samples[0].f <= lowest.f + 2 * noise) return samples[0];
   return lowest.f < value - noise ? lowest : undefined;
 }
 
 /** The factor on each axis: the radius's, the contours', or what lifts it clear of the noise. A rise under `least` counts as that. */
-export function stretches({ curvatures, noise }: Model, factor: number, least: number, samples: number): Float64Array {
+export function stretches(
+  { curvatures, noise }: QuadraticModel,
+  factor: number,
+  least: number,
+  samples: number,
+): Float64Array {
   const rises = curvatures.map((curvature) => Math.max(Math.abs(curvature), least, Number.MIN_VALUE));
-  const audible = rises.map((rise) =>
-    Math.min(AUDIBLE.growth ** Math.sqrt(samples), Math.sqrt((AUDIBLE.rise * noise) / rise)),
+  const detectable = rises.map((rise) =>
+    Math.min(DETECTABLE.growth ** Math.sqrt(samples), Math.sqrt((DETECTABLE.rise * noise) / rise)),
   );
-  return rounder(rises, samples).map((share, j) => Math.max(factor * share, audible[j]));
+  return rounder(rises, samples).map((share, j) => Math.max(factor * share, detectable[j]));
 }

@@ -1,10 +1,11 @@
-import { fdatasyncSync, fstatSync, ftruncateSync, readSync, writeSync } from 'node:fs';
+import { fdatasyncSync, fstatSync, ftruncateSync, readSync } from 'node:fs';
 import { messageOf } from '../../../arguments/errors.js';
 import { openLocked } from './lock.js';
 import type { LockedFile } from './lock.js';
+import { writeWhole } from '../../../support/atomic-write.js';
 
 /** Where a line lies, in bytes, with its line break. */
-export interface Place {
+export interface Extent {
   start: number;
   end: number;
 }
@@ -36,18 +37,18 @@ export class LineFile {
     return new LineFile(path, file);
   }
 
-  #bytes({ start, end }: Place): Buffer {
+  #bytes({ start, end }: Extent): Buffer {
     const bytes = Buffer.alloc(end - start);
     return bytes.subarray(0, readSync(this.#file.descriptor, bytes, 0, bytes.length, start));
   }
 
   /** Trimming also drops a byte-order mark and a carriage return. */
-  read(place: Place): string {
+  read(place: Extent): string {
     return this.#bytes(place).toString().trim();
   }
 
   /** Every line, without ever holding the whole file. */
-  *lines(): Generator<Place & { text: string }> {
+  *lines(): Generator<Extent & { text: string }> {
     let start = 0;
     for (let offset = 0; offset < this.#size; offset += CHUNK) {
       const chunk = this.#bytes({ start: offset, end: Math.min(offset + CHUNK, this.#size) });
@@ -68,19 +69,18 @@ export class LineFile {
   }
 
   /** Writes `text` over as many bytes, where `pattern` first matches in a line. */
-  overwrite(place: Place, pattern: RegExp, text: string): void {
+  overwrite(place: Extent, pattern: RegExp, text: string): void {
     const at = this.#bytes(place).toString('latin1').search(pattern);
-    if (at >= 0) writeSync(this.#file.descriptor, text, place.start + at);
+    if (at >= 0) writeWhole(this.#file.descriptor, Buffer.from(text), place.start + at);
   }
 
-  append(line: string): Place {
+  append(line: string): Extent {
     const { descriptor } = this.#file;
     const [bytes, start] = [Buffer.from(line), this.#size];
     try {
       // The lock does not reach another container or machine that has the same file.
       if (fstatSync(descriptor).size !== start) throw new Error('something else is writing to it');
-      for (let done = 0; done < bytes.length;)
-        done += writeSync(descriptor, bytes, done, bytes.length - done, start + done);
+      writeWhole(descriptor, bytes, start);
       this.#size += bytes.length;
       if (performance.now() - this.#syncedAt > SYNC_EVERY) {
         fdatasyncSync(descriptor);

@@ -3,7 +3,7 @@ import type { Expects, Outcome } from '../../../evaluators/outcome.js';
 
 // docs/journal.md describes these lines.
 
-export type Entry =
+export type JournalEntry =
   | { evaluation: number; outcome: Outcome; x: Float64Array }
   | { derivative: number; slopes: Float64Array; x: Float64Array }
   | { plan: number; budget: number }
@@ -70,7 +70,7 @@ function outcomeOf(fields: Fields, expects: Expects): Outcome | undefined {
 }
 
 /** The entry that these fields make in a journal of this kind and `n` parameters, if they make one. */
-export function toEntry(fields: Fields, n: number, expects: Expects): Entry | undefined {
+export function toEntry(fields: Fields, n: number, expects: Expects): JournalEntry | undefined {
   const { evaluation, derivative, plan, budget, restart } = fields;
   const x = numbers(fields.x);
   if (isCount(evaluation) && x?.length === n) {

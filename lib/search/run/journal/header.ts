@@ -1,9 +1,10 @@
+import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { describe } from '../../../arguments/errors.js';
 import { vectorType } from '../../../arguments/vectors.js';
 import type { Vector } from '../../../arguments/vectors.js';
 import type { Naming } from '../../../evaluators/naming.js';
 import type { Expects } from '../../../evaluators/outcome.js';
-import { numbers, vectorText } from './format.js';
+import { fieldsOf, numbers, vectorText } from './format.js';
 import type { Fields } from './format.js';
 
 const FORMAT = 'madam-journal';
@@ -72,4 +73,19 @@ export function objection(header: Fields, { x0, expects, naming }: Subject): str
   const i = start.findIndex((entry, k) => entry !== x0[k]);
   if (i < 0) return undefined;
   return `is from another start: its ${naming ? describe(naming[i].name) : `x0[${i}]`} is ${start[i]}, not ${x0[i]}`;
+}
+
+/** Far more than the header of a formula's fit, which has 200 parameters at most. */
+const PEEKED_BYTES = 2 ** 20;
+
+/** The start in a journal's header. There is none if the file is no journal, which opening it will explain. */
+export function recordedStart(path: string): Float64Array | undefined {
+  if (!statSync(path, { throwIfNoEntry: false })?.isFile()) return undefined;
+  const [descriptor, bytes] = [openSync(path, 'r'), Buffer.alloc(PEEKED_BYTES)];
+  try {
+    const [line] = bytes.toString('utf8', 0, readSync(descriptor, bytes)).trim().split('\n', 1);
+    return numbers(fieldsOf(line)?.x0);
+  } finally {
+    closeSync(descriptor);
+  }
 }

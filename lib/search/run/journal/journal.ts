@@ -3,9 +3,9 @@ import type { Vector } from '../../../arguments/vectors.js';
 import type { Outcome } from '../../../evaluators/outcome.js';
 import { fingerprints } from '../fingerprints.js';
 import { LineFile } from './file.js';
-import type { Place } from './file.js';
+import type { Extent } from './file.js';
 import { fieldsOf, lines, toEntry } from './format.js';
-import type { Entry, Fields } from './format.js';
+import type { JournalEntry, Fields } from './format.js';
 import { headerLine, LATEST, objection } from './header.js';
 import type { Subject } from './header.js';
 
@@ -13,7 +13,7 @@ import type { Subject } from './header.js';
 export class Divergence extends Error {}
 
 /** An entry, by the fingerprint of its point. Vectors stay in the file until they are needed. */
-interface Stored extends Place {
+interface Stored extends Extent {
   key: number;
 }
 
@@ -27,14 +27,14 @@ interface Evaluation extends Stored {
 const asLoss = (outcome: Outcome): number | undefined => (typeof outcome === 'number' ? outcome : undefined);
 
 /** The entries since the last restart, by their ordinals. */
-class Leg {
+class Segment {
   readonly evaluations = new Map<number, Evaluation>();
   readonly derivatives = new Map<number, Stored>();
   readonly plans = new Map<number, number>();
 }
 
-/** What legs that can no longer be replayed have left. */
-export interface Legacy {
+/** What segments that can no longer be replayed have left. */
+export interface EarlierResults {
   nfev: number;
   njev: number;
   /** Those within this run's bounds, read from the file one at a time. */
@@ -46,8 +46,8 @@ export class Journal {
   readonly #file: LineFile;
   readonly #subject: Subject;
   /** Where the header lies, for as long as its version is 1. */
-  #plainHeader: Place | undefined;
-  #leg = new Leg();
+  #plainHeader: Extent | undefined;
+  #segment = new Segment();
   readonly #past: Evaluation[] = [];
   readonly #inheritable = new Map<number, Evaluation>();
   #pastDerivatives = 0;
@@ -100,74 +100,74 @@ export class Journal {
     return this;
   }
 
-  #takeHeader(fields: Fields = {}, place: Place): void {
+  #takeHeader(fields: Fields = {}, place: Extent): void {
     const why = objection(fields, this.#subject);
     if (why) throw this.#refusal(why);
     if (fields.version === 1) this.#plainHeader = place;
   }
 
-  #entry(fields: Fields = {}): Entry | undefined {
+  #entry(fields: Fields = {}): JournalEntry | undefined {
     return toEntry(fields, this.#subject.x0.length, this.#subject.expects);
   }
 
-  #take(fields: Fields | undefined, place: Place, box: Box | undefined): boolean {
+  #take(fields: Fields | undefined, place: Extent, box: Box | undefined): boolean {
     const entry = this.#entry(fields);
     if (!entry) return false;
     if ('restart' in entry) this.#retire();
-    else if ('plan' in entry) this.#leg.plans.set(entry.plan, entry.budget);
+    else if ('plan' in entry) this.#segment.plans.set(entry.plan, entry.budget);
     else {
       const [key] = fingerprints([entry.x]);
       const allowed = !box || entry.x.every((value, i) => value >= box.lower[i] && value <= box.upper[i]);
-      if ('slopes' in entry) this.#leg.derivatives.set(entry.derivative, { ...place, key });
-      else this.#leg.evaluations.set(entry.evaluation, { ...place, key, loss: asLoss(entry.outcome), allowed });
+      if ('slopes' in entry) this.#segment.derivatives.set(entry.derivative, { ...place, key });
+      else this.#segment.evaluations.set(entry.evaluation, { ...place, key, loss: asLoss(entry.outcome), allowed });
     }
     return true;
   }
 
   #retire(): void {
-    for (const evaluation of this.#leg.evaluations.values()) this.#past.push(evaluation);
-    this.#pastDerivatives += this.#leg.derivatives.size;
-    this.#leg = new Leg();
+    for (const evaluation of this.#segment.evaluations.values()) this.#past.push(evaluation);
+    this.#pastDerivatives += this.#segment.derivatives.size;
+    this.#segment = new Segment();
   }
 
   /** Reads again an entry that is known to have this field. */
-  #read<Field extends string>(place: Place, field: Field): Extract<Entry, Record<Field, unknown>> {
+  #read<Field extends string>(place: Extent, field: Field): Extract<JournalEntry, Record<Field, unknown>> {
     const entry = this.#entry(fieldsOf(this.#file.read(place)));
     if (!entry || !(field in entry)) throw new Error(`journal ${this.path} was changed while the run was reading it`);
-    return entry as Extract<Entry, Record<Field, unknown>>;
+    return entry as Extract<JournalEntry, Record<Field, unknown>>;
   }
 
   #outcome(stored: Evaluation | undefined): Outcome | undefined {
     return stored && (stored.loss ?? this.#read(stored, 'outcome').outcome);
   }
 
-  #append(line: string): Place {
+  #append(line: string): Extent {
     if (this.#pending) this.#file.append(this.#pending);
     this.#pending = '';
     return this.#file.append(line);
   }
 
-  /** Gives up replaying. What the journal holds becomes its legacy. */
+  /** Gives up replaying. What the journal holds counts as earlier results. */
   restart(): void {
     this.#retire();
     this.#pending = lines.restart;
   }
 
-  /** Begins a leg, and tells what the first `most` evaluations of the earlier ones found. */
-  legacy(most: number): Legacy {
+  /** Begins a segment, and tells what the first `most` evaluations of the earlier ones found. */
+  earlierResults(most: number): EarlierResults {
     const counted = this.#past.slice(0, most);
     this.#plans = 0;
     for (const stored of counted) this.#inheritable.set(stored.key, stored);
     return { nfev: counted.length, njev: this.#pastDerivatives, evaluations: this.#reread(counted) };
   }
 
-  *#reread(evaluations: Evaluation[]): Legacy['evaluations'] {
+  *#reread(evaluations: Evaluation[]): EarlierResults['evaluations'] {
     for (const [ordinal, stored] of evaluations.entries()) {
       if (stored.allowed) yield { ...this.#read(stored, 'outcome'), ordinal };
     }
   }
 
-  /** What an earlier leg found at this point. Each is given once, so that a run cannot idle on them. */
+  /** What an earlier segment found at this point. Each is given once, so that a run cannot idle on them. */
   inherit(key: number): Outcome | undefined {
     const stored = this.#inheritable.get(key);
     this.#inheritable.delete(key);
@@ -181,22 +181,22 @@ export class Journal {
   }
 
   recallOutcome(ordinal: number, key: number): Outcome | undefined {
-    return this.#outcome(this.#match(this.#leg.evaluations, ordinal, key));
+    return this.#outcome(this.#match(this.#segment.evaluations, ordinal, key));
   }
 
   recallGradient(ordinal: number, key: number): Float64Array | undefined {
-    const entry = this.#match(this.#leg.derivatives, ordinal, key);
+    const entry = this.#match(this.#segment.derivatives, ordinal, key);
     return entry && this.#read(entry, 'slopes').slopes;
   }
 
   /** What a search without a barrier needs to go the same way again: the order of the lines, and the plans' numbers. */
   history(): { arrivals: number[]; plans: number[] } {
-    return { arrivals: [...this.#leg.evaluations.keys()], plans: [...this.#leg.plans.values()] };
+    return { arrivals: [...this.#segment.evaluations.keys()], plans: [...this.#segment.plans.values()] };
   }
 
   /** Whether it holds evaluations that a run which has made this many has not reached. */
   outlasts(nfev: number): boolean {
-    return [...this.#leg.evaluations.keys()].some((ordinal) => ordinal >= nfev);
+    return [...this.#segment.evaluations.keys()].some((ordinal) => ordinal >= nfev);
   }
 
   recordOutcome(ordinal: number, key: number, x: Vector, outcome: Outcome): void {
@@ -207,20 +207,20 @@ export class Journal {
       this.#plainHeader = undefined;
     }
     const place = this.#append(lines.evaluation(ordinal, x, outcome));
-    // Only a leg that was read from the file can diverge, and then what filled its gaps belongs to it.
-    const { evaluations } = this.#leg;
+    // Only a segment that was read from the file can diverge, and then what filled its gaps belongs to it.
+    const { evaluations } = this.#segment;
     if (evaluations.size > 0) evaluations.set(ordinal, { ...place, key, loss, allowed: true });
   }
 
   recordGradient(ordinal: number, key: number, x: Vector, slopes: Vector): void {
     const place = this.#append(lines.derivative(ordinal, x, slopes, this.#subject.expects));
-    this.#leg.derivatives.set(ordinal, { ...place, key });
+    this.#segment.derivatives.set(ordinal, { ...place, key });
   }
 
   /** The budget that a schedule was first made for, so that a larger one continues the run and does not change it. */
   plan(budget: number): number {
     const ordinal = this.#plans++;
-    const recorded = this.#leg.plans.get(ordinal);
+    const recorded = this.#segment.plans.get(ordinal);
     if (recorded === undefined) this.#append(lines.plan(ordinal, budget));
     return recorded ?? budget;
   }

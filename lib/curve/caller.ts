@@ -1,0 +1,17 @@
+/** How messages speak to whoever asked for a fit: a program counts rows from 0, and the command's user from 1. */
+export interface Caller {
+  /** A row, as in "at index 3". */
+  place: (row: number) => string;
+  /** An entry of a column, if it is not to be called `data.x[3]`. */
+  entry?: (column: string, row: number) => string;
+  /** How to say that a name is meant for a parameter. */
+  declaring: string;
+  /** Columns that the caller has, and did not pass. */
+  unread: readonly string[];
+}
+
+export const PROGRAM: Caller = {
+  place: (row) => `at index ${row}`,
+  declaring: 'name it among the parameters',
+  unread: [],
+};

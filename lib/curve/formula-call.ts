@@ -1,0 +1,124 @@
+// Checks a call with a formula.
+import { columnOf, lengthOf, numbersOf } from '../arguments/columns.js';
+import type { ColumnsByName, UncheckedColumn } from '../arguments/columns.js';
+import { outOfRange, wrongType } from '../arguments/errors.js';
+import { Response } from '../fitting/families.js';
+import { CompiledFormula } from '../fitting/native/compiled-formula.js';
+import { COPIED_AT_ONCE } from '../fitting/native/rows.js';
+import { MOST_PARAMETERS } from '../formula/compile.js';
+import { column, constant, namesOf } from '../formula/expression.js';
+import { parseFormula } from '../formula/formula.js';
+import type { Formula } from '../formula/formula.js';
+import { clamp, vector } from '../linalg/dense.js';
+import { isRecord, labelOf, toParameters } from '../search/space/parameters.js';
+import type { Parameter } from '../search/space/parameters.js';
+import { namedStart } from '../search/space/start.js';
+import type { Start } from '../search/space/start.js';
+import { recordOf } from '../support/records.js';
+import type { Caller } from './caller.js';
+import { checkNames } from './names.js';
+import { curveOptions, scaleIn } from './options.js';
+import type { Options } from './options.js';
+
+/** The column of `sigma` or of the trials. No name in a formula has a backtick. */
+const SCALE = '`scale';
+
+export interface FormulaCall {
+  model: CompiledFormula;
+  /** In the order of the model's columns. */
+  sources: UncheckedColumn[];
+  rows: number;
+  /** The data's columns that the formula does not use. */
+  unused: string[];
+  parameters: Parameter[];
+  /** Those that were given, and NaN for the others. */
+  starts: Float64Array;
+  /** The same in coordinates, with the value nearest to 1 for the others. */
+  start: Start;
+  options: Options;
+  caller: Caller;
+}
+
+/** A server fits a few formulas over and over, and compiling one takes longer than a small fit. */
+const MOST_REMEMBERED = 64;
+
+function remembering<T>(): (key: unknown[], make: () => T) => T {
+  const memory = new Map<string, T>();
+  return (parts, make) => {
+    const key = JSON.stringify(parts);
+    const value = memory.get(key) ?? make();
+    memory.delete(key);
+    memory.set(key, value);
+    for (const oldest of memory.keys()) if (memory.size > MOST_REMEMBERED) memory.delete(oldest);
+    return value;
+  };
+}
+
+interface ReadFormula {
+  formula: Formula;
+  named: { name: string }[];
+}
+
+const formulas = remembering<ReadFormula>();
+const models = remembering<CompiledFormula>();
+
+/** The formula, and its parameters: in the user's order if all were named, and otherwise as they appear. */
+function read(text: string, columns: string[], declared: string[], caller: Caller): ReadFormula {
+  const formula = parseFormula(text, (name) => columns.includes(name));
+  const names = namesOf('parameter', formula.right);
+  const option = declared.find((name) => Object.hasOwn(curveOptions, name) && !formula.positions.has(name));
+  if (option !== undefined) {
+    throw new TypeError(
+      `the formula has no parameter '${option}'. Options come fourth: curveFit(formula, data, {}, options)`,
+    );
+  }
+  checkNames(formula, columns, declared, caller);
+  if (names.length > MOST_PARAMETERS) {
+    throw outOfRange("the number of the formula's parameters", `${MOST_PARAMETERS} or less`, names.length);
+  }
+  return { formula, named: (declared.length === names.length ? declared : names).map((name) => ({ name })) };
+}
+
+export function formulaCall(
+  text: string,
+  data: ColumnsByName,
+  given: unknown,
+  options: Options,
+  caller: Caller,
+): FormulaCall {
+  if (!isRecord(given)) throw wrongType('parameters', 'an object, such as { k: 0.1 }', given);
+  const [columns, declared] = [Object.keys(data), Object.keys(given)];
+  const { formula, named } = formulas([text, columns, declared], () => read(text, columns, declared, caller));
+  const specs = recordOf(named, (j) => (Object.hasOwn(given, named[j].name) ? given[named[j].name] : undefined) ?? {});
+  const parameters = toParameters(specs, options.bounds);
+  const worded = parameters.find(({ choices }) => choices?.some((choice) => typeof choice !== 'number'));
+  if (worded) throw wrongType(`the choices of ${labelOf(worded.name)}`, 'numbers in a formula', worded.choices);
+
+  const { family } = options;
+  const scale = scaleIn(options, data);
+  const order = parameters.map(({ name }) => name);
+  const free = parameters.filter(({ min, max }) => min < max).map(({ name }) => name);
+  const n = typeof scale === 'number' ? constant(scale) : column(SCALE);
+  const model = models(
+    [text, columns, order, free, family, typeof scale === 'number' ? scale : SCALE],
+    () => new CompiledFormula(formula, new Response(family, formula.left, n), order, free),
+  );
+  const used = model.layout.columns;
+  const sources = used.map((name) =>
+    name === SCALE && typeof scale !== 'number' ? scale : columnOf(data, name, 'data'),
+  );
+  const { entry } = caller;
+  if (entry) for (const source of sources) source.entry = (row) => entry(source.name ?? source.label, row);
+  const rows = lengthOf(sources);
+  if (rows === 0) throw outOfRange(sources[0].label, 'at least one number long', sources[0].values);
+  // Its result keeps them. Long ones stay the caller's own, so that they add no memory.
+  if (rows * sources.length <= COPIED_AT_ONCE)
+    for (const source of sources) source.values = numbersOf(source, 0, rows).slice();
+
+  const starts = vector(parameters.length, (j) => parameters[j].start ?? NaN);
+  const start = namedStart(
+    parameters.map((parameter) => ({ ...parameter, start: parameter.start ?? clamp(1, parameter.min, parameter.max) })),
+  );
+  const unused = [...columns.filter((name) => !used.includes(name)), ...caller.unread];
+  return { model, sources, rows, unused, parameters, starts, start, options, caller };
+}

@@ -1,0 +1,86 @@
+import type { Operation } from '../kernels/curve-types.js';
+import { atOnce, pause, STRETCH } from '../support/work.js';
+import type { Work } from '../support/work.js';
+import { ARITHMETIC } from './arithmetic.js';
+
+/** A node of a formula. Nodes are shared, and never changed. One that `varies` depends on a column. */
+export type Expression = Constant | Variable | Applied;
+
+export interface Constant {
+  kind: 'constant';
+  value: number;
+  varies: false;
+}
+
+export interface Variable {
+  kind: 'column' | 'parameter';
+  name: string;
+  varies: boolean;
+}
+
+/** An operation with one operand has it as both `a` and `b`. */
+export interface Applied {
+  kind: Operation;
+  a: Expression;
+  b: Expression;
+  varies: boolean;
+  /** For one of the named peaks: the distance from its centre, and its widths. */
+  peak?: { offset: Expression; widths: Expression[] };
+}
+
+export const constant = (value: number): Constant => ({ kind: 'constant', value, varies: false });
+export const column = (name: string): Variable => ({ kind: 'column', name, varies: true });
+export const parameter = (name: string): Variable => ({ kind: 'parameter', name, varies: false });
+
+export const isApplied = (node: Expression): node is Applied => 'a' in node;
+const isOne = (node: Expression): boolean => node.kind === 'constant' && node.value === 1;
+
+/** An operation's node, simplified in ways that change no bit of its value. */
+export function apply(kind: Operation, first: Expression | number, second = first): Expression {
+  const [a, b] = [first, second].map((operand) => (typeof operand === 'number' ? constant(operand) : operand));
+  if (a.kind === 'constant' && b.kind === 'constant') return constant(ARITHMETIC[kind](a.value, b.value));
+  if (kind === 'negate' && a.kind === 'negate') return a.a;
+  if (isOne(b) && (kind === 'multiply' || kind === 'divide' || kind === 'pow')) return a;
+  if (isOne(a) && kind === 'multiply') return b;
+  return { kind, a, b, varies: a.varies || b.varies };
+}
+
+/** Whatever is done with a node takes about as long as so many arithmetic operations, since it is looked up in maps. */
+export const NODE_COST = 500;
+
+/** Every node under these, once, and after its operands. It does not recurse, since a long sum is a deep tree. */
+export function* listing(roots: Expression[]): Work<Expression[]> {
+  const done = new Set<Expression>();
+  const stack = roots.toReversed();
+  for (let node = stack.pop(), steps = 1; node; node = stack.pop(), steps++) {
+    if (isApplied(node) && !done.has(node.a)) stack.push(node, node.a);
+    else if (isApplied(node) && !done.has(node.b)) stack.push(node, node.b);
+    else done.add(node);
+    if ((steps * NODE_COST) % STRETCH < NODE_COST) yield* pause();
+  }
+  return [...done];
+}
+
+export const nodesOf = (...roots: Expression[]): Expression[] => atOnce(listing(roots));
+
+/** The names of the columns or the parameters, as they first appear. */
+export function namesOf(kind: Variable['kind'], ...roots: Expression[]): string[] {
+  return [...new Set(nodesOf(...roots).flatMap((node) => (node.kind === kind ? [node.name] : [])))];
+}
+
+/** An expression in one variable, as a function of it. */
+export function asFunction(node: Expression): (value: number) => number {
+  if (node.kind === 'constant') return () => node.value;
+  if (!isApplied(node)) return (value) => value;
+  const [a, operate] = [asFunction(node.a), ARITHMETIC[node.kind]];
+  const b = node.a === node.b ? undefined : asFunction(node.b);
+  return (value) => {
+    const first = a(value);
+    return operate(first, b ? b(value) : first);
+  };
+}
+
+export type Operand = Expression | number;
+
+export const times = (a: Operand, b: Operand): Expression => apply('multiply', a, b);
+export const over = (a: Operand, b: Operand): Expression => apply('divide', a, b);

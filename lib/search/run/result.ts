@@ -1,0 +1,46 @@
+import type { Vector } from '../../arguments/vectors.js';
+import { isFeasible } from '../feasibility.js';
+import type { Value } from '../protocol.js';
+import type { Control } from './control.js';
+import { coordinatesWith } from './termination.js';
+import type { Termination } from './termination.js';
+import type { AnyResult, StopReason } from './types.js';
+import { warningsOf } from './warnings.js';
+
+/** The reasons that say more than that no feasible point was found. */
+const OVERRIDING: readonly StopReason[] = ['aborted', 'error', 'infeasible'];
+
+function withFeasibility({ best, tolerance }: Control, end: Termination): Termination {
+  const { value } = best;
+  if (!Number.isFinite(value.f) || isFeasible(value, tolerance) || OVERRIDING.includes(end.reason)) return end;
+  return { reason: 'infeasible', message: `No feasible point was found. ${end.message}` };
+}
+
+/** The point that a result gives, in coordinates. */
+export const answerOf = ({ best }: Control, { at }: Termination): Value & { x: Vector } =>
+  at ?? { ...best.value, x: best.x };
+
+/** The fields that every call's result has. */
+export function resultOf(control: Control, given: Termination): AnyResult {
+  const { task, progress, remarks, tolerance } = control;
+  const end = withFeasibility(control, given);
+  const { reason, caveats = [] } = end;
+  const at = answerOf(control, end);
+  const standing = progress.standing(at.x, at);
+  const warnings = warningsOf(caveats, task.space);
+  const sentences = [end.message, ...warnings.map(({ message }) => message), ...remarks];
+  if (standing.nfev > 0 && !Number.isFinite(standing.fun) && reason !== 'notFinite') {
+    sentences.push('Every loss so far was NaN or infinite.');
+  }
+  // If no search has listed its minima, the one point is the one minimum.
+  const minima = control.minima ?? (isFeasible(at, tolerance) ? [at] : []);
+  return Object.assign(standing, {
+    violation: standing.violation ?? 0,
+    success: reason === 'converged' || reason === 'target',
+    reason,
+    message: sentences.join(' '),
+    warnings,
+    undetermined: coordinatesWith('undetermined', end).map((i) => task.space.key(i)),
+    ...(task.global && { minima: minima.map((found) => progress.describe(found.x, found)) }),
+  });
+}

@@ -1,0 +1,12 @@
+/** An object with a value for each name. It is several times faster than `Object.fromEntries`. */
+export function recordOf<T>(named: readonly { name: string }[], valueAt: (i: number) => T): Record<string, T> {
+  const record: Record<string, T> = {};
+  named.forEach(({ name }, i) => {
+    const value = valueAt(i);
+    // Assigning to this one name would set the prototype.
+    if (name === '__proto__')
+      Object.defineProperty(record, name, { value, enumerable: true, writable: true, configurable: true });
+    else record[name] = value;
+  });
+  return record;
+}
