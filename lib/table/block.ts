@@ -16,6 +16,8 @@ export interface RowSink {
   addPlain?(run: PlainRun): void;
   /** Whether it reads the first column as numbers. If not, a word there is no sign that the table has ended. */
   readonly readsFirstColumn: boolean;
+  /** The columns that it keeps as text. Nor is a word in one of those. */
+  readonly labelled?: readonly number[];
 }
 
 export type ColumnKind = 'number' | 'time' | 'text';
@@ -61,7 +63,7 @@ export class Block {
     readonly marks: MissingMarks,
     readonly sink: RowSink,
   ) {
-    this.#kinds = layout.isWhole ? [] : kindsOf(layout);
+    this.#kinds = layout.isWhole ? [] : kindsOf(layout).map((kind, j) => (sink.labelled?.includes(j) ? 'text' : kind));
     this.key = this.#kinds.indexOf('number');
     this.lastLine = layout.linesBefore;
   }

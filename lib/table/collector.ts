@@ -5,14 +5,15 @@ import { DateColumn, NumberColumn } from './column.js';
 import type { Column, Context } from './column.js';
 import { TableError } from './errors.js';
 import { Filter } from './filter.js';
+import { LabelColumn } from './label-column.js';
 import { LABELLED_ROWS, RowLabels } from './labels.js';
 import type { Layout } from './layout.js';
 import { LIMITS, pastLimit } from './limits.js';
 import type { PlainRun } from './plain.js';
 import type { Row } from './rows.js';
 import { selectColumns, twins } from './select.js';
-import { isComment, shapeOf } from './shapes.js';
-import { moveInto, tilesOf } from './store.js';
+import { isComment, isSummaryLabel, shapeOf } from './shapes.js';
+import { labelsOf, moveInto, tilesOf } from './store.js';
 import { findSummaries } from './summaries.js';
 import type { Selection, Table } from './types.js';
 
@@ -31,6 +32,8 @@ export function raggedRow({ cells, line }: Row, { names, headerLine, delimiter }
   return `line ${line} has ${counted(cells.length, 'field')}, but ${others} ${names.length}${hint}`;
 }
 
+const namesOf = (columns: Column[]): string => listed([...new Set(columns.map(({ name }) => name))]);
+
 function refuseTwins(columns: { name: string; index: number }[]): void {
   const seen = new Map<string, number>();
   for (const { name, index } of columns) {
@@ -42,10 +45,13 @@ function refuseTwins(columns: { name: string; index: number }[]): void {
 
 /** Gathers the rows below a header into a table. */
 export class Collector {
+  /** The places of the columns that it keeps as text. */
+  readonly labelled: number[];
   readonly #layout: Layout;
   readonly #context: Context;
   readonly #columns: Column[];
   readonly #filter?: Filter;
+  readonly #mayLack: Selection['mayLack'];
   /** Those, and the filter's own. */
   readonly #read: Omit<Column, 'finish'>[];
   #rows = 0;
@@ -64,8 +70,13 @@ export class Collector {
     this.#columns = selectColumns(layout, selection, context);
     this.#filter = selection.where && new Filter(selection.where, layout, context);
     this.#read = [...this.#columns, ...(this.#filter?.columns ?? [])];
+    this.#mayLack = selection.mayLack;
     const kinds = kindsOf(layout);
-    this.#labels = new RowLabels([...kinds.keys()].filter((j) => kinds[j] === 'text'));
+    const groupings = this.#columns.filter((column) => column instanceof LabelColumn);
+    this.labelled = groupings.map(({ index }) => index);
+    if (groupings.length > 0) context.numbers.disregard(this.labelled);
+    const worded = [...kinds.keys()].filter((j) => kinds[j] === 'text' || this.labelled.includes(j));
+    this.#labels = new RowLabels(worded, groupings);
     const first = this.#columns.find(({ index }) => index === 0);
     const holdsNumbers = first instanceof DateColumn || (first instanceof NumberColumn && kinds[0] === 'number');
     this.#first = holdsNumbers && this.#columns.length > 1 ? first : undefined;
@@ -81,8 +92,15 @@ export class Collector {
     if (shape === 'ragged') throw new TableError(raggedRow(row, this.#layout));
     if (isComment(row.cells)) this.#hashLine ??= row.line;
     this.#storeTotals();
-    if (shape === 'totals') this.#totals = row;
+    if (shape === 'totals' && !this.#joinsGroup(row)) this.#totals = row;
     else this.#store(row);
+  }
+
+  /** Whether a word such as "Total" is the label of earlier rows too. */
+  #joinsGroup({ cells }: Row): boolean {
+    return this.#labels.groupings.some(
+      (column) => isSummaryLabel(cells[column.index]) && column.knows(cells[column.index]),
+    );
   }
 
   /** Rows that are known to be data, with their plain numbers read. */
@@ -145,7 +163,10 @@ export class Collector {
     const unfilled = this.#columns.find(
       (column) => !(column instanceof NumberColumn && column.optional) && column.store.count === 0,
     );
-    if (unfilled) throw new TableError(`column ${quoted(unfilled.name)} has no numbers`);
+    if (unfilled)
+      throw new TableError(
+        `column ${quoted(unfilled.name)} has no ${unfilled instanceof LabelColumn ? 'labels' : 'numbers'}`,
+      );
     const used = this.#columns.filter((column) => !(column instanceof NumberColumn) || column.kind === 'numbers');
     const strays = used.flatMap((column) => (column instanceof NumberColumn && column.stray ? [column.stray] : []));
     const first = strays.sort((a, b) => a.line - b.line).at(0);
@@ -201,7 +222,8 @@ export class Collector {
     const summaries = this.#leaveOutSummaries(gaps);
     const filtered = this.#filter?.apply(gaps) ?? { count: 0, notes: [] };
     const used = this.#used();
-    const gappy = listed([...new Set(used.filter(({ store }) => store.flagGaps(gaps)).map(({ name }) => name))]);
+    const lenient = used.filter((column) => !(column instanceof LabelColumn) && this.#mayLack?.(column.name));
+    const gappy = namesOf(used.filter((column) => !lenient.includes(column) && column.store.flagGaps(gaps)));
     const rows = gaps.reduce((count, gap) => count - gap, this.#rows);
     if (rows === 0) {
       const advice = `choose others with ${this.#context.dialect.spell('columns')}`;
@@ -224,18 +246,21 @@ export class Collector {
     const others = this.#rows - summaries.count - filtered.count;
     if (rows < others)
       notes.push(`Left out ${counted(others - rows, 'row')} of ${whole(others)} with a missing value in ${gappy}.`);
+    for (const { store } of lenient) store.keepGaps();
+    // Threads use shared memory as it is, where they would need a copy of any other.
+    const take: Table['take'] = (j, Memory = SharedArrayBuffer) => {
+      const numbers = new Float64Array(new Memory(8 * rows));
+      moveInto(numbers, outputs[j], gaps);
+      return numbers;
+    };
     return {
       header: this.#layout.names.filter(Boolean),
       sources: outcomes.map(({ source }) => source),
       names: outputs.map(({ name }) => name),
       rows,
       notes,
-      // Threads use shared memory as it is, where they would need a copy of any other.
-      take(j, Memory = SharedArrayBuffer) {
-        const numbers = new Float64Array(new Memory(8 * rows));
-        moveInto(numbers, outputs[j], gaps);
-        return numbers;
-      },
+      take,
+      column: (j, Memory) => labelsOf(outputs[j], gaps, rows) ?? take(j, Memory),
       tiles: (start, keep) => tilesOf(outputs.slice(start), gaps, keep),
     };
   }

@@ -33,9 +33,16 @@ export class NumberReader {
     this.#layout = layout;
     this.#dialect = dialect;
     this.isText = textColumns(layout.sample, layout.names.length);
-    const voters = layout.sample.flatMap((cells) => cells.filter((_, j) => !this.isText[j]));
+    this.disregard([]);
+  }
+
+  /** Finds the mark without these columns, whose cells are labels even if they look like numbers. */
+  disregard(labels: readonly number[]): void {
+    const voters = this.#layout.sample.flatMap((cells) =>
+      cells.filter((_, j) => !this.isText[j] && !labels.includes(j)),
+    );
     // Money is often formatted apart from the other columns, so it has a say only if they have none.
-    this.mark = dialect.decimal ?? provenMark(voters.filter((cell) => !splitSign(cell)[1])) ?? provenMark(voters);
+    this.mark = this.#dialect.decimal ?? provenMark(voters.filter((cell) => !splitSign(cell)[1])) ?? provenMark(voters);
   }
 
   /** The number in a cell that has no sign, or NaN. */

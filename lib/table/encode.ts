@@ -5,6 +5,7 @@ import type { Context } from './column.js';
 import { DateReader } from './dates.js';
 import { placeOf } from './errors.js';
 import { positionOf } from './header.js';
+import { labelIn } from './label-column.js';
 import type { Layout } from './layout.js';
 import { levelName, levelOf } from './levels.js';
 import { findColumn, noSuchColumn } from './select.js';
@@ -38,6 +39,10 @@ interface Place {
 }
 
 const missingIn = (name: string): Flaw => ({ kind: `a missing value in ${quoted(name)}` });
+
+const unknownIn = (name: string, level: string): Flaw => ({
+  kind: `the unknown level ${quoted(level)} of ${quoted(name)}`,
+});
 
 const put =
   (slot: number | undefined, value: () => number): Writer =>
@@ -99,7 +104,22 @@ function levelEncoder({ name, index, slots }: Place, context: Context, levels: s
       if (level === undefined) return missingIn(name);
       // This file may have numbers alone in a column that had words too, and so kept each as it was spelled.
       const writer = writers.get(bare(cells[index])) ?? writers.get(level);
-      return writer ?? { kind: `the unknown level ${quoted(level)} of ${quoted(name)}` };
+      return writer ?? unknownIn(name, level);
+    },
+    finish: () => [],
+  };
+}
+
+/** A label is written as its place among the levels. */
+function labelEncoder({ name, index, slots }: Place, { marks }: Context, levels: string[]): Encoder {
+  const codes = new Map(levels.map((level, code) => [level, code]));
+  return {
+    settled: true,
+    read(cells) {
+      const label = labelIn(cells[index], marks);
+      if (label === undefined) return missingIn(name);
+      const code = codes.get(label);
+      return code === undefined ? unknownIn(name, label) : put(slots.get(name), () => code);
     },
     finish: () => [],
   };
@@ -121,6 +141,7 @@ export function encodersFor(sources: Source[], names: string[], layout: Layout, 
   return sources.map((source, k) => {
     const place = { name: source.name, index: found[k], slots };
     if (source.type === 'category') return levelEncoder(place, context, source.levels);
+    if (source.type === 'label') return labelEncoder(place, context, source.levels);
     return source.type === 'date' ? dateEncoder(place, context) : numberEncoder(place, context, source.sign);
   });
 }

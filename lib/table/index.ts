@@ -39,10 +39,23 @@ export interface TableOptions {
   signal?: AbortSignal;
 }
 
+/** The options of {@link readTable} for a table whose rows fall into groups. */
+export interface LabelledTableOptions<Label extends string | number = string | number> extends TableOptions {
+  /** Columns to keep as text, as it was written, whether or not `columns` names them. */
+  labels: readonly Label[];
+}
+
+/** Columns of numbers, and of text under these names. If the names are not known, any column may be either. */
+export type LabelledColumns<Label extends string | number> = [Label] extends [string]
+  ? string extends Label
+    ? Record<string, Float64Array | string[]>
+    : Record<Label, string[]> & Record<string, Float64Array>
+  : Record<string, Float64Array | string[]>;
+
 /** What {@link readTable} resolves to. */
-export interface TableResult {
-  /** The numbers of each column, without the rows that have a missing value in any. */
-  columns: Record<string, Float64Array>;
+export interface TableResult<Columns = Record<string, Float64Array>> {
+  /** The values of each column, without the rows that have a missing value in any. */
+  columns: Columns;
   /** The keys of `columns` in order, which an object does not keep for names such as `2020`. */
   names: string[];
   /** The length of each column. */
@@ -59,7 +72,7 @@ function named<T>(wanted: string, find: (text: string) => T | undefined): Check<
   };
 }
 
-const labels: Check<string[]> = (value, name) => {
+const texts: Check<string[]> = (value, name) => {
   if (!Array.isArray(value)) throw wrongType(name, 'an array of strings or numbers', value);
   return Array.from(value, (entry: unknown, i) => {
     if (typeof entry === 'string' || typeof entry === 'number') return String(entry);
@@ -69,15 +82,16 @@ const labels: Check<string[]> = (value, name) => {
 
 const OPTIONS = {
   columns: (value: unknown, name: string) => {
-    const names = labels(value, name);
+    const names = texts(value, name);
     if (names.length === 0) throw outOfRange(name, 'at least one name long', value);
     return names;
   },
-  categorical: labels,
+  categorical: texts,
+  labels: texts,
   encoding: named('an encoding such as utf-8, windows-1251 or shift_jis', encodingNamed),
   delimiter: named(DELIMITER_CHOICES, delimiterNamed),
   decimal: named("'.' or ','", decimalNamed),
-  missing: (value: unknown, name: string) => labels(/string|number/.test(typeof value) ? [value] : value, name),
+  missing: (value: unknown, name: string) => texts(/string|number/.test(typeof value) ? [value] : value, name),
   dates: check.oneOf(...DATE_ORDERS),
   header: check.boolean,
   sheet: (value: unknown, name: string) => (typeof value === 'number' ? String(value) : check.text(value, name)),
@@ -89,6 +103,20 @@ const asOption: Spelling = (option, value) =>
   value === undefined ? `the option ${option}` : `{ ${option}: ${describe(value)} }`;
 
 /**
+ * Reads a table with columns that name each row's group, for the option `by` of `curveFitEach` or for a parameter such
+ * as `ec50[drug]`. Those are arrays of strings.
+ *
+ * @example
+ * ```js
+ * const { columns } = await readTable('plate.csv', { labels: ['well'] });
+ * const fits = await curveFitEach('y = a * exp(-k * t)', columns, {}, { by: 'well' });
+ * ```
+ */
+export function readTable<const Label extends string | number>(
+  file: string | URL,
+  options: LabelledTableOptions<Label>,
+): Promise<TableResult<LabelledColumns<Label>>>;
+/**
  * Reads a table of numbers as people and programs save them: an .xlsx workbook, JSON, or text that is separated by commas,
  * semicolons, tabs or spaces, with or without names. What is ambiguous is refused with a {@link TableError}.
  *
@@ -99,12 +127,13 @@ const asOption: Spelling = (option, value) =>
  * const curve = await curveFit('y = a * exp(-k * t)', columns);
  * ```
  */
-export async function readTable(file: string | URL, options?: TableOptions): Promise<TableResult> {
+export function readTable(file: string | URL, options?: TableOptions): Promise<TableResult>;
+export async function readTable(file: unknown, options?: unknown): Promise<TableResult<unknown>> {
   const path = check.path(file, 'file');
-  const { columns, categorical, ...dialect } = parseOptions(OPTIONS, options);
+  const { columns, categorical, labels, ...dialect } = parseOptions(OPTIONS, options);
   dialect.signal?.throwIfAborted();
-  const table = await loadTable(path, { ...dialect, spell: asOption }, { columns, categorical });
+  const table = await loadTable(path, { ...dialect, spell: asOption }, { columns, categorical, labels });
   const { names, rows, notes } = table;
-  const entries = names.map((name, j) => [name, table.take(j, ArrayBuffer)] as const);
+  const entries = names.map((name, j) => [name, table.column(j, ArrayBuffer)] as const);
   return { columns: Object.fromEntries(entries), names, rows, notes };
 }

@@ -13,8 +13,11 @@ type JsonRecord = Record<string, unknown>;
 const isObject = (value: unknown): value is JsonRecord => typeof value === 'object' && value !== null;
 const isList = (value: unknown): value is unknown[] => Array.isArray(value);
 
-/** Python writes these words, though JSON does not have them. Within a string they are left alone. */
-const NOT_FINITE = /"(?:[^"\\]|\\.){0,4096}"|(-?Infinity|NaN)/g;
+/**
+ * What is read as if it had quotes: the words that Python writes, though JSON does not have them, and serial numbers
+ * with more digits than a double keeps. Within a string they are left alone.
+ */
+const UNQUOTED = /"(?:[^"\\]|\\.){0,4096}"|(-?Infinity|NaN|(?<=[\s:,[])\d{16,}(?![\d.eE]))/g;
 
 /** Throws a TableError that has the line. */
 export function parseJson(text: string, linesBefore = 0): unknown {
@@ -33,7 +36,7 @@ export function parseJson(text: string, linesBefore = 0): unknown {
 
 function parseLeniently(text: string, linesBefore?: number): unknown {
   const quote = (found: string, word?: string): string => (word ? `"${word}"` : found);
-  return parseJson(/NaN|Infinity/.test(text) ? text.replace(NOT_FINITE, quote) : text, linesBefore);
+  return parseJson(/NaN|Infinity|[\s:,[]\d{16}/.test(text) ? text.replace(UNQUOTED, quote) : text, linesBefore);
 }
 
 /** Deeper than this, an object is no group of columns. */

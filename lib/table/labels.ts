@@ -1,6 +1,7 @@
 // What is kept of a table's rows beside their numbers: their lines, and whatever in a label could mark a summary.
 import { bare, isBlank } from './cells.js';
 import type { TableError } from './errors.js';
+import type { LabelColumn } from './label-column.js';
 import { isSummaryLabel } from './shapes.js';
 import type { Label } from './summaries.js';
 
@@ -26,8 +27,14 @@ export class RowLabels {
   readonly #breaks: number[] = [];
   readonly #offsets: number[] = [];
 
-  /** @param columns - Those that hold text or nothing. */
-  constructor(readonly columns: number[]) {}
+  /**
+   * @param columns - Those that hold text or nothing.
+   * @param groupings - Those that were asked for as labels.
+   */
+  constructor(
+    readonly columns: number[],
+    readonly groupings: LabelColumn[],
+  ) {}
 
   /** Rows come in order, and those with no cells follow on the one before. */
   add(row: number, line: number, cells?: string[]): void {
@@ -52,10 +59,15 @@ export class RowLabels {
   }
 
   readonly kindOf = (row: number): Label => {
+    if (this.misplaced.has(row)) return 'summary';
+    const groups = this.groupings.flatMap((column) => column.groupOf(row) ?? []);
+    // A group may be called "Total", and even be the sum of the others.
+    if (groups.some(isSummaryLabel)) return 'data';
     const text = this.textOf(row);
     if (text === undefined) return 'none';
-    if (this.misplaced.has(row) || (text && isSummaryLabel(text))) return 'summary';
-    // A label that its neighbour shares names a group.
+    if (text && isSummaryLabel(text)) return 'summary';
+    if (groups.length > 0) return 'none';
+    // A label that its neighbour shares names a group too.
     if (text && (text === this.#texts[row - 1] || text === this.#texts[row + 1])) return 'none';
     if (this.#forms[formOf(text)] <= UNUSUAL * this.#texts.length) return 'unlike';
     return formOf(text) === 'word' ? 'word' : 'none';

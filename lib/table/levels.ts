@@ -35,7 +35,7 @@ function sorted(levels: string[]): string[] {
 }
 
 /** Levels such as "Oak" and "oak." may be one that was typed twice, but "m" and "M" may not, so they are only named. */
-function lookalikes(column: string, levels: string[]): string[] {
+export function lookalikes(column: string, levels: string[]): string[] {
   const seen = new Map<string, string>();
   for (const level of levels) {
     const key = nameKey(level.normalize('NFKC')).replace(/\.$/, '');

@@ -14,6 +14,7 @@ export const LIMITS = {
   columns: 100_000,
   numbers: 250_000_000,
   levels: 2000,
+  labels: 10_000_000,
 };
 
 export const mebibytes = (bytes: number): string => `${whole(bytes / MIB)} MiB`;

@@ -3,6 +3,9 @@ import { bare, isAbsent, isSheetError, parseNumber } from './cells.js';
 /** Besides what people type: SAS and Stata's ".", the World Bank's "..", MySQL's "\N" and pandas' "<NA>" and "NaT". */
 const PLACEHOLDER = /^(?:\?+|\.{1,3}|…|[-–—−]+|n\.a\.?|#na|<na>|nat|\\n|missing)$/i;
 
+const readingOf = (text: string): number =>
+  [parseNumber(text, '.'), parseNumber(text, ',')].find(Number.isFinite) ?? NaN;
+
 /** The marks that stand in for a value: the usual ones, and the user's. */
 export class MissingMarks {
   readonly #stated: Set<string>;
@@ -10,8 +13,7 @@ export class MissingMarks {
 
   constructor(stated: string[] = []) {
     this.#stated = new Set(stated.map(bare));
-    const readings = stated.map((mark) => [parseNumber(mark, '.'), parseNumber(mark, ',')].find(Number.isFinite));
-    this.#numbers = readings.filter((value) => value !== undefined);
+    this.#numbers = stated.map(readingOf).filter((value) => !Number.isNaN(value));
   }
 
   has(cell: string): boolean {
@@ -26,6 +28,11 @@ export class MissingMarks {
 
   states(cell: string): boolean {
     return this.#stated.has(bare(cell));
+  }
+
+  /** The same, in any spelling of a number. */
+  statesAnyhow(cell: string): boolean {
+    return this.states(cell) || (this.#numbers.length > 0 && this.hasNumber(readingOf(cell)));
   }
 
   /** A stated -999 also stands for -999.0. */

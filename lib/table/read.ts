@@ -56,6 +56,7 @@ async function attempt(table: OpenTable, selection: Selection, least: number[], 
   };
   const sink: RowSink = {
     readsFirstColumn: collector.readsFirstColumn,
+    labelled: collector.labelled,
     add: (row) => guarded(() => collector.add(row)),
     addPlain: native ? (run) => guarded(() => collector.addPlain(run)) : undefined,
   };

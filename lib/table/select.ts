@@ -8,6 +8,7 @@ import { isDate } from './dates.js';
 import { secondsIn } from './elapsed.js';
 import { TableError } from './errors.js';
 import { isOwnName, positionOf } from './header.js';
+import { LabelColumn } from './label-column.js';
 import type { Layout } from './layout.js';
 import { LevelColumn } from './levels.js';
 import type { Selection } from './types.js';
@@ -41,8 +42,8 @@ export function noSuchColumn(absent: string[], { names, header }: Layout, taken:
 }
 
 /** The names that help to find the header. */
-export function knownNames({ numbers = [], ifPresent, columns = [] }: Selection): string[] {
-  return ifPresent ?? [...numbers, ...columns].slice(0, 1);
+export function knownNames({ numbers = [], ifPresent, columns = [], labels = [] }: Selection): string[] {
+  return ifPresent ?? [...numbers, ...columns, ...labels].slice(0, 1);
 }
 
 /** Every column that is asked for by a name of its own. */
@@ -52,10 +53,10 @@ export function askedNames({
   ifPresent = [],
   columns = [],
   categorical = [],
+  labels = [],
 }: Selection): string[] {
-  return [...numbers, ...(weights === undefined ? [] : [weights]), ...ifPresent, ...columns, ...categorical].filter(
-    isOwnName,
-  );
+  const weighing = weights === undefined ? [] : [weights];
+  return [...numbers, ...weighing, ...ifPresent, ...columns, ...categorical, ...labels].filter(isOwnName);
 }
 
 /** The place of a column that must be there. */
@@ -92,25 +93,31 @@ export function selectColumns(layout: Layout, selection: Selection, context: Con
   const weights = selection.weights === undefined ? [] : [indexOf(selection.weights)];
   const columns = (selection.columns ?? []).map(indexOf);
   const categorical = new Set(selection.categorical?.map(indexOf));
+  const labels = new Set(selection.labels?.map(indexOf));
   const asked = [...numbers, ...columns];
-  const again = asked.find((j, at) => asked.indexOf(j) !== at) ?? numbers.find((j) => categorical.has(j));
+  const again =
+    asked.find((j, at) => asked.indexOf(j) !== at) ?? [...numbers, ...labels].find((j) => categorical.has(j));
   if (again !== undefined) throw new TableError(`column ${quoted(names[again])} is asked for twice`);
 
-  const columnAt = (j: number, role: Role, name = names[j]): Column =>
-    categorical.has(j) && (role === 'predictor' || role === 'found')
-      ? new LevelColumn(name, j, context)
-      : quantityAt(layout, j, context, role, name);
+  function columnAt(j: number, role: Role, name = names[j]): Column {
+    const mayBeText = role === 'predictor' || role === 'found';
+    if (mayBeText && labels.has(j)) return new LabelColumn(name, j, context);
+    if (mayBeText && categorical.has(j)) return new LevelColumn(name, j, context);
+    return quantityAt(layout, j, context, role, name);
+  }
   const present = [...(selection.bind?.(names) ?? [])].flatMap(([name, j]) =>
     numbers.includes(j) && names[j] === name ? [] : [columnAt(j, 'number', name)],
   );
+  const predictors = columns.filter((j) => !present.some(({ index }) => index === j));
   const taken = new Set([...asked, ...present.map(({ index }) => index)]);
   const wantsAll = !selection.columns && !selection.ifPresent;
   const isWanted = (j: number): boolean => categorical.has(j) || (wantsAll && names[j] !== '' && !weights.includes(j));
+  const isLeft = (j: number): boolean => (labels.has(j) ? !predictors.includes(j) : !taken.has(j) && isWanted(j));
   return [
     ...numbers.map((j) => columnAt(j, 'number')),
     ...weights.map((j) => columnAt(j, 'weight')),
     ...present,
-    ...columns.filter((j) => !present.some(({ index }) => index === j)).map((j) => columnAt(j, 'predictor')),
-    ...[...names.keys()].filter((j) => !taken.has(j) && isWanted(j)).map((j) => columnAt(j, 'found')),
+    ...predictors.map((j) => columnAt(j, 'predictor')),
+    ...[...names.keys()].filter(isLeft).map((j) => columnAt(j, 'found')),
   ];
 }

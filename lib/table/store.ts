@@ -69,7 +69,7 @@ export class Store {
     this.#end = this.#start + block.length;
   }
 
-  /** It is to be read only at rows that have a number. */
+  /** Until `keepGaps`, it is to be read only at rows that have a number. */
   block(index: number): Block {
     return this.#blocks[index] ?? NONE;
   }
@@ -102,6 +102,11 @@ export class Store {
     this.#blocks[index] = undefined;
   }
 
+  /** Writes NaN below the last number too, for a table that keeps the rows which have none. */
+  keepGaps(): void {
+    this.#last.fill(NaN, Math.max(0, this.#next - this.#start));
+  }
+
   /** Flags the rows that have no number here, and says whether there were any. */
   flagGaps(gaps: Uint8Array): boolean {
     if (this.count === gaps.length) return false;
@@ -115,6 +120,8 @@ export interface Output {
   name: string;
   store: Store;
   level?: number;
+  /** The text that each number stands for. */
+  labels?: string[];
 }
 
 /** So many numbers stay in cache while each column is written across them. */
@@ -160,4 +167,14 @@ export function moveInto(target: Float64Array, output: Output, gaps: Uint8Array)
     target.set(tile, at);
     at += tile.length;
   }
+}
+
+/** A column's text, if it is one of labels. Rows with one label share one string. */
+export function labelsOf(output: Output, gaps: Uint8Array, rows: number): string[] | undefined {
+  const { labels } = output;
+  if (!labels) return undefined;
+  const column = new Array<string>(rows);
+  let at = 0;
+  for (const tile of tilesOf([output], gaps, false)) for (const code of tile) column[at++] = labels[code];
+  return column;
 }

@@ -6,9 +6,9 @@ import type { Store, Totals } from './store.js';
 
 /**
  * What a row's label says: it is a known word for a summary or stands among numbers, it is unlike the other rows', it is
- * a word among words, or nothing.
+ * a word among words, nothing, or that the row is data.
  */
-export type Label = 'summary' | 'unlike' | 'word' | 'none';
+export type Label = 'summary' | 'unlike' | 'word' | 'none' | 'data';
 
 /** The greatest chance at which a last row is left out. A mean lies among its data, and so is far more often met by chance. */
 const MOST_CHANCE: Record<Label, { sum: number; mean: number }> = {
@@ -16,6 +16,7 @@ const MOST_CHANCE: Record<Label, { sum: number; mean: number }> = {
   unlike: { sum: 5, mean: 0.1 },
   word: { sum: 0.05, mean: 2e-3 },
   none: { sum: 0.005, mean: 2e-4 },
+  data: { sum: 0, mean: 0 },
 };
 
 /** What the chance is multiplied by for a sum of only two rows, and for each column of a total that does not add up. */
@@ -168,6 +169,7 @@ class Scan {
     const relations = filled.map((j) => this.#relation(start, row, j));
     const kind = relations.includes('sum') ? 'sum' : 'mean';
     const allowed = MOST_CHANCE[this.labelOf(row)][kind];
+    if (allowed === 0) return undefined;
     const terms = Math.max(...filled.map((j) => this.#totals[j].count - start[j].count));
     if (allowed < Infinity && (terms < 2 || (kind === 'mean' && relations.includes(undefined)))) return undefined;
 

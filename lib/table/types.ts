@@ -49,6 +49,10 @@ export interface Selection {
   columns?: string[];
   /** Columns to read as levels, even if they hold numbers. */
   categorical?: string[];
+  /** Columns to keep as text. One that `numbers` or `bind` has too is read both ways. */
+  labels?: string[];
+  /** Whether a row is kept though it has no number in this column, and has NaN there. */
+  mayLack?: (name: string) => boolean;
   where?: RowFilter;
 }
 
@@ -56,20 +60,23 @@ export interface Selection {
 export type Source =
   | { name: string; type: 'number'; sign?: string }
   | { name: string; type: 'date' }
-  | { name: string; type: 'category'; levels: string[] };
+  | { name: string; type: 'category'; levels: string[] }
+  | { name: string; type: 'label'; levels: string[] };
 
 /** The used columns, and the rows that have a value in each. */
 export interface Table {
   /** Every name in the file. */
   header: string[];
   sources: Source[];
-  /** One for each column of numbers that the sources give. */
+  /** One for each column that the sources give. */
   names: string[];
   rows: number;
   /** What was left out or assumed, a sentence each. */
   notes: string[];
   /** The numbers of column `j`. The table may let its own go, so each column can be taken once. */
   take(j: number, Memory?: ArrayBufferConstructor | SharedArrayBufferConstructor): Float64Array;
+  /** The same for any column: one of labels gives its text. */
+  column(j: number, Memory?: ArrayBufferConstructor | SharedArrayBufferConstructor): Float64Array | string[];
   /**
    * The columns from `start` on, in row-major order, a few rows at a time. Each tile is overwritten by the next.
    * @param keep - False lets the table's own numbers go as they are passed.

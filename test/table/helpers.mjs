@@ -5,8 +5,8 @@ import { saved } from '../cli/helpers.mjs';
 /** Reads a file as the command does, into plain arrays. */
 export async function readFile(file, { target, native, ...flags } = {}) {
   const selection = { ...flags, numbers: target === undefined ? [] : [target] };
-  const { names, rows, notes, take } = await loadTable(file, dialectOf(flags), selection, native);
-  return { rows, notes, columns: Object.fromEntries(names.map((name, j) => [name, [...take(j)]])) };
+  const { names, rows, notes, column } = await loadTable(file, dialectOf(flags), selection, native);
+  return { rows, notes, columns: Object.fromEntries(names.map((name, j) => [name, [...column(j)]])) };
 }
 
 export const read = (content, options) => readFile(saved(content), options);

@@ -68,7 +68,13 @@ test('both readers give one table or one error, whatever the later rows hold', a
   const label = fc.oneof({ arbitrary: fc.constantFrom('ash', 'elm', '"old oak"'), weight: 6 }, odd);
   const rows = fc.array(fc.tuple(label, cell, cell), { maxLength: 12, size: 'max' });
   const dialect = fc.constantFrom(',.', ';,', '\t.', ' .', ' ,', '|.');
-  const options = fc.constantFrom({}, { missing: ['-999'] }, { target: 'a', columns: ['tree'] }, { weights: 'a' });
+  const options = fc.constantFrom(
+    {},
+    { missing: ['-999'] },
+    { target: 'a', columns: ['tree'] },
+    { weights: 'a' },
+    { labels: ['tree', 'a'] },
+  );
   let tables = 0;
   const agree = fc.asyncProperty(rows, dialect, fc.boolean(), options, async (rows, dialect, reversed, options) => {
     const [delimiter, mark] = dialect;
