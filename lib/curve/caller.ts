@@ -1,3 +1,5 @@
+import type { UncheckedColumn } from '../arguments/columns.js';
+
 /** How messages speak to whoever asked for a fit: a program counts rows from 0, and the command's user from 1. */
 export interface Caller {
   /** A row, as in "at index 3". */
@@ -15,3 +17,6 @@ export const PROGRAM: Caller = {
   declaring: 'name it among the parameters',
   unread: [],
 };
+
+/** How a message refers to one of a column's entries. */
+export const entryOf = ({ entry, label }: UncheckedColumn, row: number): string => entry?.(row) ?? `${label}[${row}]`;

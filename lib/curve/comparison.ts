@@ -67,7 +67,10 @@ const NO_WORSE = 1e-3;
  * const { p } = compareFits(await curveFit('y = a*exp(-k*t)', data), await curveFit('y = a*exp(-k*t) + c', data));
  * ```
  */
-export function compareFits<A, B>(simpler: CurveResult<A>, fuller: CurveResult<B>): Comparison {
+export function compareFits<A, B, Responses extends string = never>(
+  simpler: CurveResult<A, Responses>,
+  fuller: CurveResult<B, Responses>,
+): Comparison {
   const [few, many] = [evidenceOf(simpler, 'simpler'), evidenceOf(fuller, 'fuller')];
   if (few.observations.family !== many.observations.family || few.isKnown !== many.isKnown) {
     throw new RangeError('simpler and fuller must have the same family and absoluteSigma');

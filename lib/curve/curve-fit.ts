@@ -1,16 +1,17 @@
 import { tableOf } from '../arguments/columns.js';
 import { wrongType } from '../arguments/errors.js';
 import type { NamedStart, Params } from '../search/space/types.js';
+import { complete } from '../support/work.js';
 import { fitAsBlackBox } from './black-box-fit.js';
 import { PROGRAM } from './caller.js';
 import type { Caller } from './caller.js';
-import { formulaCall } from './formula-call.js';
+import { checkingCall } from './formula-call.js';
 import { fitFormula } from './formula-fit.js';
 import { fitFunction } from './function-fit.js';
 import type { ModelFunction } from './function-fit.js';
 import { checkOptions } from './options.js';
 import type { CurveSolution } from './result.js';
-import type { Columns, CurveOptions, CurveResult } from './types.js';
+import type { Columns, CurveOptions, CurveResult, ResponsesOf } from './types.js';
 
 /**
  * Fits a formula to columns of data, and gives the parameters with their errors. It needs no guess. The fit is native,
@@ -25,12 +26,12 @@ import type { Columns, CurveOptions, CurveResult } from './types.js';
  * const { params, stderr } = await curveFit('y = a * exp(-k * t) + c', { t, y });
  * ```
  */
-export function curveFit<Data extends Columns<Data>>(
-  formula: string,
+export function curveFit<Data extends Columns<Data>, Text extends string = string>(
+  formula: Text,
   data: Data,
   parameters?: NamedStart,
   options?: CurveOptions,
-): Promise<CurveResult>;
+): Promise<CurveResult<Record<string, number>, ResponsesOf<Text, Data>>>;
 /**
  * Fits a function by {@link leastSquares}, on this thread. It is called for each entry of `x`, which may be of any type.
  *
@@ -76,7 +77,7 @@ export async function fitCurve(
   const table = tableOf(data, 'data');
   const given = checkOptions(options);
   if (typeof model === 'function') return fitFunction(model as ModelFunction, table, parameters, given);
-  const call = formulaCall(model, table, parameters ?? {}, given, caller);
+  const call = await complete(checkingCall(model, table, parameters ?? {}, given, caller));
   const discrete = call.parameters.some(({ choices, integer, min, max }) => choices ?? (integer && min < max));
   return discrete || given.journal !== undefined ? fitAsBlackBox(call, table) : fitFormula(call);
 }

@@ -6,28 +6,34 @@ import { Response } from '../fitting/families.js';
 import { CompiledFormula } from '../fitting/native/compiled-formula.js';
 import { COPIED_AT_ONCE } from '../fitting/native/rows.js';
 import { MOST_PARAMETERS } from '../formula/compile.js';
-import { column, constant, namesOf } from '../formula/expression.js';
+import { column, constant, HIDDEN, namesOf } from '../formula/expression.js';
 import { parseFormula } from '../formula/formula.js';
 import type { Formula } from '../formula/formula.js';
-import { clamp, vector } from '../linalg/dense.js';
+import { RESPONSE } from '../formula/responses.js';
+import { clamp, range, vector } from '../linalg/dense.js';
 import { isRecord, labelOf, toParameters } from '../search/space/parameters.js';
 import type { Parameter } from '../search/space/parameters.js';
 import { namedStart } from '../search/space/start.js';
 import type { Start } from '../search/space/start.js';
 import { recordOf } from '../support/records.js';
+import { atOnce } from '../support/work.js';
+import type { Work } from '../support/work.js';
 import type { Caller } from './caller.js';
 import { checkNames } from './names.js';
-import { curveOptions, scaleIn } from './options.js';
+import { curveOptions, scalesIn } from './options.js';
 import type { Options } from './options.js';
+import { ResponseStack } from './responses.js';
 
-/** The column of `sigma` or of the trials. No name in a formula has a backtick. */
-const SCALE = '`scale';
+/** The column of `sigma` or of the trials. */
+const SCALE = `${HIDDEN}scale`;
 
 export interface FormulaCall {
   model: CompiledFormula;
   /** In the order of the model's columns. */
   sources: UncheckedColumn[];
   rows: number;
+  /** The data's row that each of these comes from, unless they are the data's own. `caller` allows for it. */
+  origins?: Uint32Array;
   /** The data's columns that the formula does not use. */
   unused: string[];
   parameters: Parameter[];
@@ -79,13 +85,49 @@ function read(text: string, columns: string[], declared: string[], caller: Calle
   return { formula, named: (declared.length === names.length ? declared : names).map((name) => ({ name })) };
 }
 
-export function formulaCall(
+type FittedRows = Pick<FormulaCall, 'sources' | 'rows' | 'origins' | 'caller'>;
+
+/** The columns that a model reads. Those of several responses are stacked. */
+function* rowsFor(
+  { formula, layout }: CompiledFormula,
+  data: ColumnsByName,
+  scales: (number | UncheckedColumn)[],
+  caller: Caller,
+): Work<FittedRows> {
+  const { equations } = formula;
+  const read = layout.columns.filter((name) => name !== SCALE && name !== RESPONSE);
+  const given = [
+    ...read.map((name) => columnOf(data, name, 'data')),
+    ...scales.filter((one) => typeof one !== 'number'),
+  ];
+  const { entry } = caller;
+  if (entry) for (const source of given) source.entry = (row) => entry(source.name ?? source.label, row);
+  const rows = lengthOf(given);
+  if (rows === 0) throw outOfRange(given[0].label, 'at least one number long', given[0].values);
+  if (equations.length === 1) {
+    // Its result keeps them. Long ones stay the caller's own, so that they add no memory.
+    if (rows * given.length <= COPIED_AT_ONCE)
+      for (const source of given) source.values = numbersOf(source, 0, rows).slice();
+    return { sources: given, rows, caller };
+  }
+
+  const [stack, sources] = [yield* ResponseStack.of(equations, data), new Array<UncheckedColumn>()];
+  const { origins } = stack;
+  if (origins.length === 0) throw new RangeError('every response is NaN in every row, so there is nothing to fit');
+  for (const [j, name] of layout.columns.entries()) {
+    const parts = name === SCALE ? scales : range(equations.length);
+    sources.push(yield* j < read.length ? stack.column(given[j]) : stack.stacked(name, parts));
+  }
+  return { sources, rows: origins.length, origins, caller: stack.callerFor(caller) };
+}
+
+export function* checkingCall(
   text: string,
   data: ColumnsByName,
   given: unknown,
   options: Options,
   caller: Caller,
-): FormulaCall {
+): Work<FormulaCall> {
   if (!isRecord(given)) throw wrongType('parameters', 'an object, such as { k: 0.1 }', given);
   const [columns, declared] = [Object.keys(data), Object.keys(given)];
   const { formula, named } = formulas([text, columns, declared], () => read(text, columns, declared, caller));
@@ -95,7 +137,12 @@ export function formulaCall(
   if (worded) throw wrongType(`the choices of ${labelOf(worded.name)}`, 'numbers in a formula', worded.choices);
 
   const { family } = options;
-  const scale = scaleIn(options, data);
+  const scales = scalesIn(
+    options,
+    data,
+    formula.equations.map(({ target }) => target),
+  );
+  const scale = scales.every((other) => other === scales[0]) ? scales[0] : SCALE;
   const order = parameters.map(({ name }) => name);
   const free = parameters.filter(({ min, max }) => min < max).map(({ name }) => name);
   const n = typeof scale === 'number' ? constant(scale) : column(SCALE);
@@ -104,21 +151,15 @@ export function formulaCall(
     () => new CompiledFormula(formula, new Response(family, formula.left, n), order, free),
   );
   const used = model.layout.columns;
-  const sources = used.map((name) =>
-    name === SCALE && typeof scale !== 'number' ? scale : columnOf(data, name, 'data'),
-  );
-  const { entry } = caller;
-  if (entry) for (const source of sources) source.entry = (row) => entry(source.name ?? source.label, row);
-  const rows = lengthOf(sources);
-  if (rows === 0) throw outOfRange(sources[0].label, 'at least one number long', sources[0].values);
-  // Its result keeps them. Long ones stay the caller's own, so that they add no memory.
-  if (rows * sources.length <= COPIED_AT_ONCE)
-    for (const source of sources) source.values = numbersOf(source, 0, rows).slice();
+  const fitted = yield* rowsFor(model, data, scales, caller);
 
   const starts = vector(parameters.length, (j) => parameters[j].start ?? NaN);
   const start = namedStart(
     parameters.map((parameter) => ({ ...parameter, start: parameter.start ?? clamp(1, parameter.min, parameter.max) })),
   );
   const unused = [...columns.filter((name) => !used.includes(name)), ...caller.unread];
-  return { model, sources, rows, unused, parameters, starts, start, options, caller };
+  return { model, ...fitted, unused, parameters, starts, start, options };
 }
+
+/** The same, with no turn for the event loop. */
+export const formulaCall = (...given: Parameters<typeof checkingCall>): FormulaCall => atOnce(checkingCall(...given));

@@ -1,6 +1,7 @@
 // What the two routes of a formula share: the look at its observations, and its result.
 import type { NamedPoint } from '../evaluators/naming.js';
 import type { NativeRows } from '../fitting/native/rows.js';
+import { namesOf } from '../formula/expression.js';
 import type { Assessment } from '../inference/assessment.js';
 import type { Solution } from '../inference/result.js';
 import type { Caveat } from '../search/run/termination.js';
@@ -14,23 +15,20 @@ import { withCurve } from './result.js';
 import type { CurveSolution } from './result.js';
 
 export function observationsOf({ model, caller }: FormulaCall, rows: NativeRows): Work<Observations> {
-  return observe(model.response, rows, model.layout.columns, (row) => `${model.formula.target} ${caller.place(row)}`);
+  const { target, equations } = model.formula;
+  const entry = (row: number): string => `${target} ${caller.place(row)}`;
+  return observe(model.response, rows, model.layout.columns, entry, equations.length);
 }
 
-/** Adds to a warning of undetermined parameters that a short name may have been a slip after all. */
-export function withHints(end: Assessment, { parameters, unused }: FormulaCall): Assessment {
-  const hinted = (caveat: Caveat): Caveat => ({
-    ...caveat,
-    detail: hintsFor(
-      caveat.coordinates.map((j) => parameters[j].name),
-      unused,
-    ).join(' '),
-  });
-  return {
-    ...end,
-    message: end.message,
-    caveats: end.caveats?.map((caveat) => (caveat.code === 'undetermined' ? hinted(caveat) : caveat)),
+/** Gives each warning the data's own row, and adds to one of undetermined parameters that a name may be a slip. */
+export function withHints(end: Assessment, { parameters, unused, origins }: FormulaCall): Assessment {
+  const hinted = (caveat: Caveat): Caveat => {
+    const { code, coordinates, row } = caveat;
+    if (code !== 'undetermined') return origins && row !== undefined ? { ...caveat, row: origins[row] } : caveat;
+    const names = coordinates.map((j) => parameters[j].name);
+    return { ...caveat, detail: hintsFor(names, unused).join(' ') };
   };
+  return { ...end, message: end.message, caveats: end.caveats?.map(hinted) };
 }
 
 export function formulaSolution(
@@ -41,11 +39,11 @@ export function formulaSolution(
 ): CurveSolution {
   const { formula, layout } = model;
   const params = solution.result.params as NamedPoint;
-  const curve = formulaCurve(
-    formula.right,
-    layout.parameters,
-    Float64Array.from(layout.parameters, (name) => Number(params[name])),
+  const x = Float64Array.from(layout.parameters, (name) => Number(params[name]));
+  const curves = new Map(
+    formula.equations.map(({ target, right }) => [target, formulaCurve(right, layout.parameters, x)]),
   );
-  const inputs = (): typeof sources => curve.inputs().map((name) => sources[layout.columns.indexOf(name)]);
-  return withCurve(solution, options, { curve, inputs, observations, squares });
+  const inputs = (): typeof sources =>
+    (curves.size > 1 ? [] : namesOf('column', formula.right)).map((name) => sources[layout.columns.indexOf(name)]);
+  return withCurve(solution, options, { curves, inputs, observations, squares });
 }

@@ -132,7 +132,7 @@ export async function fitFunction(
   Object.assign(result, { params: result.params ?? result.x.slice() });
   const squares = result.residuals.length > 0 ? dot(result.residuals, result.residuals) : NaN;
   return withCurve(solution, options, {
-    curve: functionCurve(model, names, estimate),
+    curves: new Map([['y', functionCurve(model, names, estimate)]]),
     inputs: () => [{ values: rows }],
     observations,
     squares,

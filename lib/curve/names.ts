@@ -1,7 +1,7 @@
 // A name that is no column is a parameter, so a misspelt column would be fitted without a murmur. These checks catch it.
 import { describe } from '../arguments/errors.js';
 import { editDistance, hinted, nearest } from '../arguments/options.js';
-import { namesOf } from '../formula/expression.js';
+import { namesOf, nodesOf } from '../formula/expression.js';
 import type { Formula } from '../formula/formula.js';
 import { mistake } from '../formula/syntax.js';
 import type { Caller } from './caller.js';
@@ -63,7 +63,7 @@ export function checkNames(
   declared: readonly string[],
   { declaring }: Caller,
 ): void {
-  const { text, left, right, positions } = formula;
+  const { text, left, right, equations, positions } = formula;
   const refuse = (name: string, column: string | undefined, rest: string): never => {
     const hint = column === undefined ? '.' : `: did you mean ${written(column)}?`;
     throw mistake(text, positions.get(name) ?? 0, `${describe(name)} is not a column${hint} ${rest}`, TypeError);
@@ -88,13 +88,25 @@ export function checkNames(
       `The left side may have only columns. ${listing(columns)}`,
     );
   }
-  if (!left.varies) throw mistake(text, 0, 'the left side needs a column', TypeError);
+  // A misspelt response would pass for a definition that nothing uses.
+  const nodes = new Set(nodesOf(left, right));
+  for (const [name, meaning] of formula.definitions) {
+    const meant = meaning.varies && !nodes.has(meaning) ? nearest(name, unused) : undefined;
+    if (meant !== undefined && editDistance(plain(name), plain(meant)) <= 1)
+      refuse(name, meant, 'Nothing uses it as a definition');
+  }
+  if (equations.some((equation) => !equation.left.varies))
+    throw mistake(text, 0, 'the left side needs a column', TypeError);
   for (const name of undeclared) {
     const meant = columns.find((column) => isSlip(name, column, used.includes(column)));
     if (meant !== undefined) refuse(name, meant, `If it is a parameter, ${declaring}`);
   }
-  // A lone parameter is the fit of a mean.
-  if (!right.varies && undeclared.length > 0 && parameters.length > 1) {
+  // A lone parameter for each response is the fit of its mean.
+  if (
+    !equations.some((equation) => equation.right.varies) &&
+    undeclared.length > 0 &&
+    parameters.length > equations.length
+  ) {
     const [name, meant] = likeliest(undeclared, unused);
     refuse(name, meant, `The right side has no column at all. ${listing(columns)}`);
   }

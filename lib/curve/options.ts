@@ -8,6 +8,7 @@ import { FAMILIES, hasTrials, isQuasi, LAWS } from '../fitting/families.js';
 import type { Family } from '../fitting/families.js';
 import { checkRobustScale, residualOptions } from '../least-squares/options.js';
 import { runOptions } from '../search/run/options.js';
+import { isRecord } from '../search/space/parameters.js';
 
 export const curveOptions = {
   ...residualOptions,
@@ -56,3 +57,27 @@ export function scaleOf(
 
 export const scaleIn = (options: Options, data: ColumnsByName): number | UncheckedColumn =>
   scaleOf(scaleName(options.family), options[scaleName(options.family)], data);
+
+/** An option's value for each response. It is one for all, or an object by response. */
+export function forEachResponse(name: string, given: unknown, responses: readonly string[]): unknown[] {
+  if (!isRecord(given)) return responses.map(() => given);
+  const stray = Object.keys(given).find((key) => !responses.includes(key));
+  if (stray !== undefined)
+    throw new TypeError(`${name} names ${describe(stray)}, which is not a response${hinted(stray, responses)}`);
+  return responses.map((response) => {
+    if (Object.hasOwn(given, response) && given[response] !== undefined) return given[response];
+    throw new TypeError(`${name} has nothing for the response ${describe(response)}`);
+  });
+}
+
+/** The `sigma` or the trials of each response. */
+export function scalesIn(
+  options: Options,
+  data: ColumnsByName,
+  responses: readonly string[],
+): (number | UncheckedColumn)[] {
+  const name = scaleName(options.family);
+  return forEachResponse(name, options[name], responses).map((given, k) =>
+    scaleOf(isRecord(options[name]) ? `${name}.${responses[k]}` : name, given, data),
+  );
+}

@@ -1,20 +1,24 @@
 // What a curve's result has beyond that of leastSquares, whichever route made it.
 import type { UncheckedColumn } from '../arguments/columns.js';
+import { parseOptions } from '../arguments/options.js';
 import { LAWS } from '../fitting/families.js';
 import type { Assessment } from '../inference/assessment.js';
 import { withMethods } from '../inference/result.js';
 import type { Solution } from '../inference/result.js';
-import { band } from './bands.js';
+import { band, bandOptions } from './bands.js';
 import type { FittedCurve } from './bands.js';
 import { criteriaOf, recordEvidence } from './comparison.js';
 import { Inversion, invert } from './invert.js';
 import type { Observations } from './observations.js';
-import { scaleName } from './options.js';
+import { forEachResponse, scaleName } from './options.js';
 import type { Options } from './options.js';
 import { predict } from './predict.js';
 import type { Curve } from './predict.js';
 
 export interface CurveSolution extends Solution {
+  /** The curve of each response, by the name of its left side. */
+  curves: ReadonlyMap<string, FittedCurve>;
+  /** The first of them. */
   fitted: FittedCurve;
 }
 
@@ -38,19 +42,34 @@ function spanOf(inputs: readonly Pick<UncheckedColumn, 'values'>[]): [number, nu
   return least <= most ? [least, most] : undefined;
 }
 
-function methodsOf(fitted: FittedCurve): object {
+function methodsOf(curves: CurveSolution['curves']): object {
+  const [responses, all] = [[...curves.keys()], [...curves.values()]];
+  const shaped = (values: unknown[]): unknown =>
+    values.length === 1 ? values[0] : Object.fromEntries(values.map((value, k) => [responses[k], value]));
   let inversion: Inversion | undefined;
   return {
-    predict: (columns: unknown) => predict(fitted.curve, columns),
-    band: (columns: unknown, level: unknown, options: unknown) => band(fitted, columns, level, options),
-    invert: (reading: unknown, level: unknown, options: unknown) =>
-      invert((inversion ??= new Inversion(fitted)), reading, level, options),
+    predict: (columns: unknown) => shaped(all.map(({ curve }) => predict(curve, columns))),
+    band(columns: unknown, level: unknown, given: unknown) {
+      const options = parseOptions(bandOptions, given);
+      const [sigma, trials] = (['sigma', 'trials'] as const).map((name) =>
+        forEachResponse(name, options[name], responses),
+      );
+      return shaped(
+        all.map((fitted, k) => band(fitted, columns, level, { ...options, sigma: sigma[k], trials: trials[k] })),
+      );
+    },
+    invert(reading: unknown, level: unknown, options: unknown) {
+      if (all.length > 1)
+        throw new TypeError(`only a curve of one response can be inverted, and this model has ${responses.join(', ')}`);
+      return invert((inversion ??= new Inversion(all[0])), reading, level, options);
+    },
   };
 }
 
 export interface CurveParts {
-  curve: Curve;
-  /** The columns that it was fitted to. */
+  /** By response. */
+  curves: ReadonlyMap<string, Curve>;
+  /** The columns that they were fitted to. */
   inputs: () => readonly Pick<UncheckedColumn, 'values'>[];
   observations: Observations;
   /** The sum of the squares of the residuals. */
@@ -60,20 +79,24 @@ export interface CurveParts {
 export function withCurve(
   solution: Solution,
   options: Options,
-  { curve, inputs, observations, squares }: CurveParts,
+  { curves: drawn, inputs, observations, squares }: CurveParts,
 ): CurveSolution {
   const { result, estimate } = solution;
   const [{ family, absoluteSigma = false, robust }, errors] = [options, estimate.uncertainty];
-  const { [scaleName(family)]: given = 1 } = options;
-  const scale = typeof given === 'number' || typeof given === 'string' ? given : undefined;
-  const fitted = { curve, errors, family, scale, span: () => spanOf(inputs()) };
+  const scales = forEachResponse(scaleName(family), options[scaleName(family)] ?? 1, [...drawn.keys()]);
+  const curves = new Map(
+    Array.from(drawn, ([response, curve], k): [string, FittedCurve] => {
+      const scale = typeof scales[k] === 'number' || typeof scales[k] === 'string' ? scales[k] : undefined;
+      return [response, { curve, errors, family, scale, span: () => spanOf(inputs()) }];
+    }),
+  );
   const { fun, dof } = result;
   const dispersion = (errors?.deviation ?? NaN) ** 2;
   const evidence = { observations, fun, dof, isKnown: absoluteSigma, dispersion, isRobust: robust !== undefined };
   recordEvidence(result, evidence);
   withMethods(
     Object.assign(result, { r2: 1 - squares / observations.nullCost }, criteriaOf(evidence)),
-    methodsOf(fitted),
+    methodsOf(curves),
   );
-  return { ...solution, fitted };
+  return { ...solution, curves, fitted: [...curves.values()][0] };
 }

@@ -8,12 +8,14 @@ import type { Family } from '../fitting/families.js';
 import { namesOf } from '../formula/expression.js';
 import { CONSTANTS, namesIn, parseFormula } from '../formula/formula.js';
 import type { Formula } from '../formula/formula.js';
-import { labelOf } from '../search/space/parameters.js';
+import { isRecord, labelOf } from '../search/space/parameters.js';
 import { Propagation } from '../statistics/propagation.js';
 import type { Sensitivities } from '../statistics/propagation.js';
 import type { FittedCurve } from './bands.js';
 import { formulaCurve } from './predict.js';
 import type { CurveSolution } from './result.js';
+
+type Scale = FittedCurve['scale'];
 
 export interface SavedCurve {
   formula: string;
@@ -23,7 +25,8 @@ export interface SavedCurve {
   /** The names that its statements define. */
   defined?: string[];
   family: Family;
-  scale?: number | string;
+  /** With several responses, it is an object by response. */
+  scale?: Scale | Record<string, Scale>;
   span?: [number, number];
   /** `parameters` gives the order of the rows. With no `dof`, the dispersion is known. */
   errors?: Sensitivities & { parameters: string[]; deviation: number; dof?: number };
@@ -39,7 +42,7 @@ function savedErrors({ sensitivities, deviation, tailDof }: Propagation, paramet
 
 export function savedCurve(
   { text, definitions }: Formula,
-  { result, estimate, fitted }: CurveSolution,
+  { result, estimate, curves, fitted }: CurveSolution,
   columns: readonly string[],
 ): SavedCurve {
   const some = (names: string[]): string[] | undefined => (names.length > 0 ? names : undefined);
@@ -50,7 +53,7 @@ export function savedCurve(
     shadowed: some(namesIn(text).filter((name) => CONSTANTS.has(name) && columns.includes(name))),
     defined: some([...definitions.keys()]),
     family,
-    scale,
+    scale: curves.size > 1 ? Object.fromEntries(Array.from(curves, ([name, one]) => [name, one.scale])) : scale,
     span: fitted.span(),
     errors: errors && savedErrors(errors, estimate.space.naming?.map(({ name }) => name) ?? []),
   };
@@ -70,8 +73,13 @@ function openErrors(fields: JsonObject, size: number): Propagation {
   return new Propagation(sensitivities, check.nonNegative(fields.deviation, 'errors.deviation'), dof);
 }
 
+function openScale({ scale }: JsonObject, response: string): Scale {
+  const own = isRecord(scale) ? (Object.hasOwn(scale, response) ? scale[response] : undefined) : scale;
+  return typeof own === 'string' ? own : optional(check.positive)(own, 'scale');
+}
+
 /** Checks a saved curve. */
-export function openCurve(saved: JsonObject): { formula: Formula; fitted: FittedCurve } {
+export function openCurve(saved: JsonObject): { formula: Formula } & Pick<CurveSolution, 'curves' | 'fitted'> {
   const params = object(saved.params, 'params');
   const [shadowed = [], defined = []] = ['shadowed', 'defined'].map((name) =>
     optional(listOf(check.text))(saved[name], name),
@@ -86,12 +94,16 @@ export function openCurve(saved: JsonObject): { formula: Formula; fitted: Fitted
   if (new Set(names).size < names.length) throw new RangeError('errors.parameters has a name twice');
   const x = Float64Array.from(names, (name) => check.finite(params[name], labelOf(name)));
   const span = optional(listOf(check.finite, 2))(saved.span, 'span') as [number, number] | undefined;
-  const fitted: FittedCurve = {
-    curve: formulaCurve(formula.right, names, x),
+  const common = {
     errors: errors && names.length > 0 ? openErrors(errors, names.length) : undefined,
     family: optional(check.oneOf(...FAMILIES))(saved.family, 'family') ?? 'gaussian',
-    scale: typeof saved.scale === 'string' ? saved.scale : optional(check.positive)(saved.scale, 'scale'),
     span: () => span,
   };
-  return { formula, fitted };
+  const curves = new Map(
+    formula.equations.map(({ target, right }): [string, FittedCurve] => [
+      target,
+      { ...common, curve: formulaCurve(right, names, x), scale: openScale(saved, target) },
+    ]),
+  );
+  return { formula, curves, fitted: [...curves.values()][0] };
 }

@@ -28,6 +28,11 @@ export interface Applied {
   peak?: { offset: Expression; widths: Expression[] };
 }
 
+/** Begins the name of a column of our own. No name in a formula has a backtick. */
+export const HIDDEN = '`';
+
+export const isHidden = (name: string): boolean => name.startsWith(HIDDEN);
+
 export const constant = (value: number): Constant => ({ kind: 'constant', value, varies: false });
 export const column = (name: string): Variable => ({ kind: 'column', name, varies: true });
 export const parameter = (name: string): Variable => ({ kind: 'parameter', name, varies: false });
@@ -63,9 +68,10 @@ export function* listing(roots: Expression[]): Work<Expression[]> {
 
 export const nodesOf = (...roots: Expression[]): Expression[] => atOnce(listing(roots));
 
-/** The names of the columns or the parameters, as they first appear. */
+/** The names of the columns or the parameters, as they first appear. Ours come last: starts are sought along the first. */
 export function namesOf(kind: Variable['kind'], ...roots: Expression[]): string[] {
-  return [...new Set(nodesOf(...roots).flatMap((node) => (node.kind === kind ? [node.name] : [])))];
+  const names = new Set(nodesOf(...roots).flatMap((node) => (node.kind === kind ? [node.name] : [])));
+  return [...names].sort((a, b) => Number(isHidden(a)) - Number(isHidden(b)));
 }
 
 /** An expression in one variable, as a function of it. */

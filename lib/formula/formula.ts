@@ -1,20 +1,26 @@
-// A model's statements: one equation, and the definitions that it uses.
+// A model's statements: an equation for each response, and the definitions that they use.
 import { describe } from '../arguments/errors.js';
 import { checkSize, expressionOf } from './build.js';
 import type { Scope } from './build.js';
 import { column, constant, parameter } from './expression.js';
 import type { Expression } from './expression.js';
+import { RESPONSE, selectedBy } from './responses.js';
 import { identifiersIn, mistake, parseStatements } from './syntax.js';
 import type { Statement, Syntax } from './syntax.js';
 
-export interface Formula {
-  text: string;
-  /** The left side as it was typed. */
+export interface Equation {
+  /** The left side as it was typed, which names the response. */
   target: string;
   /** Whether it was typed at all. If not, it is the column y. */
   hasLeft: boolean;
   left: Expression;
   right: Expression;
+}
+
+/** With several responses, its own sides are those of the equation that the column {@link RESPONSE} selects. */
+export interface Formula extends Equation {
+  text: string;
+  equations: Equation[];
   /** What each defined name stands for. The sides have them written out. */
   definitions: Map<string, Expression>;
   /** Where each name first stands. */
@@ -53,29 +59,56 @@ function usedAmong(statements: Statement[]): (statement: Statement) => boolean {
   return (statement) => used.has(nameOf(statement) ?? '');
 }
 
-/** The statement that is fitted. Any other defines a name. */
-function equationAmong(text: string, statements: Statement[], isColumn: (name: string) => boolean): Statement {
+/** A fit of each response's mean is one program, which has room for no more. */
+const MOST_RESPONSES = 200;
+
+function checkEquations(text: string, equations: Statement[]): void {
+  for (const [k, equation] of equations.entries()) {
+    const { left, right } = equation;
+    const { at } = left ?? right;
+    if (k > 0 && !(left && equations[0].left)) {
+      const complaint =
+        'this is a second equation, so each needs a left side. A line that goes on begins or ends with an operator';
+      throw mistake(text, at, complaint);
+    }
+    if (k === MOST_RESPONSES) throw mistake(text, at, `there are more than ${MOST_RESPONSES} equations`, RangeError);
+    if (equations.slice(0, k).some((other) => labelOf(other) === labelOf(equation))) {
+      throw mistake(text, at, `this is a second equation for ${describe(labelOf(equation))}`);
+    }
+    if (!left && right.type === 'BinaryExpression' && right.operator === '==') {
+      throw mistake(text, text.indexOf('==', at), 'the sides are separated by a single =');
+    }
+  }
+}
+
+/** The statements that are fitted. Any other defines a name. */
+function equationsAmong(statements: Statement[], isColumn: (name: string) => boolean): Statement[] {
   const isUsed = usedAmong(statements);
   const unused = statements.filter((statement) => !isUsed(statement));
-  const [first, second] = unused.filter((statement) => {
+  const equations = unused.filter((statement) => {
     const name = nameOf(statement);
     return name === undefined || isColumn(name);
-  }) as (Statement | undefined)[];
-  if (second) {
-    const complaint =
-      'this is a second equation. A definition has a new name on its left, and a line that goes on begins or ends with an operator';
-    throw mistake(text, (second.left ?? second.right).at, complaint);
-  }
-  return first ?? unused.at(-1) ?? statements[statements.length - 1];
+  });
+  return equations.length > 0 ? equations : [unused.at(-1) ?? statements[statements.length - 1]];
+}
+
+/** The one equation that stands for all of these. */
+export function combined(equations: readonly Equation[]): Equation {
+  const [left, right] = (['left', 'right'] as const).map((side) =>
+    selectedBy(
+      RESPONSE,
+      equations.map((equation) => equation[side]),
+    ),
+  );
+  [left, right].forEach(checkSize);
+  return { ...equations[0], left, right, ...(equations.length > 1 && { target: 'the left side' }) };
 }
 
 /** Reads a model. Its text is only ever data: nothing here or in the addon makes code of it. */
 export function parseFormula(text: string, isColumn: (name: string) => boolean): Formula {
   const statements = parseStatements(text);
-  const equation = equationAmong(text, statements, isColumn);
-  if (!equation.left && equation.right.type === 'BinaryExpression' && equation.right.operator === '==') {
-    throw mistake(text, text.indexOf('==', equation.right.at), 'the sides are separated by a single =');
-  }
+  const fitted = equationsAmong(statements, isColumn);
+  checkEquations(text, fitted);
   const positions = new Map<string, number>();
   for (const { left, right } of statements) {
     for (const { name, at } of [...(left ? identifiersIn(left) : []), ...identifiersIn(right)]) {
@@ -84,7 +117,7 @@ export function parseFormula(text: string, isColumn: (name: string) => boolean):
   }
 
   const bodies = new Map<string, Syntax>();
-  for (const statement of statements.filter((one) => one !== equation)) {
+  for (const statement of statements.filter((one) => !fitted.includes(one))) {
     const name = nameOf(statement) ?? '';
     if (bodies.has(name)) throw mistake(text, statement.left?.at ?? 0, `${describe(name)} is defined twice`);
     bodies.set(name, statement.right);
@@ -102,13 +135,15 @@ export function parseFormula(text: string, isColumn: (name: string) => boolean):
     return meaning;
   }
 
-  const left = equation.left ? expressionOf(text, equation.left, { named }) : named('y', 0);
-  const right = expressionOf(text, equation.right, { named });
+  const equations = fitted.map((statement) => ({
+    target: labelOf(statement) ?? 'y',
+    hasLeft: statement.left !== undefined,
+    left: statement.left ? expressionOf(text, statement.left, { named }) : named('y', 0),
+    right: expressionOf(text, statement.right, { named }),
+  }));
   for (const [name, { at }] of bodies) named(name, at);
-  if (!equation.left && !positions.has('y')) positions.set('y', 0);
-  [left, right].forEach(checkSize);
-  const target = labelOf(equation) ?? 'y';
-  return { text, target, hasLeft: equation.left !== undefined, left, right, definitions, positions };
+  if (!equations[0].hasLeft && !positions.has('y')) positions.set('y', 0);
+  return { ...combined(equations), text, equations, definitions, positions };
 }
 
 /** Every name that could be a column. It throws for any mistake that does not depend on which are. */

@@ -58,6 +58,7 @@ test.each([
   'fit',
   'tables',
   'parameters',
+  'shared',
   'curves',
   'warnings',
   'uncertainty',

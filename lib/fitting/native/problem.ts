@@ -1,5 +1,5 @@
 import { compile } from '../../formula/compile.js';
-import { column, namesOf } from '../../formula/expression.js';
+import { column, isHidden, namesOf } from '../../formula/expression.js';
 import type { Turn } from '../../kernels/turns.js';
 import { dot, range, vector } from '../../linalg/dense.js';
 import { safeNorm } from '../../linalg/qr.js';
@@ -211,7 +211,7 @@ export class NativeProblem implements FitProblem {
   *brokenRow(x: Float64Array): Search<BrokenRow | undefined> {
     const { model } = this;
     const { right } = model.formula;
-    const names = namesOf('column', right);
+    const names = namesOf('column', right).filter((name) => !isHidden(name));
     const program = compile([model.residual, right, ...names.map(column)], model.layout);
     const broken = yield* this.rows.find(program, this.space.outward(x), (value) => !Number.isFinite(value));
     if (!broken) return undefined;
