@@ -28,9 +28,11 @@ export function sourceOf(values: unknown, label: string): UncheckedColumn {
   throw wrongType(label, 'an array of numbers, or a typed array', values);
 }
 
+export const columnLabel = (name: string, tableName: string): string =>
+  /^[\w$]+$/.test(name) ? `${tableName}.${name}` : `${tableName}[${describe(name)}]`;
+
 export function columnOf(table: ColumnsByName, name: string, tableName: string): UncheckedColumn {
-  const label = /^[\w$]+$/.test(name) ? `${tableName}.${name}` : `${tableName}[${describe(name)}]`;
-  return { name, ...sourceOf(Object.hasOwn(table, name) ? table[name] : undefined, label) };
+  return { name, ...sourceOf(Object.hasOwn(table, name) ? table[name] : undefined, columnLabel(name, tableName)) };
 }
 
 /** The number of rows, which all must share. */

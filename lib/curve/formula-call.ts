@@ -25,7 +25,7 @@ import type { Options } from './options.js';
 import { ResponseStack } from './responses.js';
 
 /** The column of `sigma` or of the trials. */
-const SCALE = `${HIDDEN}scale`;
+export const SCALE = `${HIDDEN}scale`;
 
 export interface FormulaCall {
   model: CompiledFormula;
@@ -43,6 +43,8 @@ export interface FormulaCall {
   start: Start;
   options: Options;
   caller: Caller;
+  /** Where a search for the lowest minimum and its twin has ended, if one was made elsewhere. */
+  found?: Float64Array;
 }
 
 /** A server fits a few formulas over and over, and compiling one takes longer than a small fit. */

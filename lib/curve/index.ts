@@ -2,6 +2,16 @@ export type { Family } from '../fitting/families.js';
 export type { Band } from '../statistics/propagation.js';
 export { compareFits } from './comparison.js';
 export { curveFit } from './curve-fit.js';
+export { curveFitEach } from './each/index.js';
+export type {
+  CurveFits,
+  EachColumns,
+  EachMatrix,
+  EachOptions,
+  EachProgress,
+  EachScale,
+  EachStart,
+} from './each/index.js';
 export type {
   BandOptions,
   ByResponse,

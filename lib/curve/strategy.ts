@@ -31,7 +31,7 @@ import { Conventions } from './twins/conventions.js';
 import { exchanged, Twins } from './twins/twins.js';
 
 /** The rows that starts are tried on, and the stretches whose extremes join them. */
-const [SAMPLED, STRETCHES] = [1000, 32];
+export const [SAMPLED, STRETCHES] = [1000, 32];
 
 /** How many of the sample's minima are tried on all the rows, if their sums are within so many times the best. */
 const [FINALISTS, CONTENDING] = [3, 1.5];
@@ -90,6 +90,7 @@ export class FormulaStrategy {
   *#first(): Search<LocalFit> {
     const { problem, call } = this;
     const { parameters, options, starts, start } = call;
+    if (call.found) return yield* localFit(problem, problem.space.inward(call.found), options);
     const guessed = !starts.some(Number.isNaN);
     const anywhere = starts.map((_, j) => (parameters[j].min === parameters[j].max ? parameters[j].min : NaN));
     if (options.global)
@@ -219,7 +220,8 @@ export class FormulaStrategy {
     const { problem, call } = this;
     const { space } = problem;
     const unchanged = { fit: found, caveats: [] };
-    if (found.status === 'notFinite' || !(this.#found ?? this.#hasStrayed(space.outward(found.x)))) return unchanged;
+    if (call.found || found.status === 'notFinite') return unchanged;
+    if (!(this.#found ?? this.#hasStrayed(space.outward(found.x)))) return unchanged;
     const conventions = new Conventions(problem.solver, yield* this.#sampled(), call.starts);
     const fit = yield* this.#restated(found, conventions);
     const { uncertainty } = yield* this.#assess(fit);

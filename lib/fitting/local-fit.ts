@@ -14,7 +14,7 @@ export interface LossChoice {
 }
 
 /** A robust scale has settled when a pass changes it by less than this share, as one does within so many passes. */
-const SETTLED = { share: 1e-4, passes: 50 };
+export const SETTLED = { share: 1e-4, passes: 50 };
 
 /** A scale that is off by this share after the whole fit belongs to another minimum. So many of those are followed. */
 const OUTDATED = { share: 0.05, times: 5 };

@@ -1,8 +1,8 @@
 // M-estimation. A robust fit minimises Σ c²·ρ((r/c)²) for a scale c, with ρ as SciPy defines it.
 import { oneOf } from '../arguments/checks.js';
 import { gradient } from '../formula/derivatives.js';
-import { apply, asFunction, parameter } from '../formula/expression.js';
-import type { Expression } from '../formula/expression.js';
+import { apply, asFunction, over, parameter, substituted, times } from '../formula/expression.js';
+import type { Expression, Operand } from '../formula/expression.js';
 import { parseExpression } from '../formula/formula.js';
 import { median } from '../linalg/dense.js';
 import { NORMAL_MEDIAN } from '../search/derivatives/noise.js';
@@ -25,13 +25,48 @@ const LOSSES: Record<RobustLoss, { rho: string; tuning: number }> = {
   cauchy: { rho: 'log1p(z)', tuning: 2.385 },
 };
 
-/** ρ and its first two derivatives. */
-const compiled: Partial<Record<RobustLoss, ((z: number) => number)[]>> = {};
-
-function derivativesOf(loss: RobustLoss): ((z: number) => number)[] {
+/** ρ and its first two derivatives, in the parameter z. */
+function derivativesOf(loss: RobustLoss): Expression[] {
   const rho = parseExpression(LOSSES[loss].rho, { z: parameter('z') });
   const [slope] = gradient(rho, ['z']);
-  return [rho, slope, ...gradient(slope, ['z'])].map(asFunction);
+  return [rho, slope, ...gradient(slope, ['z'])];
+}
+
+const compiled: Partial<Record<RobustLoss, ((z: number) => number)[]>> = {};
+
+const squaredOver = (residual: Expression, scale: Operand): Expression => apply('pow', over(residual, scale), 2);
+
+/** The residual, shrunk so that its square is its loss. A solver of plain least squares then minimises the cost. */
+export function shrunk(loss: RobustLoss, residual: Expression, scale: Operand): Expression {
+  // Below this ρ(z)/z is 1, and at 0 it would be 0/0.
+  const z = apply('max', squaredOver(residual, scale), Number.EPSILON);
+  return parseExpression(`r*sqrt((${LOSSES[loss].rho})/z)`, { r: residual, z });
+}
+
+/** Half the second and half the first derivative of a residual's loss, as formulas. */
+export function curvatureAndInfluence(loss: RobustLoss, residual: Expression, scale: Operand): Expression[] {
+  const z = squaredOver(residual, scale);
+  const [, slope, bend] = derivativesOf(loss).map((term) => substituted(term, () => z));
+  return [apply('add', slope, times(2, times(z, bend))), times(slope, residual)];
+}
+
+/** The sums over some residuals of their curvatures, of the squares of those, and of the squares of their influences. */
+export interface RobustSums {
+  count: number;
+  curvature: number;
+  curvatureSquared: number;
+  influenceSquared: number;
+}
+
+/**
+ * What stands for the sum of squares in the covariance, beside the Jacobian without robust weights (Huber, Robust
+ * Statistics, 1981, section 7.6). Outliers do not inflate it.
+ */
+export function effectiveSquares(sums: RobustSums, parameters: number): number {
+  const { count } = sums;
+  const [mean, meanSquare] = [sums.curvature / count, sums.curvatureSquared / count];
+  const correction = 1 + (parameters / count) * (meanSquare / mean ** 2 - 1);
+  return mean > Number.EPSILON ? sums.influenceSquared * (correction / mean) ** 2 : Infinity;
 }
 
 /** A robust loss at one scale. */
@@ -44,7 +79,7 @@ export class ScaledLoss implements Robust {
     readonly loss: RobustLoss,
     readonly scale: number,
   ) {
-    [this.#rho, this.#slope, this.#bend] = compiled[loss] ??= derivativesOf(loss);
+    [this.#rho, this.#slope, this.#bend] = compiled[loss] ??= derivativesOf(loss).map(asFunction);
   }
 
   /** Twice SciPy's `cost`. For small residuals it is their sum of squares. */
@@ -63,38 +98,27 @@ export class ScaledLoss implements Robust {
     return this.#slope(z) + 2 * z * this.#bend(z);
   }
 
-  /** The residual, shrunk so that its square is its loss. A solver of plain least squares then minimises the cost. */
-  shrunk(residual: Expression): Expression {
-    // Below this ρ(z)/z is 1, and at 0 it would be 0/0.
-    const z = apply('max', apply('pow', apply('divide', residual, this.scale), 2), Number.EPSILON);
-    return parseExpression(`r*sqrt((${LOSSES[this.loss].rho})/z)`, { r: residual, z });
-  }
-
-  /**
-   * What stands for the sum of squares in the covariance, beside the Jacobian without robust weights (Huber, Robust
-   * Statistics, 1981, section 7.6). Outliers do not inflate it.
-   */
   effectiveSquares(residuals: Float64Array, parameters: number): number {
-    const count = residuals.length;
-    let [influence, mean, meanSquare] = [0, 0, 0];
+    const sums = { count: residuals.length, curvature: 0, curvatureSquared: 0, influenceSquared: 0 };
     for (const residual of residuals) {
       const curvature = this.curvature(residual);
-      influence += (this.weight(residual) * residual) ** 2;
-      mean += curvature / count;
-      meanSquare += curvature ** 2 / count;
+      sums.curvature += curvature;
+      sums.curvatureSquared += curvature ** 2;
+      sums.influenceSquared += (this.weight(residual) * residual) ** 2;
     }
-    const correction = 1 + (parameters / count) * (meanSquare / mean ** 2 - 1);
-    return mean > Number.EPSILON ? influence * (correction / mean) ** 2 : Infinity;
+    return effectiveSquares(sums, parameters);
   }
 }
 
-/**
- * A scale for the loss, from the median size of the residuals. As many of the smallest as there are parameters, less
- * one, are left out, since a fit can make those 0. It is always finite and above 0.
- */
+/** A scale for the loss, from the median and the largest of the residuals' sizes. It is always finite and above 0. */
+export function scaleFor(loss: RobustLoss, middle: number, largest: number): number {
+  const scale = LOSSES[loss].tuning * Math.max(middle / NORMAL_MEDIAN, Number.EPSILON * largest);
+  return scale > 0 && scale < Infinity ? scale : 1;
+}
+
+/** As many of the smallest residuals as there are parameters, less one, are left out, since a fit can make those 0. */
 export function estimateScale(loss: RobustLoss, residuals: Float64Array, parameters: number): number {
   const sorted = residuals.map(Math.abs).sort();
   const sizes = sorted.subarray(Math.max(0, Math.min(parameters, sorted.length) - 1));
-  const scale = LOSSES[loss].tuning * Math.max(median(sizes) / NORMAL_MEDIAN, Number.EPSILON * sizes[sizes.length - 1]);
-  return scale > 0 && scale < Infinity ? scale : 1;
+  return scaleFor(loss, median(sizes), sizes[sizes.length - 1]);
 }

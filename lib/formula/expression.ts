@@ -74,6 +74,17 @@ export function namesOf(kind: Variable['kind'], ...roots: Expression[]): string[
   return [...names].sort((a, b) => Number(isHidden(a)) - Number(isHidden(b)));
 }
 
+/** The expression with something else in place of each parameter. */
+export function substituted(root: Expression, meaningOf: (name: string) => Expression): Expression {
+  const copies = new Map<Expression, Expression>();
+  const copyOf = (node: Expression): Expression => copies.get(node) ?? node;
+  for (const node of nodesOf(root)) {
+    if (node.kind === 'parameter') copies.set(node, meaningOf(node.name));
+    if (isApplied(node)) copies.set(node, apply(node.kind, copyOf(node.a), copyOf(node.b)));
+  }
+  return copyOf(root);
+}
+
 /** An expression in one variable, as a function of it. */
 export function asFunction(node: Expression): (value: number) => number {
   if (node.kind === 'constant') return () => node.value;

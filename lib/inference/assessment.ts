@@ -47,7 +47,7 @@ function* edgeCaveats(problem: FitProblem, { obstacles }: LocalFit): Search<Cave
 /** Counts are overdispersed from this ratio of variances, if chance gives as much less often than this. */
 const OVERDISPERSED = { ratio: 1.5, chance: 1e-3 };
 
-function overdispersion({ f, pearson = 0 }: Linearization, dof: number): Caveat[] {
+export function overdispersion({ f, pearson = 0 }: Pick<Linearization, 'f' | 'pearson'>, dof: number): Caveat[] {
   // At low counts, one stray row can make Pearson's χ² large, and the deviance is large by nature.
   const least = Math.min(f, pearson);
   if (!(dof > 0 && least > OVERDISPERSED.ratio * dof && chiSquareTail(least, dof) < OVERDISPERSED.chance)) return [];

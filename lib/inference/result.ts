@@ -5,6 +5,7 @@ import { Domain } from '../search/domain.js';
 import type { Control } from '../search/run/control.js';
 import { answerOf, resultOf } from '../search/run/result.js';
 import { caveatOn, CONVERGED } from '../search/run/termination.js';
+import type { Caveat } from '../search/run/termination.js';
 import type { AnyResult } from '../search/run/types.js';
 import { onBounds } from '../search/run/warnings.js';
 import { criticalValue } from '../statistics/student.js';
@@ -69,6 +70,9 @@ function methodsOf(fit: FinishedFit & Estimate, errors: Errors): Pick<AnyFit, 'i
   };
 }
 
+export const boundCaveats = (bound: readonly number[]): Caveat[] =>
+  caveatOn('atBound', bound, { detail: 'The errors take no account of it.' });
+
 /** A fit's result, in the start's shape and the user's values. */
 export function solutionOf(
   control: Control,
@@ -89,10 +93,7 @@ export function solutionOf(
   if (uncertainty?.dof === 0 && uncertainty.reach() === Infinity) {
     sentences.push('There are too few residuals to estimate errors from.');
   }
-  const caveats = [
-    ...(end.caveats ?? []),
-    ...caveatOn('atBound', bound, { detail: 'The errors take no account of it.' }),
-  ];
+  const caveats = [...(end.caveats ?? []), ...boundCaveats(bound)];
   const result = Object.assign(
     resultOf(control, { reason: end.reason, message: sentences.join(' '), caveats, at: end.at }),
     {

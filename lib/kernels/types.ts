@@ -1,4 +1,5 @@
 import type { Vector } from '../arguments/vectors.js';
+import type { BatchAddon } from './batch-types.js';
 import type { CurveAddon } from './curve-types.js';
 import type { DataAddon } from './data-types.js';
 import type { DenseAddon } from './dense-types.js';
@@ -16,7 +17,7 @@ type StepSetting = StepConstant | 'taken' | 'moves' | 'checkFinite' | 'alpha' | 
 type Maybe = Vector | undefined;
 
 /** What native/binding/ exports. */
-export interface Addon extends DataAddon, CurveAddon, DenseAddon {
+export interface Addon extends DataAddon, CurveAddon, BatchAddon, DenseAddon {
   /** What this machine supports, best first. */
   levels: SimdLevel[];
   maxThreads: number;

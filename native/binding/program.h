@@ -16,7 +16,7 @@ inline formula::Program programAt(const Arguments& args, size_t at, size_t colum
 
   formula::Program program;
   program.columns = columns;
-  program.parameters = read(0, mostOutputs - 1);
+  program.parameters = read(0, mostOutputs);
   const size_t constants = read(0, code.length - header), given = program.parameters + constants;
   program.uniforms = read(given, mostUniforms);
   program.registers = read(1, mostRegisters);

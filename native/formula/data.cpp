@@ -13,14 +13,14 @@ namespace madam::formula {
 
 Data::Data(size_t rows, size_t cols) : rows_(rows), filled_(cols) {
   for (size_t row = 0; row < rows; row += segmentRows) {
-    const size_t stride = (std::min(segmentRows, rows - row) + rowPadding - 1) / rowPadding * rowPadding;
+    const size_t stride = (std::min(segmentRows, rows - row) + laneCount - 1) / laneCount * laneCount;
     const size_t bytes = stride * cols * sizeof(double), alignment = bytes < hugePage ? cacheLine : hugePage;
     // Left unfilled, so that pages are first touched by append's threads.
-    std::shared_ptr<double> memory(new double[(bytes + alignment) / sizeof(double) + rowPadding],
+    std::shared_ptr<double> memory(new double[(bytes + alignment) / sizeof(double) + laneCount],
                                    std::default_delete<double[]>());
     double* const first = memory.get() + (0 - reinterpret_cast<uintptr_t>(memory.get())) % alignment / sizeof(double);
     preferHugePages(first, bytes);
-    std::fill_n(first + stride * cols, rowPadding, 0.0);
+    std::fill_n(first + stride * cols, laneCount, 0.0);
     segments_.push_back({std::move(memory), first, stride});
   }
 }
@@ -38,7 +38,7 @@ bool Data::append(size_t col, const double* values, size_t count) {
     std::copy_n(values + offset, length, to);
     if (!kernels<double>().allWithin(to, length, std::numeric_limits<double>::max())) finite = false;
   });
-  if (end == rows_) std::fill_n(at(end - 1, col) + 1, (0 - end) % rowPadding, 0.0);
+  if (end == rows_) std::fill_n(at(end - 1, col) + 1, (0 - end) % laneCount, 0.0);
   filled_[col] = end;
   return finite;
 }

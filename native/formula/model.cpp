@@ -1,27 +1,24 @@
 #include "formula/model.h"
 
-#include <cmath>
 #include <limits>
 
 namespace madam::formula {
-namespace {
 
-// How far rounding may move the sum of squares: that of the observations, of each parameter's term, and of the sum.
-double roundingOf(const nls::Linearization& at, double magnitude) {
+// Rounding may move the sum of squares through the observations, through each parameter's term, and in the sum itself.
+void setCost(nls::Linearization& at, double magnitude) {
   constexpr double epsilon = std::numeric_limits<double>::epsilon();
+  at.measureColumns();
+  at.cost = at.squares();
   double terms = magnitude;
-  for (size_t j = 0; j < at.size(); j++) terms += std::abs(at.x[j]) * std::sqrt(at.columnProduct(j, j));
+  for (size_t j = 0; j < at.size(); j++) terms += std::abs(at.x[j]) * at.lengths[j];
   const double error = epsilon * terms, norm = std::sqrt(at.cost);
-  return error * (2 * norm + error) + 32 * epsilon * norm * norm;
+  at.costError = error * (2 * norm + error) + 32 * epsilon * norm * norm;
 }
-
-}  // namespace
 
 nls::Linearization Model::linearize(Numbers x, const nls::Rows& rows, const fit::Control& control) const {
   Numbers R = factor(full_, x.data(), data_, rows, control);
   nls::Linearization at{std::move(x), std::move(R)};
-  at.cost = at.squares();
-  at.costError = roundingOf(at, rows.magnitude);
+  setCost(at, rows.magnitude);
   return at;
 }
 

@@ -6,6 +6,9 @@
 
 namespace madam::formula {
 
+// Completes a linearization from its point and its factor. `magnitude` is that of its rows.
+void setCost(nls::Linearization& at, double magnitude);
+
 class Model final : public nls::Model {
  public:
   // The outputs of `full` are the residual's slope in each parameter, and then the residual. Those of `partial` are the

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "compute/scratch.h"
-#include "simd/dispatch.h"
 #include "simd/flush.h"
 
 namespace madam::formula {
@@ -12,51 +10,32 @@ namespace {
 // Enough to share out evenly, and few enough that merging them takes no time.
 constexpr size_t mostPieces = 64;
 
-constexpr size_t padded(size_t rows) { return (rows + rowPadding - 1) / rowPadding * rowPadding; }
+constexpr size_t padded(size_t rows) { return (rows + laneCount - 1) / laneCount * laneCount; }
 
-// A program's slots on one thread, for one set of parameters.
-class Machine {
+// A program on successive rows, with the same parameters in every lane.
+class RowMachine : public Machine<RowMachine> {
  public:
-  Machine(const Program& program, const double* x, const Data& data)
-      : program_(program),
-        data_(data),
-        memory_(program.uniforms * rowPadding + program.registers * blockRows),
-        slots_(program.columns + program.uniforms + program.registers) {
-    Slot* slot = slots_.data() + program.columns;
-    for (size_t i = 0; i < program.uniforms; i++) *slot++ = {memory_.data() + i * rowPadding, 0};
-    for (size_t i = 0; i < program.registers; i++) *slot++ = {output(i), ~size_t(0)};
-    for (size_t i = 0; i < program.parameters + program.constants.size(); i++) {
-      const double value = i < program.parameters ? x[i] : program.constants[i - program.parameters];
-      std::fill_n(memory_.data() + i * rowPadding, rowPadding, value);
-    }
-    const Instruction* const first = program.instructions.data();
-    kernels.run(first, first + program.prologue, slots_.data(), rowPadding);
+  RowMachine(const Program& code, const double* x, const Data& data) : Machine(code), data_(data) {
+    for (size_t j = 0; j < program.parameters; j++) std::fill_n(uniform(j), laneCount, x[j]);
+    prepare();
   }
 
-  double* output(size_t index) const { return memory_.data() + program_.uniforms * rowPadding + index * blockRows; }
-
   // Leaves one block's rows in the outputs, and zeros in their padding.
-  void run(size_t row, size_t count) {
-    for (size_t col = 0; col < program_.columns; col++) slots_.data()[col] = {data_.at(row, col), ~size_t(0)};
-    const Instruction* const first = program_.instructions.data();
-    kernels.run(first + program_.prologue, first + program_.instructions.size(), slots_.data(), padded(count));
+  void runRows(size_t row, size_t count) const {
+    for (size_t col = 0; col < program.columns; col++) setColumn(col, data_.at(row, col));
+    run(padded(count));
     if (count == padded(count)) return;
-    for (size_t j = 0; j < program_.outputs; j++) std::fill(output(j) + count, output(j) + padded(count), 0.0);
+    for (size_t j = 0; j < program.outputs; j++) std::fill(output(j) + count, output(j) + padded(count), 0.0);
   }
 
   void weigh(const double* weights, size_t count) const {
-    for (size_t j = 0; j < program_.outputs; j++) {
+    for (size_t j = 0; j < program.outputs; j++) {
       for (size_t i = 0; i < count; i++) output(j)[i] = weights[i] == 0 ? 0 : weights[i] * output(j)[i];
     }
   }
 
-  const CurveKernels& kernels = currentLevel().kernels->curve;
-
  private:
-  const Program& program_;
   const Data& data_;
-  Scratch<double, Machine> memory_;
-  Scratch<Slot, Machine> slots_;
 };
 
 // The factor of triangular factors that are stacked one on another.
@@ -79,10 +58,10 @@ Numbers merge(const Numbers& stack, size_t cols) {
 
 void evaluate(const Program& program, const double* x, const Data& data, size_t begin, size_t count, double* out) {
   const auto piece = [&](size_t task) {
-    Machine machine(program, x, data);
+    const RowMachine machine(program, x, data);
     for (size_t row = task * pieceRows; row < std::min(count, (task + 1) * pieceRows); row += blockRows) {
       const size_t rows = std::min(blockRows, count - row);
-      machine.run(begin + row, rows);
+      machine.runRows(begin + row, rows);
       for (size_t j = 0; j < program.outputs; j++) std::copy_n(machine.output(j), rows, out + j * count + row);
     }
   };
@@ -97,14 +76,14 @@ Numbers factor(const Program& program, const double* x, const Data& data, const 
   control.each(pieces, [&](size_t piece) {
     // The tails of peaks and decays pass through the subnormal numbers.
     const FlushSubnormals flush;
-    Machine machine(program, x, data);
+    const RowMachine machine(program, x, data);
     // Kept apart from the stack until it is done, since neighbours there share cache lines.
     Numbers R(cols * cols);
     const size_t end = std::min(rows.count, blocks * (piece + 1) / pieces * blockRows);
     for (size_t row = blocks * piece / pieces * blockRows, count; row < end; row += count) {
       control.check();
       count = std::min({blockRows, end - row, Data::adjacentFrom(rows.begin + row)});
-      machine.run(rows.begin + row, count);
+      machine.runRows(rows.begin + row, count);
       if (!rows.weights.empty()) machine.weigh(&rows.weights[row], count);
       machine.kernels.absorb(R.data(), machine.output(0), cols, padded(count));
     }

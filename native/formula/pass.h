@@ -1,25 +1,11 @@
 // One pass of a compiled formula over the rows.
 #pragma once
 
-#include <vector>
-
 #include "formula/data.h"
-#include "kernels/curve_table.h"
+#include "formula/machine.h"
 #include "nls/model.h"
 
 namespace madam::formula {
-
-using nls::Numbers;
-
-// Slots are numbered in this order: the columns; the uniform ones, which are the same in every row, beginning with
-// the parameters and then the constants; and the registers, beginning with the outputs.
-struct Program {
-  size_t columns = 0, parameters = 0, uniforms = 0, registers = 0, outputs = 0;
-  Numbers constants;
-  // The first `prologue` instructions work on uniform slots alone, so they are run once.
-  std::vector<Instruction> instructions;
-  size_t prologue = 0;
-};
 
 // Rows up to this many are one piece of work, for one thread.
 constexpr size_t pieceRows = size_t(1) << 13;

@@ -37,5 +37,5 @@ constexpr Kernels<T> kernelsFor = {
 const KernelTable table = {kernelsFor<double>,
                            kernelsFor<float>,
                            {widen, rescale, preciseDot, preciseAddScaled, gram},
-                           {runInstructions, absorbBlock},
+                           {runInstructions, absorbBlock<OneMatrix>, absorbBlock<MatrixPerLane>},
                            {addOuter, rotateStrip}};

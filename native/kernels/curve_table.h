@@ -25,14 +25,14 @@ struct Instruction {
   uint32_t to, a, b;
 };
 
-// Row i of a slot is data[i & mask]. One that is the same in every row has a mask of 0, and one vector of copies.
+// Row i of a slot is data[i & mask]. One that is the same in every row has just an entry for each lane.
 struct Slot {
   double* data;
   size_t mask;
 };
 
-// Rows are taken in blocks that fit the first cache, and are padded to a multiple of every vector's width.
-constexpr size_t blockRows = 256, rowPadding = 8;
+// Rows are taken in blocks that fit the first cache, and are padded to whole lanes: a multiple of every vector's width.
+constexpr size_t blockRows = 256, laneCount = 8;
 
 // A slope for each parameter, and the residual.
 constexpr size_t mostOutputs = 201;
@@ -42,6 +42,8 @@ struct CurveKernels {
   // Makes the upper triangular R, by rows, that of R stacked on a block, whose columns are blockRows apart and are
   // overwritten. The diagonal is never negative.
   void (*absorb)(double* R, double* block, size_t cols, size_t rows);
+  // The same for a matrix in each lane. Their entries are interleaved, in R and in the block, and all count as rows.
+  void (*absorbInLanes)(double* R, double* block, size_t cols, size_t rows);
 };
 
 }  // namespace madam

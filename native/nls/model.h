@@ -1,6 +1,9 @@
 // What the solver of nonlinear least squares is given: one model, and jobs.
 #pragma once
 
+#include <algorithm>
+#include <cmath>
+#include <numeric>
 #include <vector>
 
 #include "fit/control.h"
@@ -36,13 +39,24 @@ struct Linearization {
   Numbers R;
   // What is minimised, and how far the model's own errors may have moved it.
   double cost = 0, costError = 0;
+  // Those of J's columns, once they have been measured.
+  Numbers lengths = {};
 
   size_t size() const { return x.size(); }
   double at(size_t row, size_t col) const { return R[row * (size() + 1) + col]; }
-  double columnProduct(size_t a, size_t b) const;
+  double columnProduct(size_t a, size_t b) const {
+    double sum = 0;
+    for (size_t i = 0; i <= std::min(a, b); i++) sum += at(i, a) * at(i, b);
+    return sum;
+  }
   // ‖r‖², which is the cost in plain least squares.
   double squares() const { return columnProduct(size(), size()); }
-  bool finite() const;
+
+  void measureColumns() {
+    lengths.resize(size());
+    for (size_t j = 0; j < size(); j++) lengths[j] = std::sqrt(columnProduct(j, j));
+  }
+  bool finite() const { return std::isfinite(std::accumulate(lengths.begin(), lengths.end(), cost + squares())); }
 };
 
 // Several threads may use a model at once.

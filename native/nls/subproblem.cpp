@@ -4,11 +4,16 @@
 #include <cmath>
 #include <numeric>
 
+#include "compute/scratch.h"
+
 namespace madam::nls {
 namespace {
 
 // A column with less than this share of its length outside the others' span differs from them by rounding alone.
 constexpr double dependent = 1e-13;
+
+// With this share outside the span of those before it, it is so far from that as to need no pivoting.
+constexpr double independent = 1e-6;
 
 // Moré's allowance on a step's length, and more tries than Newton's method ever needs to meet it.
 constexpr double slack = 1.1;
@@ -24,123 +29,204 @@ double scaledLength(const Numbers& step, const Numbers& scale) {
 
 }  // namespace
 
-Subproblem::Subproblem(const Linearization& model, const Box& box, const fit::Control& control)
-    : model_(model), box_(box), control_(control) {
+void Subproblem::pose(const Linearization& model, const Box& box, const fit::Control& control) {
   const size_t size = model.size();
-  std::vector<size_t> free;
+  model_ = &model;
+  box_ = &box;
+  control_ = &control;
+  for (Numbers* numbers : {&solution_, &taken_, &step_.to}) numbers->resize(size);
+  work_.resize(size + 1);
+  undamped_.order.clear();
   for (size_t j = 0; j < size; j++) {
-    const double slope = model.columnProduct(j, size);
-    if ((model.x[j] <= box.lower[j] && slope >= 0) || (model.x[j] >= box.upper[j] && slope <= 0)) {
-      pressed_ = true;
-    } else {
-      free.push_back(j);
-    }
+    const bool isPressed = (model.x[j] <= box.lower[j] && model.columnProduct(j, size) >= 0) ||
+                           (model.x[j] >= box.upper[j] && model.columnProduct(j, size) <= 0);
+    if (!isPressed) undamped_.order.push_back(j);
   }
-  undamped_ = solve(std::move(free), Numbers(size), 0, {});
-  for (size_t i = 0; i < undamped_.order.size(); i++) offset_ = std::hypot(offset_, undamped_.U[i * (size + 1) + size]);
+  pressed_ = undamped_.rank() < size;
+  if (!pressed_ && isTriangular()) {
+    undamped_.U = model.R;
+  } else {
+    std::fill(taken_.begin(), taken_.end(), 0.0);
+    factor(undamped_, taken_);
+  }
+  double squares = 0;
+  for (size_t i = 0, rank = undamped_.rank(); i < rank; i++) squares += undamped_.row(i)[rank] * undamped_.row(i)[rank];
+  offset_ = std::sqrt(squares);
 }
 
-// Modified Gram-Schmidt, taking next the column with the largest share of its length left.
-Subproblem::Solution Subproblem::solve(std::vector<size_t> free, Numbers step, double damping,
-                                       const Numbers& scale) const {
-  const size_t size = model_.size(), height = damping > 0 ? 2 * size : size, width = size + 1;
-  Numbers columns(width * height), lengths(size), U(size * width);
-  const auto column = [&](size_t j) { return columns.data() + j * height; };
-  const auto product = [&](size_t a, size_t b) { return dot(column(a), column(b), height); };
-  for (size_t j : free) {
-    step[j] = 0;
-    for (size_t i = 0; i <= j; i++) column(j)[i] = model_.at(i, j);
-    if (damping > 0) column(j)[size + j] = std::sqrt(damping) * scale[j];
-    lengths[j] = product(j, j);
+// Whether the model's own factor will do.
+bool Subproblem::isTriangular() const {
+  for (size_t j = 0; j < model_->size(); j++) {
+    if (!(model_->at(j, j) > independent * model_->lengths[j])) return false;
   }
-  for (size_t i = 0; i < size; i++) column(size)[i] = model_.at(i, size) + dot(&model_.R[i * width], step.data(), size);
+  return true;
+}
+
+// Factors the free columns, after a step in the others, and drops those that are dependent. It is modified
+// Gram-Schmidt, taking next the column with the largest share of its length left.
+void Subproblem::factor(Triangle& free, const Numbers& step) const {
+  const size_t size = model_->size(), width = size + 1;
+  const Scratch<double, Subproblem> memory(2 * width * size);
+  const auto column = [&](size_t j) { return memory.data() + j * size; };
+  const auto entry = [&](size_t row, size_t j) -> double& { return column(width)[row * width + j]; };
+  const auto product = [&](size_t a, size_t b) { return dot(column(a), column(b), size); };
+  std::vector<size_t>& order = free.order;
+  for (size_t i = 0; i < size; i++) {
+    for (size_t j : order) column(j)[i] = model_->at(i, j);
+    column(size)[i] = model_->at(i, size) + dot(&model_->R[i * width], step.data(), size);
+  }
 
   size_t rank = 0;
-  for (; rank < free.size(); rank++) {
-    control_.check();
+  for (; rank < order.size(); rank++) {
+    control_->check();
     double most = 0;
-    for (size_t k = rank; k < free.size(); k++) {
-      const double share = product(free[k], free[k]) / lengths[free[k]];
+    for (size_t k = rank; k < order.size(); k++) {
+      const double share = std::sqrt(product(order[k], order[k])) / model_->lengths[order[k]];
       if (!(share > most)) continue;
       most = share;
-      std::swap(free[rank], free[k]);
+      std::swap(order[rank], order[k]);
     }
-    if (most < dependent * dependent) break;
-    const size_t pivot = free[rank];
-    double* const row = &U[rank * width];
-    row[pivot] = std::sqrt(product(pivot, pivot));
-    for (size_t i = 0; i < height; i++) column(pivot)[i] /= row[pivot];
-    for (size_t k = rank + 1; k <= free.size(); k++) {
-      const size_t j = k < free.size() ? free[k] : size;
-      const double along = row[j] = product(pivot, j);
-      for (size_t i = 0; i < height; i++) column(j)[i] -= along * column(pivot)[i];
+    if (most < dependent) break;
+    const size_t pivot = order[rank];
+    const double length = entry(rank, pivot) = std::sqrt(product(pivot, pivot));
+    for (size_t i = 0; i < size; i++) column(pivot)[i] /= length;
+    for (size_t k = rank + 1; k <= order.size(); k++) {
+      const size_t j = k < order.size() ? order[k] : size;
+      const double along = entry(rank, j) = product(pivot, j);
+      for (size_t i = 0; i < size; i++) column(j)[i] -= along * column(pivot)[i];
     }
   }
-  free.resize(rank);
+  order.resize(rank);
+  free.U.resize(rank * (rank + 1));
+  for (size_t i = 0; i < rank; i++) {
+    for (size_t k = i; k <= rank; k++) free.row(i)[k] = entry(i, k < rank ? order[k] : size);
+  }
+}
+
+// Adds damping·‖scale·step‖² to the problem, a row at a time, by Givens's rotations.
+const Subproblem::Triangle& Subproblem::damp(const Triangle& free, double damping, const Numbers& scale) {
+  if (!(damping > 0)) return free;
+  damped_ = free;
+  const size_t rank = free.rank();
+  const double root = std::sqrt(damping);
+  for (size_t j = rank; j-- > 0;) {
+    control_->check();
+    std::fill(work_.begin() + j, work_.end(), 0.0);
+    work_[j] = root * scale[free.order[j]];
+    for (size_t i = j; i < rank; i++) {
+      if (work_[i] == 0) continue;
+      double* const row = damped_.row(i);
+      const double length = std::sqrt(row[i] * row[i] + work_[i] * work_[i]);
+      const double cosine = row[i] / length, sine = work_[i] / length;
+      row[i] = length;
+      for (size_t k = i + 1; k <= rank; k++) {
+        const double upper = row[k];
+        row[k] = cosine * upper + sine * work_[k];
+        work_[k] = cosine * work_[k] - sine * upper;
+      }
+    }
+  }
+  return damped_;
+}
+
+// Writes the free parameters' entries of the solution.
+void Subproblem::solve(const Triangle& free) {
+  const size_t rank = free.rank();
   for (size_t i = rank; i-- > 0;) {
-    const double* const row = &U[i * width];
-    step[free[i]] = -(row[size] + dot(row, step.data(), size)) / row[free[i]];
+    const double* const row = free.row(i);
+    double rest = row[rank];
+    for (size_t k = rank - 1; k > i; k--) rest += row[k] * work_[k];
+    // The quotient need not wait for the sum.
+    solution_[free.order[i]] = work_[i] = rest * (-1 / row[i]);
   }
-  return {std::move(free), std::move(U), std::move(step)};
 }
 
 // Newton's method on 1/length, which is concave in the damping, so that from 0 it rises straight to the answer.
-double Subproblem::dampingFor(double radius, const Numbers& scale, Solution& solution) const {
-  const size_t width = model_.size() + 1;
+double Subproblem::dampingFor(double radius, const Numbers& scale) {
   double damping = 0;
-  for (int tries = 0; tries < mostTries; tries++) {
-    const double length = scaledLength(solution.step, scale);
-    if (!(length > slack * radius)) break;
-    Numbers w(solution.order.size());
-    for (size_t i = 0; i < w.size(); i++) {
-      const size_t j = solution.order[i];
-      double rest = scale[j] * (scale[j] * solution.step[j] / length);
-      for (size_t k = 0; k < i; k++) rest -= solution.U[k * width + j] * w[k];
-      w[i] = rest / solution.U[i * width + j];
+  for (int tries = 0;; tries++) {
+    const Triangle& free = damp(undamped_, damping, scale);
+    solve(free);
+    step_.length = scaledLength(solution_, scale);
+    if (!(step_.length > slack * radius) || tries == mostTries) return damping;
+    for (size_t i = 0; i < free.rank(); i++) {
+      const size_t j = free.order[i];
+      double rest = scale[j] * (scale[j] * solution_[j] / step_.length);
+      for (size_t k = 0; k < i; k++) rest -= free.row(k)[i] * work_[k];
+      work_[i] = rest / free.row(i)[i];
     }
-    damping += (length / radius - 1) / dot(w.data(), w.data(), w.size());
-    solution = solve(undamped_.order, Numbers(model_.size()), damping, scale);
+    damping += (step_.length / radius - 1) / dot(work_.data(), work_.data(), free.rank());
   }
-  return damping;
 }
 
-Step Subproblem::within(double radius, const Numbers& scale) const {
-  const size_t size = model_.size();
-  Solution solution = undamped_;
-  const double damping = dampingFor(radius, scale, solution);
-  Step result{model_.x, 0, 0, damping > 0, pressed_};
-
-  // Walk towards the solution. A parameter that meets its bound stays there, and the others are solved for again
-  // (the inner loop of Stark and Parker's bounded least squares, 1995).
-  Numbers step(size);
+// Walks towards the solution. A parameter that meets its bound stays there, and the others are solved for again (the
+// inner loop of Stark and Parker's bounded least squares, 1995).
+void Subproblem::walkWithinBounds(double damping, const Numbers& scale) {
+  const Numbers &x = model_->x, &lower = box_->lower, &upper = box_->upper;
+  const auto boundOf = [&](size_t j) { return solution_[j] < taken_[j] ? lower[j] : upper[j]; };
+  std::vector<size_t>& free = unblocked_.order = undamped_.order;
+  std::fill(taken_.begin(), taken_.end(), 0.0);
+  step_.to = x;
   for (;;) {
-    std::vector<size_t>& free = solution.order;
     double share = 1;
-    size_t blocked = size;
-    const auto boundOf = [&](size_t j) { return solution.step[j] < step[j] ? box_.lower[j] : box_.upper[j]; };
+    size_t blocked = x.size();
     for (size_t j : free) {
-      const double room = std::abs((boundOf(j) - result.to[j]) / (solution.step[j] - step[j]));
+      const double room = std::abs((boundOf(j) - step_.to[j]) / (solution_[j] - taken_[j]));
       if (!(room < share)) continue;
       share = room;
       blocked = j;
     }
     for (size_t j : free) {
       const double bound = boundOf(j);
-      step[j] += share * (solution.step[j] - step[j]);
-      result.to[j] = j == blocked ? bound : std::clamp(model_.x[j] + step[j], box_.lower[j], box_.upper[j]);
+      taken_[j] += share * (solution_[j] - taken_[j]);
+      step_.to[j] = j == blocked ? bound : std::clamp(x[j] + taken_[j], lower[j], upper[j]);
     }
-    if (blocked == size) break;
-    result.bounded = true;
+    if (blocked == x.size()) break;
+    step_.bounded = true;
     free.erase(std::find(free.begin(), free.end(), blocked));
-    solution = solve(free, step, damping, scale);
+    solution_ = taken_;
+    for (size_t j : free) solution_[j] = 0;
+    factor(unblocked_, solution_);
+    solve(damp(unblocked_, damping, scale));
   }
+  solution_ = taken_;
+  step_.length = scaledLength(solution_, scale);
+}
 
-  result.length = scaledLength(step, scale);
-  for (size_t i = 0; i < size; i++) {
-    const double change = dot(&model_.R[i * (size + 1)], step.data(), size);
-    result.gain -= change * (2 * model_.at(i, size) + change);
+const Step& Subproblem::within(double radius, const Numbers& scale, const fit::Control& control) {
+  control_ = &control;
+  const size_t size = model_->size();
+  std::fill(solution_.begin(), solution_.end(), 0.0);
+  const double damping = dampingFor(radius, scale);
+  step_.damped = damping > 0;
+  step_.bounded = pressed_;
+
+  bool inside = true;
+  for (size_t j = 0; j < size; j++) {
+    step_.to[j] = model_->x[j] + solution_[j];
+    inside &= step_.to[j] >= box_->lower[j] && step_.to[j] <= box_->upper[j];
   }
-  return result;
+  if (!inside) walkWithinBounds(damping, scale);
+
+  step_.gain = 0;
+  for (size_t i = 0; i < size; i++) {
+    const double change = dot(&model_->R[i * (size + 2)], &solution_[i], size - i);
+    step_.gain -= change * (2 * model_->at(i, size) + change);
+  }
+  return step_;
+}
+
+// The lengths of the rows of U⁻¹.
+void Subproblem::spreads(double* out) {
+  const size_t rank = undamped_.rank();
+  for (size_t j = 0; j < rank; j++) {
+    for (size_t i = j; i < rank; i++) {
+      double rest = i == j;
+      for (size_t k = j; k < i; k++) rest -= undamped_.row(k)[i] * work_[k];
+      work_[i] = rest * (1 / undamped_.row(i)[i]);
+    }
+    out[undamped_.order[j]] = std::sqrt(dot(&work_[j], &work_[j], rank - j));
+  }
 }
 
 }  // namespace madam::nls

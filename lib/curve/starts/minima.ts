@@ -11,6 +11,10 @@ const ALIKE = 0.01;
 /** Residuals this small beside the observations are rounding. */
 const ROUNDING = 1e-13;
 
+/** Whether two sums are one minimum's, for so many rows whose observations have this norm. */
+export const areAlike = (a: number, b: number, rows: number, magnitude: number): boolean =>
+  Math.abs(a - b) <= (ALIKE * Math.min(a, b)) / rows + (ROUNDING * magnitude) ** 2;
+
 /** The best distinct minima, best first. They are told apart by their sums, so that a curve's symmetries count once. */
 export class DistinctMinima<P extends Sample = Sample> {
   readonly list: P[] = [];
@@ -28,7 +32,7 @@ export class DistinctMinima<P extends Sample = Sample> {
   ) {}
 
   alike(a: number, b: number): boolean {
-    return Math.abs(a - b) <= (ALIKE * Math.min(a, b)) / this.rows + (ROUNDING * this.magnitude) ** 2;
+    return areAlike(a, b, this.rows, this.magnitude);
   }
 
   /** True if the point is a new best minimum. */

@@ -21,7 +21,7 @@ import type { ScalarFormula } from './scalar-formula.js';
 const BATCH = 128;
 
 /** Drawing a start takes about so many operations for each instruction. */
-const DRAW_COST = 100;
+export const DRAW_COST = 100;
 
 /** A round has this many batches if there are waves, since a phase must be hit as well as a frequency. */
 const WAVE_BATCHES = 3;
@@ -30,7 +30,7 @@ const WAVE_BATCHES = 3;
 const [PROMISING, ARBITRARY] = [10, 6];
 
 /** A descent's evaluations, and its tolerance in standard errors. They need only tell one minimum from another. */
-const [DESCENT, ROUGH] = [40, 0.01];
+export const [DESCENT, ROUGH] = [40, 0.01];
 
 /** The search ends after this many rounds with no gain, and one more for each parameter that it has to draw. */
 const PATIENCE = 4;

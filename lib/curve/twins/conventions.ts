@@ -1,39 +1,18 @@
 // Many formulas give one curve for several points: a width may have either sign, a phase may gain a whole turn, and two
 // peaks may change places. This picks the point that a person would write down: the one most like the starts, or else
 // with positive parameters, small phases and terms in rising order.
-import type { CompiledFormula } from '../../fitting/native/compiled-formula.js';
 import { CREEPING } from '../../fitting/native/problem.js';
 import type { NativeSolver } from '../../fitting/native/solver.js';
-import { gradient } from '../../formula/derivatives.js';
-import { namesOf } from '../../formula/expression.js';
-import type { Expression } from '../../formula/expression.js';
-import { anglesIn } from '../../formula/structure.js';
 import { range } from '../../linalg/dense.js';
 import type { Search } from '../../search/protocol.js';
 import type { ScalarFormula } from '../starts/scalar-formula.js';
 import { inOrder, likeTermsOf } from './like-terms.js';
 import type { LikeTerms } from './like-terms.js';
+import { Phases } from './phases.js';
 import { Preference } from './preference.js';
 
 /** Sums of squares that agree to this share are the same curve's. */
 const SAME = 1e-7;
-
-/** A parameter that shifts an angle by the same amount in every row. */
-interface Phase {
-  angle: Expression;
-  slope: Expression;
-}
-
-function phasesOf({ formula, layout }: CompiledFormula, movable: readonly number[]): Map<number, Phase> {
-  const phases = new Map<number, Phase>();
-  for (const angle of anglesIn(formula.right)) {
-    gradient(angle, layout.parameters).forEach((slope, j) => {
-      const shifts = !slope.varies && namesOf('parameter', angle).includes(layout.parameters[j]);
-      if (shifts && movable.includes(j)) phases.set(j, { angle, slope });
-    });
-  }
-  return phases;
-}
 
 /** Its points are in the user's values. Each change is checked on a sample of the rows. */
 export class Conventions {
@@ -41,7 +20,7 @@ export class Conventions {
   /** The free parameters that are not solved for outright. */
   readonly movable: number[];
   readonly likeTerms: LikeTerms[];
-  readonly #phases: Map<number, Phase>;
+  readonly #phases: Phases;
 
   constructor(
     readonly solver: NativeSolver,
@@ -52,8 +31,8 @@ export class Conventions {
     const free = range(starts.length).filter((j) => solver.lower[j] < solver.upper[j]);
     this.movable = free.filter((j) => !model.linear.includes(j));
     this.likeTerms = likeTermsOf(scalar, free);
-    this.#phases = phasesOf(model, this.movable);
-    this.preference = new Preference(starts, model.linear, [...this.#phases.keys()]);
+    this.#phases = new Phases(scalar, this.movable);
+    this.preference = new Preference(starts, model.linear, this.#phases.parameters);
   }
 
   /** The candidates that give the curve of `x`, once their linear parameters are solved for. */
@@ -70,32 +49,14 @@ export class Conventions {
     return ends.flatMap((end) => (Math.abs(end.f - own.f) <= SAME * own.f + (SAME * magnitude) ** 2 ? [end.x] : []));
   }
 
-  #periodOf({ slope }: Phase, x: Float64Array): number {
-    return (2 * Math.PI) / this.scalar.valueAt(slope, x, 0);
-  }
-
-  /** Each phase is taken to the turn of its start. With none, an angle goes near 0, and a shift near the first row. */
-  #wrapped(x: Float64Array): Float64Array {
-    return x.map((value, j) => {
-      const phase = this.#phases.get(j);
-      if (!phase) return value;
-      const period = this.#periodOf(phase, x);
-      const usual =
-        phase.slope.kind === 'constant' ? value / period : this.scalar.valueAt(phase.angle, x, 0) / (2 * Math.PI);
-      return (
-        value - (period * Math.round(Number.isNaN(this.starts[j]) ? usual : (value - this.starts[j]) / period) || 0)
-      );
-    });
-  }
-
   /** The points with one odd sign reversed, or a wave shifted by half a turn. */
   #reversals(x: Float64Array): Float64Array[] {
     const flips = this.movable.filter((j) => this.preference.hasOddSign(x, j)).map((j) => x.with(j, -x[j]));
-    const shifts = [...this.#phases].flatMap(([j, phase]) => [
-      x.with(j, x[j] + this.#periodOf(phase, x) / 2),
+    const shifts = this.#phases.parameters.flatMap((j) => [
+      this.#phases.halfTurned(x, j),
       ...flips.map((flip) => flip.with(j, -flip[j])),
     ]);
-    return [...flips, ...shifts].map((point) => this.#wrapped(point));
+    return [...flips, ...shifts].map((point) => this.#phases.wrapped(point, this.starts));
   }
 
   *#withUsualSigns(x: Float64Array): Search<Float64Array> {
@@ -109,7 +70,7 @@ export class Conventions {
     let x = yield* this.#withUsualSigns(found);
     for (const arrange of [
       (point: Float64Array) => inOrder(this.likeTerms, point, this.starts),
-      (point: Float64Array) => this.#wrapped(point),
+      (point: Float64Array) => this.#phases.wrapped(point, this.starts),
     ]) {
       const arranged = arrange(x);
       if (arranged.some((value, j) => value !== x[j])) x = (yield* this.equivalents(x, [arranged])).at(0) ?? x;

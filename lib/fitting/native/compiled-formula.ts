@@ -7,6 +7,7 @@ import type { Formula } from '../../formula/formula.js';
 import { linearParameters, switchesIn } from '../../formula/structure.js';
 import type { Work } from '../../support/work.js';
 import type { Response } from '../families.js';
+import { shrunk } from '../robust.js';
 import type { ScaledLoss } from '../robust.js';
 
 /** A sum of squares, as the addon minimises it. */
@@ -93,8 +94,8 @@ export class CompiledFormula {
     return this.#once('deviance', () => this.#beside(this.#withSlopes(this.residual)));
   }
 
-  under(loss: ScaledLoss): Work<Programs> {
-    return this.#beside(this.#withSlopes(loss.shrunk(this.residual)));
+  under({ loss, scale }: ScaledLoss): Work<Programs> {
+    return this.#beside(this.#withSlopes(shrunk(loss, this.residual, scale)));
   }
 
   /** The plain sum, with a quadratic penalty on means at which the deviance is not finite. */

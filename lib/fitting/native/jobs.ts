@@ -1,3 +1,4 @@
+import type { Program } from '../../formula/compile.js';
 import { addon } from '../../kernels/addon.js';
 import { awaitTurn, inBackground } from '../../kernels/background.js';
 import type { AddonSolver } from '../../kernels/curve-types.js';
@@ -10,9 +11,9 @@ import type { Programs } from './compiled-formula.js';
 import { SHORT_WORK } from './rows.js';
 import type { NativeRows } from './rows.js';
 
-// In the order of native/nls/levenberg_marquardt.h, which explains these and the settings.
-const STATUSES = ['running', 'converged', 'target', 'stalled', 'notFinite'] as const;
-const PROJECTIONS = ['never', 'atStart', 'always'] as const;
+// In the order of native/nls/iteration.h, which explains these and the settings.
+export const STATUSES = ['running', 'converged', 'target', 'stalled', 'notFinite'] as const;
+export const PROJECTIONS = ['never', 'atStart', 'always'] as const;
 
 export interface SolverSettings {
   projection: (typeof PROJECTIONS)[number];
@@ -46,6 +47,10 @@ export interface FactoredJob extends JobState {
 
 /** What a step's own algebra costs, counted as rows for each parameter. */
 const STEP_ROWS = 40;
+
+/** What one evaluation costs: a pass of a program over so many rows, their factor, and the step. */
+export const workOf = ({ cost, outputs }: Program, rows: number): number =>
+  (cost + outputs ** 2 / 2) * (rows + STEP_ROWS * (outputs - 1));
 
 /** The numbers that come before the points of a job, and before the point of its state. */
 const HEADER = { job: 4, state: 5 };
@@ -85,10 +90,8 @@ export class Jobs {
     this.#count = jobs.length;
     const settings = Float64Array.of(PROJECTIONS.indexOf(projection), tolerance, target);
     this.#native = new (addon().Solver)(rows.native, full.code, partial.code, linear, settings, ...pack(jobs, size));
-    const perRow = full.cost + full.outputs ** 2 / 2 + (projection === 'never' ? 0 : partial.cost);
-    this.#short = Math.floor(
-      SHORT_WORK / jobs.reduce((work, { count }) => work + perRow * (count + STEP_ROWS * size), 0),
-    );
+    const both = { ...full, cost: full.cost + (projection === 'never' ? 0 : partial.cost) };
+    this.#short = Math.floor(SHORT_WORK / jobs.reduce((work, { count }) => work + workOf(both, count), 0));
   }
 
   /**

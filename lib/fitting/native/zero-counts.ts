@@ -35,15 +35,15 @@ const ERROR = 1e-6;
 const CONSTRAINTS = 8;
 
 interface EdgePrograms {
-  /** Below 0 in a row whose mean is at the edge. */
-  nearness: Program;
+  /** 1 in a row whose mean is at the edge, and else 0. */
+  atEdge: Program;
   /** Its continued deviance, and its slack. */
   continued: Program;
 }
 
 const compiled = new WeakMap<CompiledFormula, EdgePrograms>();
 
-function* programsOf(model: CompiledFormula): Work<EdgePrograms> {
+export function* edgeProgramsOf(model: CompiledFormula): Work<EdgePrograms> {
   const known = compiled.get(model);
   if (known) return known;
   const { response, formula, layout } = model;
@@ -53,10 +53,7 @@ function* programsOf(model: CompiledFormula): Work<EdgePrograms> {
     constant(0),
   );
   const programs = {
-    nearness: yield* compiling(
-      [apply('subtract', apply('max', slack, MARGIN), apply('multiply', NEAR, reach))],
-      layout,
-    ),
+    atEdge: yield* compiling([apply('below', apply('max', slack, MARGIN), apply('multiply', NEAR, reach))], layout),
     continued: yield* compiling([response.term('continued', formula.right), slack], layout),
   };
   compiled.set(model, programs);
@@ -110,12 +107,12 @@ export function* alongEdge(
   stuck: FactoredJob,
   held: readonly number[],
 ): Search<{ end: FactoredJob; obstacles?: Obstacles } | undefined> {
-  const [{ nearness, continued }, { rows, lower, upper }, { x }] = [yield* programsOf(model), solver, stuck];
+  const [{ atEdge, continued }, { rows, lower, upper }, { x }] = [yield* edgeProgramsOf(model), solver, stuck];
   const box = Domain.around(x, { lower, upper }).holding(x, held);
   const plain = yield* solver.measure(yield* model.squares(), x);
   const lengths = x.map((_, j) => safeNorm(factorColumn(plain, j)));
   const isPressed = pressedIn(box, x, slopesOf(stuck, lengths)).some((j) => model.linear.includes(j));
-  if (box.free.length === 0 || !(isPressed || (yield* rows.find(nearness, x, (room) => room < 0)))) return undefined;
+  if (box.free.length === 0 || !(isPressed || (yield* rows.find(atEdge, x, (flag) => flag === 1)))) return undefined;
 
   // A linear parameter may have come to 0, where its value tells nothing of its size.
   const typical = box.typical.map((size, j) =>

@@ -134,7 +134,7 @@ export class Control<Arguments extends ControlArguments = ControlArguments> {
 }
 
 /** The thrown value with a `result`, or an error around it if it cannot hold one. */
-function carrying(thrown: unknown, result: unknown): unknown {
+export function carrying(thrown: unknown, result: unknown): unknown {
   const property = { value: result, enumerable: true, writable: true, configurable: true };
   if (typeof thrown === 'object' && thrown !== null && Reflect.defineProperty(thrown, 'result', property))
     return thrown;
