@@ -30,3 +30,16 @@ export function explain(error: unknown): string {
 export function asUsage(error: unknown): never {
   throw error instanceof TypeError || error instanceof RangeError ? new UsageError(error.message) : error;
 }
+
+/** The same where it reads a formula, whose mistakes are SyntaxErrors. */
+export function blameUser(error: unknown): never {
+  return asUsage(error instanceof SyntaxError ? new UsageError(error.message) : error);
+}
+
+export function checked<T>(work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    return blameUser(error);
+  }
+}

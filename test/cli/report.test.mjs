@@ -6,6 +6,7 @@ import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vit
 import { Trace } from '../../dist/cli/report/trace.js';
 import { lacks, which } from '../helpers/needs.mjs';
 import { scratchFolder } from '../helpers/sandbox.mjs';
+import { DECAY, plate } from './fixtures/plate.mjs';
 import { fixture, madam, saved } from './helpers.mjs';
 
 test('a long run is thinned evenly, and keeps both its ends', () => {
@@ -106,6 +107,34 @@ describe.skipIf(lacks('chromium', executablePath))('in a browser', () => {
     const file = saved('u,v,z\n1,2,3\n2,1,4\n3,5,9\n4,3,8\n');
     const { titles } = await open('fit', file, '--model', 'z = a*u^n + b*v');
     expect(titles).toEqual(['The data against the fit', 'Residuals against u', 'Residuals against v']);
+  });
+
+  test('a few groups are drawn in colour, and their labels stay text', async () => {
+    const file = saved(`${plate(['A', markup, '__proto__'])}empty,0,,1\n`);
+    const { page, titles } = await open('fit', file, '--model', DECAY, '--by', 'well', '--sigma', 'error');
+    expect(titles).toEqual(['The data and the curves']);
+    const legend = await page.locator('.u-series:visible .u-label').allTextContents();
+    expect(legend).toEqual(['t', 'well A', `well ${markup}`, 'well __proto__']);
+    expect(await page.locator('section > table tbody th').allTextContents()).toEqual([
+      'A',
+      markup,
+      '__proto__',
+      'empty',
+    ]);
+    expect(await page.locator('img').count()).toBe(0);
+  });
+
+  test('of many groups, the worst are drawn in a panel each', async () => {
+    const wells = Array.from({ length: 30 }, (_, i) => `w${i}`);
+    const file = saved(plate(wells).replace(/^w3,2,[^,]*/m, 'w3,2,40'));
+    const { page, titles } = await open('fit', file, '--model', DECAY, '--by', 'well');
+    expect([titles.length, titles[0], titles.includes('well w0')]).toEqual([24, 'well w3', false]);
+    expect(await page.locator('section > p').first().textContent()).toContain('The 24 worst of 30 groups');
+  });
+
+  test('groups with two columns that vary are drawn against their fits', async () => {
+    const { page } = await open('fit', saved(plate(['A', 'B'])), '--model', 'y = a/error + b*t^2', '--by', 'well');
+    expect(await page.locator('.u-label').first().textContent()).toBe('fitted y');
   });
 
   test('a long file makes a small page that still shows its outlier', async () => {

@@ -1,12 +1,15 @@
 import type { Table } from '../../table/types.js';
+import type { CurveFlags } from '../curve/flags.js';
+import { UsageError } from '../errors.js';
 import { checkModelFile, saveModel } from '../model/file.js';
 import type { Saved } from '../model/format.js';
 import { checkReportFile } from '../output/publish.js';
 import type { Terminal } from '../output/terminal.js';
-import type { CurveFlags } from './curve.js';
 import type { LinearFlags } from './linear.js';
 
 export type FitFlags = (LinearFlags | CurveFlags) & { save?: string };
+
+const ONE_MODEL = 'for one model with a parameter for each group, write it as k[COLUMN]';
 
 /** Undefined if the fit failed, and has said so. */
 async function fitTable(
@@ -22,6 +25,11 @@ async function fitTable(
 export async function fitCommand(terminal: Terminal, file: string, flags: FitFlags): Promise<void> {
   const { report, save, missing = [] } = flags;
   checkReportFile(report);
+  if ('by' in flags && flags.by !== undefined) {
+    if (save !== undefined) throw new UsageError(`--save keeps one model, and --by makes many: ${ONE_MODEL}`);
+    await (await import('./each.js')).eachCommand(terminal, file, flags, flags.by);
+    return;
+  }
   if (save !== undefined)
     await checkModelFile(save, [file, report, 'modelFile' in flags ? flags.modelFile : undefined]);
   const fitted = await fitTable(terminal, file, flags);

@@ -9,6 +9,7 @@ import * as value from '../values.js';
 export const CURVE_EXAMPLES = [
   'fit decay.csv --model "y = a*exp(-k*t) + c" --report fit.html',
   'fit decay.csv --model "y = a*exp(-k*t) + c" --param c=0,fixed --sigma error',
+  'fit plate.csv --model "y = a*exp(-k*t) + c" --by well > rates.csv',
   'fit doses.csv --model "dead = 1/(1 + exp(-a - b*dose))" --family binomial --trials n --derive "ld50 = -a/b"',
 ];
 
@@ -26,6 +27,7 @@ export const CURVE_ONLY = [
   'trials',
   'derive',
   'profile',
+  'by',
 ];
 
 export function addCurveOptions(command: Command): Command {
@@ -35,6 +37,7 @@ export function addCurveOptions(command: Command): Command {
     .addOption(
       new Option('--model-file <file>', 'the same from a file, with a statement on each line').conflicts('model'),
     )
+    .option('--by <column>', 'fit each group of rows apart, and print a row for each')
     .option('--param <spec>', 'a start or a range, where one is known: k=0.1, k=0:5 or c=0,fixed', parameter)
     .option('--sigma <column>', "the column of the left side's standard deviations")
     .option('--absolute-sigma', 'take those as known, and do not scale the errors by the scatter')

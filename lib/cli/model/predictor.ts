@@ -122,7 +122,7 @@ export class Predictor {
       if (writers && !predicted) this.#count({ kind: remark ?? 'values at which the model is not finite' }, line);
       else if (remark) this.#count({ kind: remark }, line, this.#doubts);
       if (!predicted) this.#empty++;
-      const added = columns.map((values) => (predicted && Number.isFinite(values[i]) ? String(values[i]) : ''));
+      const added = columns.map((values) => (predicted ? values[i] : NaN));
       return csvLine([...this.#echo(cells), ...added]);
     });
     this.#rows += entries.length;

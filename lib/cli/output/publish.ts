@@ -33,10 +33,11 @@ export function checkReportFile(file: string | undefined): void {
   }
 }
 
-/** The first column to the left, and the others to the right if they hold numbers. */
-export function aligned(table: string[][], numbers: boolean): string {
+/** The first column to the left, and the others to the right if they hold numbers. A last one of remarks is not padded. */
+export function aligned(table: string[][], numbers: boolean, endsInRemark = false): string {
   const rows = table.map((cells) => cells.map(printable));
   const widths = rows[0].map((_, j) => rows.reduce((most, cells) => Math.max(most, cells[j].length), 0));
+  if (endsInRemark) widths[widths.length - 1] = 0;
   const pad = (cell: string, j: number): string =>
     j > 0 && numbers ? cell.padStart(widths[j]) : cell.padEnd(widths[j]);
   return rows.map((cells) => `${cells.map(pad).join('  ').trimEnd()}\n`).join('');
@@ -53,14 +54,17 @@ export const jsonLine = (value: object): string => `${printable(JSON.stringify(v
 export async function publish(terminal: Terminal, flags: OutputFlags, report: Report, json: object): Promise<void> {
   const tables = report.sections.flatMap(({ table, pageOnly }) => (table && !pageOnly ? [aligned(table, true)] : []));
   terminal.result(flags.json ? jsonLine(json) : [...tables, aligned(report.facts, false)].join('\n'));
-  if (flags.report === undefined) return;
+  if (flags.report !== undefined) await writeReport(terminal, flags.report, report);
+}
+
+export async function writeReport(terminal: Terminal, path: string, report: Report): Promise<void> {
   const page = pageOf(report);
   try {
     // A device or a pipe cannot be replaced, and has nothing to lose.
-    const isSpecial = statSync(flags.report, { throwIfNoEntry: false })?.isFile() === false;
-    await (isSpecial ? writeFile(flags.report, page) : writeAtomically(flags.report, (file) => file.writeFile(page)));
+    const isSpecial = statSync(path, { throwIfNoEntry: false })?.isFile() === false;
+    await (isSpecial ? writeFile(path, page) : writeAtomically(path, (file) => file.writeFile(page)));
   } catch (error) {
-    throw new Error(`cannot write the report ${flags.report}: ${systemReason(error)}`, { cause: error });
+    throw new Error(`cannot write the report ${path}: ${systemReason(error)}`, { cause: error });
   }
-  terminal.announce(`Wrote ${flags.report}`);
+  terminal.announce(`Wrote ${path}`);
 }

@@ -6,6 +6,9 @@ const REDRAW_EVERY = 100;
 /** Away from a terminal the wait between lines doubles from the first of these to the second, in milliseconds. */
 const [FIRST_WAIT, LONGEST_WAIT] = [1000, 600_000];
 
+/** In characters: about what a pipe holds. */
+const WRITTEN_AT_ONCE = 2 ** 16;
+
 const ERASE_LINE = '\r\x1b[K';
 
 /** Messages may hold users' text, with line breaks that are meant. */
@@ -15,6 +18,8 @@ const tame = (message: string): string => message.split(/\r?\n/).map(printable).
 export class Terminal {
   /** Silences progress, but not notes or errors. */
   quiet = false;
+  /** Whether the results go to a person, and not to a file or a program. */
+  readonly showsResults = process.stdout.isTTY;
   readonly #live = process.stderr.isTTY && process.env.TERM !== 'dumb';
   readonly #out = new StandardOutput();
   readonly #err = process.stderr.write.bind(process.stderr);
@@ -37,6 +42,18 @@ export class Terminal {
   result(text: string): void {
     this.#freshLine();
     this.#out.write(text);
+  }
+
+  /** Prints a long result piece by piece, as fast as it is taken. */
+  async results(pieces: Iterable<string>): Promise<void> {
+    let text = '';
+    for (const piece of pieces) {
+      if ((text += piece).length < WRITTEN_AT_ONCE) continue;
+      this.result(text);
+      text = '';
+      if (await this.readerHasGone()) return;
+    }
+    this.result(text);
   }
 
   /** Waits for the results so far to be taken. It throws if they could not be written. */

@@ -6,6 +6,7 @@ import type { Derived, ProfileEnd, ProfileInterval } from '../../least-squares/i
 import type { RobustLoss } from '../../fitting/robust.js';
 import { supported } from '../output/estimates.js';
 import { rounded, whole } from '../output/words.js';
+import type { Observed } from './axes.js';
 import { curveCharts } from './curve-charts.js';
 import { rowsToDraw } from './linear.js';
 import type { Report, Section } from './report.js';
@@ -13,7 +14,7 @@ import type { Report, Section } from './report.js';
 /** Correlations are shown for up to this many parameters. */
 const MOST_CORRELATED = 12;
 
-export interface CurveView {
+export interface CurveView extends Observed {
   result: CurveResult;
   formula: Formula;
   family?: Family;
@@ -22,14 +23,7 @@ export interface CurveView {
   derived: Record<string, Derived>;
   /** Those that the user said anything of. */
   parameters: Parameter[];
-  /** The values of the formula's left side, or their shares of the trials. */
-  observed: Float64Array;
-  /** The columns of its right side. */
-  inputs: Record<string, Float64Array>;
   predicted: Float64Array;
-  sigma?: Float64Array;
-  /** The columns that hold dates, as days. */
-  dates: string[];
 }
 
 /** What stands in place of the error of a parameter that has none. */
@@ -45,7 +39,7 @@ function endsOf({ ends }: ProfileInterval): string {
   return ends.flatMap((end, k) => (ENDS[end] ? [`${k === 0 ? 'from' : 'up to'} ${ENDS[end]}`] : [])).join(', ');
 }
 
-const spanning = (ends: readonly number[], error: number): string =>
+export const spanning = (ends: readonly number[], error: number): string =>
   ends.map((end) => (Math.abs(end) === Infinity ? `${end < 0 ? '-' : ''}∞` : supported(end, error))).join(' to ');
 
 function parameterTable({ result, parameters, profile }: CurveView): string[][] {
@@ -84,7 +78,7 @@ function correlationTable({ params, stderr, covariance }: CurveResult): string[]
   return [['', ...known.map((j) => names[j])], ...known.map((i) => [names[i], ...known.map((j) => correlation(i, j))])];
 }
 
-const onOneLine = (model: string): string =>
+export const onOneLine = (model: string): string =>
   model
     .replace(/(`[^`]*`)|#.*/g, '$1')
     .trim()

@@ -11,7 +11,7 @@ export interface Browser {
 
 /** Runs in the page, which gets its source: it may use nothing from outside its own body. */
 export function draw({ uPlot, document, ResizeObserver, Path2D }: Browser, charts: Chart[]): void {
-  const colours = ['#0b6bcb', '#d1590a', '#1a7f4b'];
+  const colours = ['#0b6bcb', '#d1590a', '#1a7f4b', '#b5179e', '#a68100', '#0f9fb0', '#6741d9', '#6b3a1e'];
   const font = '12px system-ui, sans-serif';
 
   function format(value: number, digits: number): string {
@@ -69,7 +69,8 @@ export function draw({ uPlot, document, ResizeObserver, Path2D }: Browser, chart
       band: { paths: spanPaths(series, yUnit), fill: `${stroke}38`, width: 0, auto: false, value: () => '' },
     };
     const shown = (_: UPlot, at: number | null): string => (at === null ? '' : value(at));
-    return { label, stroke, width: 2, points: { show: false }, value: shown, ...styles[style] };
+    const legend = series.unlisted ? { class: 'unlisted' } : {};
+    return { label, ...legend, stroke, width: 2, points: { show: false }, value: shown, ...styles[style] };
   }
 
   function axis(label: string, tick: (value: number) => string): UPlot.Axis {

@@ -18,9 +18,12 @@ export interface LinearFit {
 }
 
 /** Evenly spaced rows, and the worst fitted from each of a few stretches, so that thinning hides no lone outlier. */
-export function rowsToDraw({ observed, predicted }: Record<'observed' | 'predicted', Float64Array>): number[] {
+export function rowsToDraw(
+  { observed, predicted }: Record<'observed' | 'predicted', Float64Array>,
+  most = MOST_POINTS,
+): number[] {
   const count = observed.length;
-  if (count <= MOST_POINTS) return [...observed.keys()];
+  if (count <= most) return [...observed.keys()];
   const miss = (i: number): number => Math.abs(observed[i] - predicted[i]);
   const worst = new Map<number, number>();
   for (let i = 0; i < count; i++) {
@@ -28,7 +31,7 @@ export function rowsToDraw({ observed, predicted }: Record<'observed' | 'predict
     const rival = worst.get(stretch);
     if (rival === undefined || miss(i) > miss(rival)) worst.set(stretch, i);
   }
-  const even = MOST_POINTS - STRETCHES;
+  const even = most - STRETCHES;
   return [...new Set([...Array.from({ length: even }, (_, k) => Math.floor((k * count) / even)), ...worst.values()])];
 }
 

@@ -15,15 +15,20 @@ p, dt { margin: 4px 0; color: #57606a }
 dl { display: flex; flex-wrap: wrap; gap: 4px 32px; margin: 0 0 8px }
 dt { margin: 0; font-size: 13px }
 dd { margin: 0; font-weight: 600 }
+section { overflow-x: auto }
 .charts { display: flex; flex-wrap: wrap; gap: 12px 20px }
 figure { flex: 1 1 420px; min-width: 0; margin: 0; overflow: hidden }
 figure.small { flex: 0 1 350px }
 figure.wide { flex-basis: 100% }
 figcaption { font-weight: 600 }
 .u-legend { font-size: 12px }
+.u-legend .unlisted { display: none }
 .u-inline.u-live th::after { content: none }
 section > table { margin-top: 12px; border-collapse: collapse; font-variant-numeric: tabular-nums }
 section > table :is(th, td) { padding: 3px 0 3px 28px; text-align: right; border-bottom: 1px solid #e6e8eb }
+section > table.remarks td:last-child { min-width: 16em; text-align: left; white-space: normal }
+section > table.remarks :is(th, td) { white-space: nowrap }
+section > table.remarks tr > * + * { padding-left: 14px }
 section > table th:first-child { padding-left: 0; text-align: left }
 section > table tbody th { font-weight: normal }
 `;
@@ -34,23 +39,23 @@ const element = (tag: string, text: string): string => `<${tag}>${escaped(text)}
 
 const uPlotFile = (name: string): string => readFileSync(require.resolve(`uplot/dist/${name}`), 'utf8');
 
-function tableHtml([header, ...rows]: string[][]): string {
+function tableHtml([header, ...rows]: string[][], endsInRemark = false): string {
   const row = (cells: string[], tag: string): string =>
     `<tr>${cells.map((cell, j) => element(j === 0 ? 'th' : tag, cell)).join('')}</tr>`;
   const body = rows.slice(0, MOST_TABLE_ROWS).map((cells) => row(cells, 'td'));
   const rest =
     rows.length > body.length ? element('p', `The first ${whole(body.length)} of ${whole(rows.length)}.`) : '';
-  return `<table><thead>${row(header, 'th')}</thead><tbody>\n${body.join('\n')}</tbody></table>${rest}`;
+  return `<table${endsInRemark ? ' class="remarks"' : ''}><thead>${row(header, 'th')}</thead><tbody>\n${body.join('\n')}</tbody></table>${rest}`;
 }
 
 /** Adds the section's charts to `all`, whose order numbers their places in the page. */
-function sectionHtml({ heading, caption, charts, table }: Section, all: Chart[]): string {
+function sectionHtml({ heading, caption, charts, table, endsInRemark }: Section, all: Chart[]): string {
   const figures = (charts?.() ?? []).map((chart) => {
     const place = `<div id="chart${all.push(chart) - 1}" role="img" aria-label="${escaped(chart.title)}"></div>`;
     return `<figure class="${chart.size ?? ''}">${element('figcaption', chart.title)}${place}</figure>`;
   });
   return `<section>${element('h2', heading)}${caption ? element('p', caption) : ''}
-<div class="charts">${figures.join('\n')}</div>${table ? tableHtml(table) : ''}</section>`;
+<div class="charts">${figures.join('\n')}</div>${table ? tableHtml(table, endsInRemark) : ''}</section>`;
 }
 
 /** One page that needs no other file and no network. */

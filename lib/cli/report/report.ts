@@ -9,6 +9,8 @@ export interface Series {
   error?: number[];
   /** Series with the same number share a colour. */
   colour?: number;
+  /** Leaves it out of the legend. */
+  unlisted?: boolean;
 }
 
 export interface Chart {
@@ -35,6 +37,8 @@ export interface Section {
   charts?: () => Chart[];
   /** The first row is the header, and the first column names the rows. */
   table?: string[][];
+  /** Whether the table's last column holds sentences. */
+  endsInRemark?: boolean;
   /** Leaves the table out of the terminal. */
   pageOnly?: boolean;
 }

@@ -1,0 +1,80 @@
+// madam fit --by: a fit for each group.
+import { fitEach } from '../../curve/each/index.js';
+import type { CurveFits } from '../../curve/each/index.js';
+import type { CurveFlags } from '../curve/flags.js';
+import { readProblem } from '../curve/problem.js';
+import type { CurveProblem } from '../curve/problem.js';
+import { remarksOn } from '../each/remarks.js';
+import { eachReport } from '../each/report.js';
+import { csvLines, jsonPieces, roundedTable } from '../each/rows.js';
+import type { EachView, Profile } from '../each/rows.js';
+import { blameUser, checked, EXIT_FAILED } from '../errors.js';
+import { interruption } from '../interrupt.js';
+import { aligned, writeReport } from '../output/publish.js';
+import type { Terminal } from '../output/terminal.js';
+import { counted, duration, whole } from '../output/words.js';
+
+/** The labels go by a name that no formula can have, since it may read the same column as numbers. */
+const GROUPS = '`by';
+
+function progressLine(verb: string, done: number, total: number, began: number): string {
+  const elapsed = performance.now() - began;
+  const left = done > 0 ? `, about ${duration((elapsed * (total - done)) / done)} left` : '';
+  return `${verb} ${whole(done)} of ${counted(total, 'group')}, ${duration(elapsed)}${left}`;
+}
+
+function fitGroups(terminal: Terminal, problem: CurveProblem, by: string, signal: AbortSignal): Promise<CurveFits> {
+  const { formula, table, numbers, labels, parameters, options, caller } = problem;
+  const began = performance.now();
+  let status = (): string => `fitting ${counted(table.rows, 'row')}, ${duration(performance.now() - began)}`;
+  const onProgress = ({ done, total }: { done: number; total: number }): void => {
+    status = () => progressLine('fitted', done, total, began);
+  };
+  const data = { ...numbers, [GROUPS]: labels.get(by) };
+  return terminal.showing(
+    () => status(),
+    () =>
+      fitEach(formula.text, data, parameters, { ...options, by: GROUPS, signal, onProgress }, caller).catch(blameUser),
+  );
+}
+
+/** A group has none if its fit failed, or if an interruption came first. */
+async function profilesOf(terminal: Terminal, fits: CurveFits, signal: AbortSignal): Promise<EachView['profiles']> {
+  const [profiles, began] = [new Array<Profile | undefined>(), performance.now()];
+  const status = (): string => progressLine('profiled', profiles.length, fits.keys.length, began);
+  await terminal.showing(status, async () => {
+    for (const success of fits.success) {
+      if (signal.aborted) return;
+      const result = success ? await fits.get(profiles.length) : undefined;
+      profiles.push(await result?.profile(0.95, { signal }));
+    }
+  });
+  return profiles;
+}
+
+function linesOf(terminal: Terminal, view: EachView, { json }: CurveFlags): Iterable<string> {
+  if (json) return jsonPieces(view);
+  return terminal.showsResults ? [aligned(roundedTable(view), true, true)] : csvLines(view);
+}
+
+export async function eachCommand(terminal: Terminal, file: string, flags: CurveFlags, column: string): Promise<void> {
+  // A group keeps its row even if all its values are missing, so those rows are left for the fits to pass over.
+  const problem = await readProblem(terminal, file, flags, { labels: [column], mayLack: () => true });
+  const [[by], signal] = [problem.labels.keys(), interruption()];
+  const fits = await fitGroups(terminal, problem, by, signal);
+  const view: EachView = {
+    by,
+    fits,
+    derived: Object.fromEntries(
+      [...problem.quantities].map(([name, text]) => [name, checked(() => fits.derive(text))]),
+    ),
+    profiles: flags.profile ? await profilesOf(terminal, fits, signal) : undefined,
+  };
+
+  const remarks = remarksOn(fits, problem.table.rows);
+  await terminal.results(linesOf(terminal, view, flags));
+  if (flags.report !== undefined) await writeReport(terminal, flags.report, eachReport(problem, view, remarks));
+  for (const remark of remarks) terminal.note(remark);
+  if (signal.aborted) process.exitCode = Number(signal.reason);
+  else if (fits.reason !== 'done' || !fits.success.includes(1)) process.exitCode = EXIT_FAILED;
+}

@@ -1,0 +1,109 @@
+// Reads a model and its table, for one fit or for a fit of each group.
+import { basename } from 'node:path';
+import type { Caller } from '../../curve/caller.js';
+import { checkNames } from '../../curve/names.js';
+import { namesOf } from '../../formula/expression.js';
+import { namesIn, parseFormula } from '../../formula/formula.js';
+import type { Formula } from '../../formula/formula.js';
+import { parseDerived } from '../../inference/derived.js';
+import type { NamedStart } from '../../search/space/types.js';
+import type { Selection, Table } from '../../table/types.js';
+import { bindNames } from '../csv/bind.js';
+import { readTable } from '../csv/flags.js';
+import { checked, UsageError } from '../errors.js';
+import { readText } from '../loss/data.js';
+import type { NumericColumns } from '../loss/data.js';
+import type { Terminal } from '../output/terminal.js';
+import { quoted, whole } from '../output/words.js';
+import { checkFlags } from './flags.js';
+import type { CurveFlags, Passed } from './flags.js';
+
+export interface CurveProblem {
+  /** For a report. */
+  title: string;
+  table: Table;
+  formula: Formula;
+  numbers: NumericColumns;
+  /** The columns that name groups. */
+  labels: Map<string, string[]>;
+  parameters: NamedStart;
+  options: Passed & { sigma?: string; trials?: string | number };
+  caller: Caller;
+  /** The formulas of --derive by name. */
+  quantities: Map<string, string>;
+}
+
+const place = (row: number): string => `in row ${whole(row + 1)} of those used`;
+
+/** The command's user counts rows from 1, and has flags for options. */
+const callerFor = ({ header, names }: Table): Caller => ({
+  place,
+  entry: (column, row) => `${column} ${place(row)}`,
+  declaring: 'give it a --param',
+  unread: header.filter((name) => !names.includes(name)),
+});
+
+async function modelOf({ model, modelFile = '' }: CurveFlags, file: string): Promise<string> {
+  if (modelFile === '-' && file === '-') throw new UsageError('the model and the table cannot both be standard input');
+  return model ?? (await readText(modelFile, (text) => text.replace(/\r\n?/g, '\n').trim()));
+}
+
+function quantitiesOf({ right, definitions }: Formula, { derive = [] }: CurveFlags): Map<string, string> {
+  const named = derive.map((text): [string, string] => [
+    checked(() => parseDerived(text, namesOf('parameter', right), definitions)).name,
+    text,
+  ]);
+  const twice = named.find(([name], k) => named.findIndex(([other]) => other === name) < k);
+  if (twice) throw new UsageError(`--derive names ${quoted(twice[0])} twice`);
+  return new Map(named);
+}
+
+function columnsIn(table: Table): Pick<CurveProblem, 'numbers' | 'labels'> {
+  const [numbers, labels] = [new Map<string, Float64Array>(), new Map<string, string[]>()];
+  table.names.forEach((name, j) => {
+    const column = table.column(j);
+    if (Array.isArray(column)) labels.set(name, column);
+    else numbers.set(name, column);
+  });
+  return { numbers: Object.fromEntries(numbers), labels };
+}
+
+/**
+ * Reads the columns that the formula names, after that of its scale. Its mistakes are found before the file is, and its
+ * names after.
+ */
+export async function readProblem(
+  terminal: Terminal,
+  file: string,
+  flags: CurveFlags,
+  groups?: Pick<Selection, 'labels' | 'mayLack'>,
+): Promise<CurveProblem> {
+  checkFlags(flags);
+  const { param: parameters = {}, absoluteSigma, family, robust, robustScale, global, seed, maxTime } = flags;
+  const [model, declared] = [await modelOf(flags, file), Object.keys(parameters)];
+  const count = /^\d+$/.test(flags.trials ?? '') ? Number(flags.trials) : undefined;
+  const scale = flags.sigma ?? (count === undefined ? flags.trials : undefined);
+  const table = await readTable(terminal, file, flags, {
+    ifPresent: checked(() => namesIn(model)),
+    bind: (header) => bindNames(model, declared, header),
+    numbers: scale === undefined ? [] : [scale],
+    ...groups,
+  });
+
+  const [formula, caller] = [
+    checked(() => parseFormula(model, (name) => table.names.includes(name))),
+    callerFor(table),
+  ];
+  checked(() => checkNames(formula, [...new Set([...table.header, ...table.names])], declared, caller));
+  const scales = { sigma: flags.sigma && table.names[0], trials: count ?? (flags.trials && table.names[0]) };
+  return {
+    title: `${formula.target}, fitted from ${file === '-' ? 'standard input' : basename(file)}`,
+    table,
+    formula,
+    ...columnsIn(table),
+    parameters,
+    options: { ...scales, absoluteSigma, family, robust, robustScale, global, seed, maxTime },
+    caller,
+    quantities: quantitiesOf(formula, flags),
+  };
+}
