@@ -51,8 +51,8 @@ export interface Selection {
   categorical?: string[];
   /** Columns to keep as text. One that `numbers` or `bind` has too is read both ways. */
   labels?: string[];
-  /** Whether a row is kept though it has no number in this column, and has NaN there. */
-  mayLack?: (name: string) => boolean;
+  /** Given the names of the columns: whether a row that lacks a number is kept, with NaN in its place. */
+  keepsGaps?: (names: string[]) => boolean;
   where?: RowFilter;
 }
 

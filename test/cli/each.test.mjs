@@ -9,12 +9,9 @@ import { PROGRAM } from '../../dist/curve/caller.js';
 import { lacksSharedData, sharedData } from '../helpers/needs.mjs';
 import { scratchFolder } from '../helpers/sandbox.mjs';
 import { decayOf, DECAY, plate } from './fixtures/plate.mjs';
-import { madam, madamJson, saved, startMadam } from './helpers.mjs';
+import { madam, madamJson, near, records, saved, startMadam } from './helpers.mjs';
 
 const by = (content, ...flags) => ['fit', saved(content), '--model', DECAY, '--by', 'well', ...flags.flat()];
-const records = (stdout) => parse(stdout, { columns: true });
-const near = (values, digits = 5) =>
-  Object.fromEntries(Object.entries(values).map(([name, value]) => [name, expect.closeTo(value, digits)]));
 
 test('prints CSV, with the fit that each group has alone', async () => {
   const wells = ['007', 'NA', 'Total'];
@@ -78,7 +75,9 @@ test('a group with no responses keeps its row, and says why', async () => {
     { well: 'A', rows: '10', success: 'true' },
     { well: 'B', k: '', rows: '0', success: 'false', message: expect.stringMatching(/\w+ \w+/) },
   ]);
-  expect(stderr).toContain('Left out 3 rows of 13 with a missing value.\nNo fit succeeded for 1 of 2 groups: "B".');
+  expect(stderr).toContain(
+    'Left out 3 rows of 13 with a missing value, in the fit of "y".\nNo fit succeeded for 1 of 2 groups: "B".',
+  );
 });
 
 test('exits with 1 if no fit succeeds', async () => {

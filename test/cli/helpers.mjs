@@ -2,7 +2,8 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { onTestFinished } from 'vitest';
+import { parse } from 'csv-parse/sync';
+import { expect, onTestFinished } from 'vitest';
 import { root, runNode, scratchFolder } from '../helpers/sandbox.mjs';
 
 export const main = join(root, 'dist/cli/main.js');
@@ -15,6 +16,13 @@ export function saved(content, name = 'data.csv') {
   writeFileSync(file, content);
   return file;
 }
+
+/** The rows of CSV, as objects. */
+export const records = (text) => parse(text, { columns: true });
+
+/** Matches an object of numbers, to five places. */
+export const near = (values) =>
+  Object.fromEntries(Object.entries(values).map(([name, value]) => [name, expect.closeTo(value, 5)]));
 
 const env = { MADAM_REDIS: undefined };
 

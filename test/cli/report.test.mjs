@@ -109,6 +109,12 @@ describe.skipIf(lacks('chromium', executablePath))('in a browser', () => {
     expect(titles).toEqual(['The data against the fit', 'Residuals against u', 'Residuals against v']);
   });
 
+  test('each response has its charts', async () => {
+    const { page, titles } = await open('fit', fixture('impedance.csv'), '--model', 're = a/(b + w); im = c');
+    expect(titles).toEqual(['The data and the curve', 'Residuals', 'The data against the fit']);
+    expect(await page.locator('h2').allTextContents()).toEqual(expect.arrayContaining(['Fit of re', 'Fit of im']));
+  });
+
   test('a few groups are drawn in colour, and their labels stay text', async () => {
     const file = saved(`${plate(['A', markup, '__proto__'])}empty,0,,1\n`);
     const { page, titles } = await open('fit', file, '--model', DECAY, '--by', 'well', '--sigma', 'error');

@@ -89,8 +89,8 @@ test('there may be far more labels than a category has levels', async () => {
 });
 
 test('rows may be kept without their numbers', async () => {
-  const table = await columns('well,t,y\nA,0,\nA,1,2\nB,,3\nB,4,NA\n', { labels, mayLack: (name) => name === 'y' });
-  expect(table).toEqual({ well: ['A', 'A', 'B'], t: [0, 1, 4], y: [NaN, 2, NaN] });
+  const table = await columns('well,t,y\nA,0,\nA,1,2\nB,,3\nB,4,NA\n,5,6\n', { labels, keepsGaps: () => true });
+  expect(table).toEqual({ well: ['A', 'A', 'B', 'B'], t: [0, 1, NaN, 4], y: [NaN, 2, 3, NaN] });
 });
 
 test.each([

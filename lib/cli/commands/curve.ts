@@ -7,8 +7,8 @@ import type { ProfileInterval } from '../../inference/intervals.js';
 import { toParameters } from '../../search/space/parameters.js';
 import type { Table } from '../../table/types.js';
 import type { CurveFlags } from '../curve/flags.js';
-import { observedIn } from '../curve/observed.js';
 import { readProblem } from '../curve/problem.js';
+import { responseViews } from '../curve/view.js';
 import { blameUser } from '../errors.js';
 import { interruption } from '../interrupt.js';
 import { publish } from '../output/publish.js';
@@ -35,7 +35,7 @@ async function profileOf(
   return undefined;
 }
 
-function jsonOf({ result, observed, profile, derived }: CurveView): object {
+function jsonOf({ result, rows, profile, derived }: CurveView): object {
   const { params, stderr, fun, dof, r2, success, reason, message, warnings, undetermined, atBound } = result;
   const { covariance, robustScale, minima, logLikelihood, aic, aicc, bic } = result;
   const profileEnds = profile && Object.fromEntries(Object.entries(profile).map(([name, { ends }]) => [name, ends]));
@@ -44,7 +44,7 @@ function jsonOf({ result, observed, profile, derived }: CurveView): object {
     stderr,
     fun,
     dof,
-    rows: observed.length,
+    rows,
     r2,
     success,
     reason,
@@ -93,8 +93,7 @@ export async function curveCommand(
     robust: options.robust,
     profile,
     parameters: toParameters(parameters),
-    predicted: result.predict(columns),
-    ...observedIn(problem),
+    ...responseViews(problem, solution),
     derived: Object.fromEntries([...quantities].map(([name, text]) => [name, result.derive(text)])),
   };
   const report = { title, facts: curveFacts(view), notes: [...table.notes, ...remarks], sections: curveSections(view) };

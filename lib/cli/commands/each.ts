@@ -1,6 +1,7 @@
 // madam fit --by: a fit for each group.
 import { fitEach } from '../../curve/each/index.js';
 import type { CurveFits } from '../../curve/each/index.js';
+import { HIDDEN } from '../../formula/expression.js';
 import type { CurveFlags } from '../curve/flags.js';
 import { readProblem } from '../curve/problem.js';
 import type { CurveProblem } from '../curve/problem.js';
@@ -15,7 +16,7 @@ import type { Terminal } from '../output/terminal.js';
 import { counted, duration, whole } from '../output/words.js';
 
 /** The labels go by a name that no formula can have, since it may read the same column as numbers. */
-const GROUPS = '`by';
+const GROUPS = `${HIDDEN}by`;
 
 function progressLine(verb: string, done: number, total: number, began: number): string {
   const elapsed = performance.now() - began;
@@ -57,9 +58,8 @@ function linesOf(terminal: Terminal, view: EachView, { json }: CurveFlags): Iter
   return terminal.showsResults ? [aligned(roundedTable(view), true, true)] : csvLines(view);
 }
 
-export async function eachCommand(terminal: Terminal, file: string, flags: CurveFlags, column: string): Promise<void> {
-  // A group keeps its row even if all its values are missing, so those rows are left for the fits to pass over.
-  const problem = await readProblem(terminal, file, flags, { labels: [column], mayLack: () => true });
+export async function eachCommand(terminal: Terminal, file: string, flags: CurveFlags): Promise<void> {
+  const problem = await readProblem(terminal, file, flags);
   const [[by], signal] = [problem.labels.keys(), interruption()];
   const fits = await fitGroups(terminal, problem, by, signal);
   const view: EachView = {
@@ -71,7 +71,7 @@ export async function eachCommand(terminal: Terminal, file: string, flags: Curve
     profiles: flags.profile ? await profilesOf(terminal, fits, signal) : undefined,
   };
 
-  const remarks = remarksOn(fits, problem.table.rows);
+  const remarks = remarksOn(fits);
   await terminal.results(linesOf(terminal, view, flags));
   if (flags.report !== undefined) await writeReport(terminal, flags.report, eachReport(problem, view, remarks));
   for (const remark of remarks) terminal.note(remark);

@@ -27,7 +27,7 @@ export async function fitCommand(terminal: Terminal, file: string, flags: FitFla
   checkReportFile(report);
   if ('by' in flags && flags.by !== undefined) {
     if (save !== undefined) throw new UsageError(`--save keeps one model, and --by makes many: ${ONE_MODEL}`);
-    await (await import('./each.js')).eachCommand(terminal, file, flags, flags.by);
+    await (await import('./each.js')).eachCommand(terminal, file, flags);
     return;
   }
   if (save !== undefined)

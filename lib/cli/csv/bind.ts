@@ -26,8 +26,9 @@ function redundant(right: Expression): Set<string> {
 /** @param declared - The names that the user calls parameters. */
 export function bindNames(model: string, declared: readonly string[], header: readonly string[]): Map<string, number> {
   const placeOf = (name: string): number => header.findIndex((other) => isCalled(name.normalize('NFC'), other));
-  const { left, right } = parseFormula(model, (name) => placeOf(name) >= 0);
-  const bound = new Map(namesOf('column', left, right).map((name) => [name, placeOf(name)]));
+  const { left, right, equations } = parseFormula(model, (name) => placeOf(name) >= 0);
+  const sides = equations.flatMap((equation) => [equation.left, equation.right]);
+  const bound = new Map(namesOf('column', ...sides).map((name) => [name, placeOf(name)]));
   const taken = new Set(bound.values());
   const open = namesOf('parameter', left, right).filter((name) => !declared.includes(name) && !CONSTANTS.has(name));
   const loosely = (name: string): number | undefined => {
@@ -54,7 +55,8 @@ export function bindNames(model: string, declared: readonly string[], header: re
     ),
   );
   // If the right side still has no column, x, t and the columns' numbers are the likeliest.
-  const lacksColumn = (): boolean => !right.varies && !onRight.some((name) => bound.has(name));
+  const varies = equations.some((equation) => equation.right.varies);
+  const lacksColumn = (): boolean => !varies && !onRight.some((name) => bound.has(name));
   if (lacksColumn() || onLeft.length > 0) bind(onRight.filter((name) => /^(?:[xt]|c\d+)$/i.test(name)));
   if (lacksColumn()) bind(onRight);
   return bound;

@@ -7,7 +7,7 @@ import { namesIn, parseFormula } from '../../formula/formula.js';
 import type { Formula } from '../../formula/formula.js';
 import { parseDerived } from '../../inference/derived.js';
 import type { NamedStart } from '../../search/space/types.js';
-import type { Selection, Table } from '../../table/types.js';
+import type { Table } from '../../table/types.js';
 import { bindNames } from '../csv/bind.js';
 import { readTable } from '../csv/flags.js';
 import { checked, UsageError } from '../errors.js';
@@ -17,6 +17,9 @@ import type { Terminal } from '../output/terminal.js';
 import { quoted, whole } from '../output/words.js';
 import { checkFlags } from './flags.js';
 import type { CurveFlags, Passed } from './flags.js';
+import { markUnmeasured } from './responses.js';
+import { columnsIn, respelled, scalesOf } from './scale.js';
+import type { Scales } from './scale.js';
 
 export interface CurveProblem {
   /** For a report. */
@@ -27,7 +30,7 @@ export interface CurveProblem {
   /** The columns that name groups. */
   labels: Map<string, string[]>;
   parameters: NamedStart;
-  options: Passed & { sigma?: string; trials?: string | number };
+  options: Passed & { sigma?: Scales; trials?: Scales };
   caller: Caller;
   /** The formulas of --derive by name. */
   quantities: Map<string, string>;
@@ -58,7 +61,7 @@ function quantitiesOf({ right, definitions }: Formula, { derive = [] }: CurveFla
   return new Map(named);
 }
 
-function columnsIn(table: Table): Pick<CurveProblem, 'numbers' | 'labels'> {
+function columnsOf(table: Table): Pick<CurveProblem, 'numbers' | 'labels'> {
   const [numbers, labels] = [new Map<string, Float64Array>(), new Map<string, string[]>()];
   table.names.forEach((name, j) => {
     const column = table.column(j);
@@ -69,41 +72,42 @@ function columnsIn(table: Table): Pick<CurveProblem, 'numbers' | 'labels'> {
 }
 
 /**
- * Reads the columns that the formula names, after that of its scale. Its mistakes are found before the file is, and its
- * names after.
+ * Reads the columns that the formula names, after those of its scales. Its mistakes are found before the file is, and
+ * its names after.
  */
-export async function readProblem(
-  terminal: Terminal,
-  file: string,
-  flags: CurveFlags,
-  groups?: Pick<Selection, 'labels' | 'mayLack'>,
-): Promise<CurveProblem> {
+export async function readProblem(terminal: Terminal, file: string, flags: CurveFlags): Promise<CurveProblem> {
   checkFlags(flags);
-  const { param: parameters = {}, absoluteSigma, family, robust, robustScale, global, seed, maxTime } = flags;
+  const { param: parameters = {}, by, absoluteSigma, family, robust, robustScale, global, seed, maxTime } = flags;
   const [model, declared] = [await modelOf(flags, file), Object.keys(parameters)];
-  const count = /^\d+$/.test(flags.trials ?? '') ? Number(flags.trials) : undefined;
-  const scale = flags.sigma ?? (count === undefined ? flags.trials : undefined);
+  const [ifPresent, scales] = checked(() => [namesIn(model), scalesOf(flags, model)] as const);
+  const formulaOver = (names: string[]): Formula => checked(() => parseFormula(model, (name) => names.includes(name)));
+  // A group keeps its row even if all its values are missing, and a row that lacks one response has the others.
+  const keepsGaps = (names: string[]): boolean => by !== undefined || formulaOver(names).equations.length > 1;
   const table = await readTable(terminal, file, flags, {
-    ifPresent: checked(() => namesIn(model)),
-    bind: (header) => bindNames(model, declared, header),
-    numbers: scale === undefined ? [] : [scale],
-    ...groups,
+    ifPresent,
+    bind: (header) => checked(() => bindNames(model, declared, header)),
+    numbers: columnsIn(scales),
+    labels: by === undefined ? [] : [by],
+    keepsGaps,
   });
 
-  const [formula, caller] = [
-    checked(() => parseFormula(model, (name) => table.names.includes(name))),
-    callerFor(table),
-  ];
+  const [formula, caller] = [formulaOver(table.names), callerFor(table)];
   checked(() => checkNames(formula, [...new Set([...table.header, ...table.names])], declared, caller));
-  const scales = { sigma: flags.sigma && table.names[0], trials: count ?? (flags.trials && table.names[0]) };
-  return {
-    title: `${formula.target}, fitted from ${file === '-' ? 'standard input' : basename(file)}`,
+  const scale = { [flags.sigma === undefined ? 'trials' : 'sigma']: scales && respelled(scales, table.names) };
+  const targets = formula.equations.map(({ target }) => target).join(', ');
+  const problem: CurveProblem = {
+    title: `${targets}, fitted from ${file === '-' ? 'standard input' : basename(file)}`,
     table,
     formula,
-    ...columnsIn(table),
+    ...columnsOf(table),
     parameters,
-    options: { ...scales, absoluteSigma, family, robust, robustScale, global, seed, maxTime },
+    options: { ...scale, absoluteSigma, family, robust, robustScale, global, seed, maxTime },
     caller,
     quantities: quantitiesOf(formula, flags),
   };
+  for (const note of keepsGaps(table.names) ? markUnmeasured(problem) : []) {
+    table.notes.push(note);
+    terminal.note(note);
+  }
+  return problem;
 }

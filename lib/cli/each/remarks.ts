@@ -5,9 +5,7 @@ import { counted, listed, whole } from '../output/words.js';
 /** A remark names this many groups. */
 const MOST_NAMED = 5;
 
-const ENDINGS = { done: [], aborted: ['Stopped on request.'], maxTime: ['Stopped at --max-time.'] };
-
-export const sumOf = (counts: Iterable<number>): number => [...counts].reduce((sum, count) => sum + count, 0);
+const ENDINGS = { done: [], aborted: ['Stopped on request.'], maxTime: ['Stopped at --max-time.'], error: [] };
 
 /** The groups that have each warning, which is explained by the first one's message. */
 function warned(fits: CurveFits): Map<string, { message: string; keys: string[] }> {
@@ -22,16 +20,13 @@ function warned(fits: CurveFits): Map<string, { message: string; keys: string[] 
   return byCode;
 }
 
-/** @param rows - Those of the table. */
-export function remarksOn(fits: CurveFits, rows: number): string[] {
+export function remarksOn(fits: CurveFits): string[] {
   const { keys, success, reason } = fits;
   const some = (own: string[]): string =>
     `${whole(own.length)} of ${counted(keys.length, 'group')}: ${listed(own, MOST_NAMED)}`;
   const failed = keys.filter((_, i) => !success[i]).map(String);
-  const unused = reason === 'done' ? rows - sumOf(fits.rows) : 0;
   return [
     ...ENDINGS[reason],
-    ...(unused > 0 ? [`Left out ${counted(unused, 'row')} of ${whole(rows)} with a missing value.`] : []),
     ...(failed.length > 0 ? [`No fit succeeded for ${some(failed)}.`] : []),
     ...[...warned(fits)].map(
       ([code, own]) =>

@@ -1,16 +1,18 @@
 import { formulaCurve, predict } from '../../curve/predict.js';
-import { observedIn } from '../curve/observed.js';
+import type { Equation } from '../../formula/formula.js';
+import { observedIn } from '../curve/responses.js';
 import type { CurveProblem } from '../curve/problem.js';
 import { whole } from '../output/words.js';
 import { onOneLine } from '../report/curve.js';
 import { groupsSection } from '../report/groups.js';
 import type { Grouping } from '../report/groups.js';
 import type { Report } from '../report/report.js';
-import { sumOf } from './remarks.js';
 import { roundedTable } from './rows.js';
 import type { EachView } from './rows.js';
 
-function groupingOf({ formula, labels }: CurveProblem, { by, fits }: EachView): Grouping {
+const sumOf = (counts: Iterable<number>): number => [...counts].reduce((sum, count) => sum + count, 0);
+
+function groupingOf({ labels }: CurveProblem, { right }: Equation, { by, fits }: EachView): Grouping {
   const { keys, params, r2, success } = fits;
   const names = Object.keys(params);
   // After an interruption, the groups that were not reached would pass for the worst.
@@ -23,7 +25,7 @@ function groupingOf({ formula, labels }: CurveProblem, { by, fits }: EachView): 
     measure: 'failed fits, and then those with the lowest R²',
     describe(i) {
       const x = Float64Array.from(names, (name) => params[name][i]);
-      const curve = formulaCurve(formula.right, names, x);
+      const curve = formulaCurve(right, names, x);
       return {
         title: `${by} ${keys[i]}${success[i] ? '' : ' (failed)'}`,
         predict: (columns) => predict(curve, columns),
@@ -45,7 +47,9 @@ export function eachReport(problem: CurveProblem, view: EachView, remarks: strin
     ],
     notes: [...table.notes, ...remarks],
     sections: [
-      groupsSection('Fits', observedIn(problem), groupingOf(problem, view)),
+      ...formula.equations.map((equation) =>
+        groupsSection(`Fits of ${equation.target}`, observedIn(problem, equation), groupingOf(problem, equation, view)),
+      ),
       { heading: 'Parameters', table: roundedTable(view), endsInRemark: true },
     ],
   };

@@ -39,7 +39,7 @@ export function addCurveOptions(command: Command): Command {
     )
     .option('--by <column>', 'fit each group of rows apart, and print a row for each')
     .option('--param <spec>', 'a start or a range, where one is known: k=0.1, k=0:5 or c=0,fixed', parameter)
-    .option('--sigma <column>', "the column of the left side's standard deviations")
+    .option('--sigma <column>', "the column of the left side's standard deviations, or one for each: re=a,im=b")
     .option('--absolute-sigma', 'take those as known, and do not scale the errors by the scatter')
     .addOption(new Option('--family <name>', 'how the left side scatters, if not as a Gaussian').choices(FAMILIES))
     .option('--trials <column>', 'for a binomial fit: the column of trials, or their number (default: 1)')

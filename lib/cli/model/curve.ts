@@ -15,24 +15,23 @@ import type { Equation, Results, Task, TaskFlags } from './task.js';
 
 type Columns = Record<string, Float64Array>;
 
-/** A task that reads these columns and, for new observations, that of the fit's sigma or trials. */
-function taskOf(
+/** The work for one response, on columns by name. */
+interface Part extends Omit<Task, 'compute'> {
+  compute(columns: Columns, rows: number): Results;
+}
+
+/** One that reads these columns and, for new observations, that of the fit's sigma or trials. */
+function partOf(
   { scale }: FittedCurve,
   inputs: readonly string[],
   observes: boolean,
   adds: string[],
   compute: (columns: Columns, scales?: Float64Array) => Results,
-): Task {
-  const names = [...new Set([...inputs, ...(observes && typeof scale === 'string' ? [scale] : [])])];
+): Part {
   return {
-    names,
+    names: [...inputs, ...(observes && typeof scale === 'string' ? [scale] : [])],
     adds,
-    compute(data, rows) {
-      // A formula that reads no column is given one, to tell it the number of rows.
-      const columns: Columns =
-        names.length > 0
-          ? Object.fromEntries(names.map((name, j) => [name, columnIn(data, rows, j)]))
-          : { row: new Float64Array(rows) };
+    compute(columns, rows) {
       if (!observes) return compute(columns);
       const given = typeof scale === 'string' ? columns[scale] : new Float64Array(rows).fill(scale ?? 1);
       const found = compute(
@@ -48,10 +47,26 @@ function taskOf(
   };
 }
 
-function predicting({ target }: Formula, fitted: FittedCurve, flags: TaskFlags): Task {
+function taskOf(parts: Part[]): Task {
+  const names = [...new Set(parts.flatMap((part) => part.names))];
+  return {
+    names,
+    adds: parts.flatMap(({ adds }) => adds),
+    compute(data, rows) {
+      // A formula that reads no column is given one, to tell it the number of rows.
+      const columns: Columns =
+        names.length > 0
+          ? Object.fromEntries(names.map((name, j) => [name, columnIn(data, rows, j)]))
+          : { row: new Float64Array(rows) };
+      return parts.map((part) => part.compute(columns, rows));
+    },
+  };
+}
+
+function predicting(target: string, fitted: FittedCurve, flags: TaskFlags): Part {
   const { curve, family } = fitted;
   const prediction = flags.intervals === true && !flags.confidence;
-  return taskOf(fitted, curve.inputs(), prediction, addedFor(target, flags), (columns, scales) => {
+  return partOf(fitted, curve.inputs(), prediction, addedFor(target, flags), (columns, scales) => {
     if (!flags.intervals) return { columns: [predict(curve, columns)] };
     const own = typeof fitted.scale === 'string' ? { [scaleName(family)]: scales } : {};
     const { fit, lower, upper } = band(fitted, columns, flags.level, { prediction, ...own });
@@ -67,11 +82,13 @@ const REMARKS: Record<Inverse['status'], string | undefined> = {
 };
 
 /** A binomial curve's reading is a share, and no count. */
-function inverting({ left }: Formula, fitted: FittedCurve, flags: TaskFlags): Task {
+function inverting({ left, equations }: Formula, fitted: FittedCurve, flags: TaskFlags): Part {
+  if (equations.length > 1)
+    throw new TypeError(`--invert needs a curve of one response, and this has ${equations.length}`);
   const [inversion, side] = [new Inversion(fitted), formulaCurve(left, [], new Float64Array(0))];
   const observes = flags.intervals === true && !flags.confidence && !hasTrials(fitted.family);
   const reach = reachOf(fitted.errors, flags.level ?? 0.95);
-  return taskOf(fitted, side.inputs(), observes, addedFor(fitted.curve.inputs()[0], flags), (columns, scales) => {
+  return partOf(fitted, side.inputs(), observes, addedFor(fitted.curve.inputs()[0], flags), (columns, scales) => {
     const found = inversion.of(predict(side, columns), flags.intervals ? { reach, scales } : undefined);
     const fields = ['value', ...(flags.intervals ? (['lower', 'upper'] as const) : [])] as const;
     return {
@@ -82,10 +99,11 @@ function inverting({ left }: Formula, fitted: FittedCurve, flags: TaskFlags): Ta
 }
 
 export function curveEquation(fields: JsonObject): Equation {
-  const { formula, fitted } = openCurve(fields);
+  const { formula, curves, fitted } = openCurve(fields);
+  const predictions = (flags: TaskFlags): Part[] => [...curves].map(([target, own]) => predicting(target, own, flags));
   return {
-    names: [...fitted.curve.inputs()],
+    names: taskOf(predictions({})).names,
     hasErrors: fitted.errors !== undefined,
-    taskFor: (flags) => (flags.invert ? inverting : predicting)(formula, fitted, flags),
+    taskFor: (flags) => taskOf(flags.invert ? [inverting(formula, fitted, flags)] : predictions(flags)),
   };
 }

@@ -76,14 +76,14 @@ export function linearEquation(fields: JsonObject): Equation {
       compute(all, rows) {
         const data = read.length > names.length ? all.filter((_, k) => k % read.length < names.length) : all;
         const fit = predict({ data, rows, cols: names.length }, coefficients, intercept);
-        if (!flags.intervals || !errors) return { columns: [fit] };
+        if (!flags.intervals || !errors) return [{ columns: [fit] }];
         // A row with no weight may scatter without limit.
         const weights =
           prediction && weightName !== undefined
             ? columnIn(all, rows, read.indexOf(weightName)).map((weight) => Math.max(weight, Number.MIN_VALUE))
             : undefined;
         const { lower, upper } = linearBand(errors, data, fit, flags.level, { prediction, weights });
-        return { columns: [fit, lower, upper] };
+        return [{ columns: [fit, lower, upper] }];
       },
     };
   };

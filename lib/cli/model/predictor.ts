@@ -115,14 +115,15 @@ export class Predictor {
       const row = data.subarray(i * width, (i + 1) * width);
       for (const write of writers) write(row);
     });
-    const { columns, remarkOn } = this.#model.compute(data, entries.length);
+    const results = this.#model.compute(data, entries.length);
     const lines = entries.map(({ cells, line, writers }, i) => {
-      const predicted = writers !== undefined && Number.isFinite(columns[0][i]);
-      const remark = writers && remarkOn?.(i);
-      if (writers && !predicted) this.#count({ kind: remark ?? 'values at which the model is not finite' }, line);
+      const found = results.map(({ columns }) => writers !== undefined && Number.isFinite(columns[0][i]));
+      const remark = writers && results.map(({ remarkOn }) => remarkOn?.(i)).find(Boolean);
+      const isWhole = !found.includes(false);
+      if (writers && !isWhole) this.#count({ kind: remark ?? 'values at which the model is not finite' }, line);
       else if (remark) this.#count({ kind: remark }, line, this.#doubts);
-      if (!predicted) this.#empty++;
-      const added = columns.map((values) => (predicted ? values[i] : NaN));
+      if (!isWhole) this.#empty++;
+      const added = results.flatMap(({ columns }, k) => columns.map((values) => (found[k] ? values[i] : NaN)));
       return csvLine([...this.#echo(cells), ...added]);
     });
     this.#rows += entries.length;

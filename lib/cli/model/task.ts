@@ -13,11 +13,12 @@ export interface Task {
   names: string[];
   /** The names of the columns that it adds. */
   adds: string[];
-  /** `data` has the columns that it reads, row by row. A row has no result if the first that it adds is not finite. */
-  compute(data: Float64Array, rows: number): Results;
+  /** `data` has the columns that it reads, row by row. It gives the results for each response. */
+  compute(data: Float64Array, rows: number): Results[];
 }
 
 export interface Results {
+  /** A row has no result if the first of these is not finite. */
   columns: Float64Array[];
   /** What to tell of a row, such as why it has no result. */
   remarkOn?: (row: number) => string | undefined;

@@ -4,6 +4,7 @@ import type { Parameter } from '../../search/space/parameters.js';
 import type { Family } from '../../fitting/families.js';
 import type { Derived, ProfileEnd, ProfileInterval } from '../../least-squares/index.js';
 import type { RobustLoss } from '../../fitting/robust.js';
+import type { Band } from '../../statistics/propagation.js';
 import { supported } from '../output/estimates.js';
 import { rounded, whole } from '../output/words.js';
 import type { Observed } from './axes.js';
@@ -14,7 +15,15 @@ import type { Report, Section } from './report.js';
 /** Correlations are shown for up to this many parameters. */
 const MOST_CORRELATED = 12;
 
-export interface CurveView extends Observed {
+/** A response in the rows that have it. */
+export interface ResponseView extends Observed {
+  predicted: Float64Array;
+  residuals: Float64Array;
+  family: Family;
+  band(columns: unknown): Band;
+}
+
+export interface CurveView {
   result: CurveResult;
   formula: Formula;
   family?: Family;
@@ -23,7 +32,9 @@ export interface CurveView extends Observed {
   derived: Record<string, Derived>;
   /** Those that the user said anything of. */
   parameters: Parameter[];
-  predicted: Float64Array;
+  responses: ResponseView[];
+  /** Those that have any response. */
+  rows: number;
 }
 
 /** What stands in place of the error of a parameter that has none. */
@@ -89,20 +100,21 @@ export function curveFacts({
   formula,
   family = 'gaussian',
   robust,
-  sigma,
-  observed,
+  responses,
+  rows,
 }: CurveView): Report['facts'] {
   const { fun, dof, r2, aic, robustScale = NaN } = result;
   const perFreedom = (value: number): string => (dof > 0 ? rounded(value, 4) : 'none');
   const facts: Report['facts'] = [
     ['Model', onOneLine(formula.text)],
-    ['Rows', whole(observed.length)],
-    ['Degrees of freedom', whole(dof)],
+    ['Rows', whole(rows)],
   ];
+  if (responses.length > 1) facts.push(['Observations', whole(result.residuals.length)]);
+  facts.push(['Degrees of freedom', whole(dof)]);
   if (robust)
     facts.push(['Robust loss', `${robust}, at a scale of ${rounded(robustScale, 4)}`], ['Its sum', rounded(fun)]);
   else if (family !== 'gaussian') facts.push(['Family', family], ['Deviance', rounded(fun)]);
-  else if (sigma) facts.push(['χ²', rounded(fun)], ['Reduced χ²', perFreedom(fun / dof)]);
+  else if (responses[0].sigma) facts.push(['χ²', rounded(fun)], ['Reduced χ²', perFreedom(fun / dof)]);
   else facts.push(['Sum of squares', rounded(fun)], ['Residual deviation', perFreedom(Math.sqrt(fun / dof))]);
   facts.push([
     family === 'gaussian' ? 'R²' : 'Deviance explained',
@@ -111,15 +123,20 @@ export function curveFacts({
   return Number.isFinite(aic) ? [...facts, ['AIC', aic.toFixed(2)]] : facts;
 }
 
-export function curveSections(view: CurveView): Section[] {
-  const { result, observed } = view;
-  const drawn = rowsToDraw(view);
+function fitSection(response: ResponseView, heading: string): Section {
+  const drawn = rowsToDraw(response);
   const thinned = `${whole(drawn.length)} rows are drawn: evenly spaced ones, and those that fit worst among their neighbours.`;
+  const caption = drawn.length < response.observed.length ? thinned : undefined;
+  return { heading, caption, charts: () => curveCharts(response, drawn) };
+}
+
+export function curveSections(view: CurveView): Section[] {
+  const { result, responses } = view;
   const sections: Section[] = [{ heading: 'Parameters', table: parameterTable(view) }];
   if (Object.keys(view.derived).length > 0) sections.push({ heading: 'Derived values', table: derivedTable(view) });
-  if (Number.isFinite(result.fun)) {
-    const caption = drawn.length < observed.length ? thinned : undefined;
-    sections.push({ heading: 'Fit', caption, charts: () => curveCharts(view, drawn) });
+  for (const response of Number.isFinite(result.fun) ? responses : []) {
+    const heading = responses.length > 1 ? `Fit of ${response.target}` : 'Fit';
+    if (response.observed.length > 0) sections.push(fitSection(response, heading));
   }
   const correlations = correlationTable(result);
   if (correlations) sections.push({ heading: 'Correlations', table: correlations, pageOnly: true });
