@@ -1,5 +1,4 @@
 // A formula with discrete parameters or a journal is fitted as a black box, which can have both.
-import type { ColumnsByName } from '../arguments/columns.js';
 import { toEvaluator } from '../evaluators/function.js';
 import { toNamed } from '../evaluators/naming.js';
 import type { NamedPoint } from '../evaluators/naming.js';
@@ -21,11 +20,10 @@ import { namedStart } from '../search/space/start.js';
 import type { Start } from '../search/space/start.js';
 import { complete } from '../support/work.js';
 import type { Work } from '../support/work.js';
-import { formulaCall } from './formula-call.js';
 import type { FormulaCall } from './formula-call.js';
-import { fitFormula } from './formula-fit.js';
 import { formulaSolution, observationsOf, withHints } from './formula-result.js';
 import { ObservedLikelihood } from './likelihood.js';
+import type { Options } from './options.js';
 import { reopening } from './reopen.js';
 import { checkMeans } from './result.js';
 import type { CurveSolution } from './result.js';
@@ -33,8 +31,11 @@ import type { CurveSolution } from './result.js';
 /** Two starts whose sums of squares agree to this share are the same fit's, as two machines or releases find it. */
 const SAME_FIT = 1e-6;
 
+/** Fits the same formula and data with other parameters and options. */
+type FitAgain = (parameters: unknown, options: Options) => Promise<Solution>;
+
 /** The native fit in which every parameter is continuous. */
-function relaxedFit({ model, parameters, options, caller }: FormulaCall, data: ColumnsByName): Promise<Solution> {
+function relaxedFit({ parameters, options }: FormulaCall, fitAgain: FitAgain): Promise<Solution> {
   const relaxed = parameters.map(({ name, start, min, max, log, choices }) => {
     const values = choices?.slice(min, max + 1).map(Number) ?? [min, max];
     const [least, most] = [Math.min(...values), Math.max(...values)];
@@ -43,7 +44,7 @@ function relaxedFit({ model, parameters, options, caller }: FormulaCall, data: C
   });
   const { sigma, family, trials, absoluteSigma, robust, robustScale, seed, signal, maxTime = Infinity } = options;
   const rough = { sigma, family, trials, absoluteSigma, robust, robustScale, seed, signal, maxTime: maxTime / 2 };
-  return fitFormula(formulaCall(model.formula.text, data, Object.fromEntries(relaxed), rough, caller));
+  return fitAgain(Object.fromEntries(relaxed), rough);
 }
 
 /** The values with each choice's number in place of its index. */
@@ -81,7 +82,7 @@ function* likelihoodOf({ model, parameters }: FormulaCall, rows: NativeRows): Wo
 }
 
 /** The addon still evaluates the formula and its slopes, but on this thread. */
-export async function fitAsBlackBox(call: FormulaCall, data: ColumnsByName): Promise<CurveSolution> {
+export async function fitAsBlackBox(call: FormulaCall, fitAgain: FitAgain): Promise<CurveSolution> {
   const { model, options, parameters } = call;
   const { layout, formula } = model;
   const size = parameters.length;
@@ -115,7 +116,7 @@ export async function fitAsBlackBox(call: FormulaCall, data: ColumnsByName): Pro
   try {
     await complete(rows.fill(call.sources));
     const observations = await complete(observationsOf(call, rows));
-    const relaxed = call.starts.some(Number.isNaN) ? await relaxedFit(call, data) : undefined;
+    const relaxed = call.starts.some(Number.isNaN) ? await relaxedFit(call, fitAgain) : undefined;
     const starts = relaxed ? await startsFrom(relaxed.result) : call.starts;
     const start = namedStart(parameters.map((parameter, j) => ({ ...parameter, start: starts[j] })));
     const twins = twinsOf(relaxed, start, layout.parameters);

@@ -1,15 +1,23 @@
 import { tableOf } from '../arguments/columns.js';
+import type { ColumnsByName } from '../arguments/columns.js';
 import { wrongType } from '../arguments/errors.js';
+import { isDiscrete } from '../search/space/parameters.js';
 import type { NamedStart, Params } from '../search/space/types.js';
 import { complete } from '../support/work.js';
+import type { Work } from '../support/work.js';
 import { fitAsBlackBox } from './black-box-fit.js';
 import { PROGRAM } from './caller.js';
 import type { Caller } from './caller.js';
 import { checkingCall } from './formula-call.js';
+import type { FormulaCall } from './formula-call.js';
 import { fitFormula } from './formula-fit.js';
 import { fitFunction } from './function-fit.js';
 import type { ModelFunction } from './function-fit.js';
+import { groupedCall } from './grouped/call.js';
+import type { GroupedCall } from './grouped/call.js';
+import { fitGrouped } from './grouped/fit.js';
 import { checkOptions } from './options.js';
+import type { Options } from './options.js';
 import type { CurveSolution } from './result.js';
 import type { Columns, CurveOptions, CurveResult, ResponsesOf } from './types.js';
 
@@ -19,7 +27,7 @@ import type { Columns, CurveOptions, CurveResult, ResponsesOf } from './types.js
  *
  * The columns are copied. Long ones are copied over several turns of the loop, so leave them as they are meanwhile.
  *
- * @param formula A name in it is a column if the data have it, and otherwise a parameter.
+ * @param formula A name in it is a column if the data have it, and otherwise a parameter. `ec50[drug]` is one for each level of a column.
  * @param parameters Starts, ranges and the like, for any of the parameters or none.
  * @example
  * ```js
@@ -77,7 +85,22 @@ export async function fitCurve(
   const table = tableOf(data, 'data');
   const given = checkOptions(options);
   if (typeof model === 'function') return fitFunction(model as ModelFunction, table, parameters, given);
-  const call = await complete(checkingCall(model, table, parameters ?? {}, given, caller));
-  const discrete = call.parameters.some(({ choices, integer, min, max }) => choices ?? (integer && min < max));
-  return discrete || given.journal !== undefined ? fitAsBlackBox(call, table) : fitFormula(call);
+  return fitText(model, table, parameters ?? {}, given, caller);
+}
+
+async function fitText(
+  text: string,
+  data: ColumnsByName,
+  parameters: unknown,
+  options: Options,
+  caller: Caller,
+): Promise<CurveSolution> {
+  function* checking(): Work<FormulaCall | GroupedCall> {
+    const call = yield* checkingCall(text, data, parameters, options, caller);
+    return call.model.formula.grouped.size > 0 ? yield* groupedCall(call, data, parameters as ColumnsByName) : call;
+  }
+  const call = await complete(checking());
+  if ('pooled' in call) return fitGrouped(call);
+  if (options.journal === undefined && !call.parameters.some(isDiscrete)) return fitFormula(call);
+  return fitAsBlackBox(call, (relaxed, rough) => fitText(text, data, relaxed, rough, caller));
 }

@@ -12,7 +12,10 @@ import type { Work } from '../support/work.js';
 export const EXTREME = 1e140;
 
 /** For observations whose norm is NaN or extremely small. They pass only if they are all 0. */
-export function* checkObservations({ model, rows, place }: NativeProblem, norm: number): Work<void> {
+export function* checkObservations(
+  { model, rows, place }: Pick<NativeProblem, 'model' | 'rows' | 'place'>,
+  norm: number,
+): Work<void> {
   const { left, target } = model.formula;
   const [program, x] = [compile([left], { ...model.layout, parameters: [] }), new Float64Array(0)];
   const broken = yield* rows.find(program, x, (value) => !Number.isFinite(value));

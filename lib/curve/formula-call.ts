@@ -7,8 +7,9 @@ import { CompiledFormula } from '../fitting/native/compiled-formula.js';
 import { COPIED_AT_ONCE } from '../fitting/native/rows.js';
 import { MOST_PARAMETERS } from '../formula/compile.js';
 import { column, constant, HIDDEN, namesOf } from '../formula/expression.js';
-import { parseFormula } from '../formula/formula.js';
+import { groupedIn, parseFormula } from '../formula/formula.js';
 import type { Formula } from '../formula/formula.js';
+import { isLevelOf } from '../formula/groups.js';
 import { RESPONSE } from '../formula/responses.js';
 import { clamp, range, vector } from '../linalg/dense.js';
 import { isRecord, labelOf, toParameters } from '../search/space/parameters.js';
@@ -19,6 +20,7 @@ import { recordOf } from '../support/records.js';
 import { atOnce } from '../support/work.js';
 import type { Work } from '../support/work.js';
 import type { Caller } from './caller.js';
+import type { Groups } from './grouped/curve.js';
 import { checkNames } from './names.js';
 import { curveOptions, scalesIn } from './options.js';
 import type { Options } from './options.js';
@@ -34,6 +36,8 @@ export interface FormulaCall {
   rows: number;
   /** The data's row that each of these comes from, unless they are the data's own. `caller` allows for it. */
   origins?: Uint32Array;
+  /** If the parameters are those of the levels of a formula with grouped ones. */
+  groups?: Groups;
   /** The data's columns that the formula does not use. */
   unused: string[];
   parameters: Parameter[];
@@ -123,6 +127,25 @@ function* rowsFor(
   return { sources, rows: origins.length, origins, caller: stack.callerFor(caller) };
 }
 
+export function checkChoices(parameters: readonly Parameter[]): void {
+  const worded = parameters.find(({ choices }) => choices?.some((choice) => typeof choice !== 'number'));
+  if (worded) throw wrongType(`the choices of ${labelOf(worded.name)}`, 'numbers in a formula', worded.choices);
+}
+
+export const startsOf = (parameters: readonly Parameter[]): Pick<FormulaCall, 'starts' | 'start'> => ({
+  starts: vector(parameters.length, (j) => parameters[j].start ?? NaN),
+  start: namedStart(
+    parameters.map((parameter) => ({ ...parameter, start: parameter.start ?? clamp(1, parameter.min, parameter.max) })),
+  ),
+});
+
+/** The parameters that some keys name. A level stands for its grouped parameter. */
+function declaredBy(keys: string[], text: string): string[] {
+  const grouped = text.includes('[') ? [...groupedIn(text).keys()] : [];
+  return [...new Set(keys.map((key) => grouped.find((name) => isLevelOf(name, key)) ?? key))];
+}
+
+/** A grouped parameter is taken for an ordinary one, as if the levels were pooled. */
 export function* checkingCall(
   text: string,
   data: ColumnsByName,
@@ -131,12 +154,11 @@ export function* checkingCall(
   caller: Caller,
 ): Work<FormulaCall> {
   if (!isRecord(given)) throw wrongType('parameters', 'an object, such as { k: 0.1 }', given);
-  const [columns, declared] = [Object.keys(data), Object.keys(given)];
+  const [columns, declared] = [Object.keys(data), declaredBy(Object.keys(given), text)];
   const { formula, named } = formulas([text, columns, declared], () => read(text, columns, declared, caller));
   const specs = recordOf(named, (j) => (Object.hasOwn(given, named[j].name) ? given[named[j].name] : undefined) ?? {});
   const parameters = toParameters(specs, options.bounds);
-  const worded = parameters.find(({ choices }) => choices?.some((choice) => typeof choice !== 'number'));
-  if (worded) throw wrongType(`the choices of ${labelOf(worded.name)}`, 'numbers in a formula', worded.choices);
+  checkChoices(parameters);
 
   const { family } = options;
   const scales = scalesIn(
@@ -152,16 +174,16 @@ export function* checkingCall(
     [text, columns, order, free, family, typeof scale === 'number' ? scale : SCALE],
     () => new CompiledFormula(formula, new Response(family, formula.left, n), order, free),
   );
-  const used = model.layout.columns;
+  const used = [...model.layout.columns, ...formula.grouped.values()];
   const fitted = yield* rowsFor(model, data, scales, caller);
-
-  const starts = vector(parameters.length, (j) => parameters[j].start ?? NaN);
-  const start = namedStart(
-    parameters.map((parameter) => ({ ...parameter, start: parameter.start ?? clamp(1, parameter.min, parameter.max) })),
-  );
   const unused = [...columns.filter((name) => !used.includes(name)), ...caller.unread];
-  return { model, ...fitted, unused, parameters, starts, start, options };
+  return { model, ...fitted, unused, parameters, ...startsOf(parameters), options };
 }
 
-/** The same, with no turn for the event loop. */
-export const formulaCall = (...given: Parameters<typeof checkingCall>): FormulaCall => atOnce(checkingCall(...given));
+/** The same with no turn for the event loop, for a caller that cannot fit levels together. */
+export function formulaCall(...given: Parameters<typeof checkingCall>): FormulaCall {
+  const call = atOnce(checkingCall(...given));
+  for (const [name, column] of call.model.formula.grouped)
+    throw new TypeError(`${name}[${column}] joins the levels of ${column} in one fit, which only curveFit makes`);
+  return call;
+}

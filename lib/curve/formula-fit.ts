@@ -26,7 +26,7 @@ const LAST_PASS = 150;
 const UNFINISHED = 'There was no time for all the residuals, so the rest are NaN.';
 
 /** The sum of something over each stretch of the residuals. */
-function* sumOver(residuals: Float64Array, term: (stretch: Float64Array) => number): Work<number> {
+export function* sumOver(residuals: Float64Array, term: (stretch: Float64Array) => number): Work<number> {
   const stretches = range(residuals.length / STRETCH).map((k) => residuals.subarray(k * STRETCH, (k + 1) * STRETCH));
   return (yield* mapPaced(stretches, STRETCH, term)).reduce((sum, part) => sum + part, 0);
 }

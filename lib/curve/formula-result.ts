@@ -2,15 +2,20 @@
 import type { NamedPoint } from '../evaluators/naming.js';
 import type { NativeRows } from '../fitting/native/rows.js';
 import { namesOf } from '../formula/expression.js';
+import type { Expression } from '../formula/expression.js';
+import type { Formula } from '../formula/formula.js';
 import type { Assessment } from '../inference/assessment.js';
 import type { Solution } from '../inference/result.js';
 import type { Caveat } from '../search/run/termination.js';
 import type { Work } from '../support/work.js';
 import type { FormulaCall } from './formula-call.js';
+import { groupedCurve } from './grouped/curve.js';
+import type { Groups } from './grouped/curve.js';
 import { hintsFor } from './names.js';
 import { observe } from './observations.js';
 import type { Observations } from './observations.js';
 import { formulaCurve } from './predict.js';
+import type { Curve } from './predict.js';
 import { withCurve } from './result.js';
 import type { CurveSolution } from './result.js';
 
@@ -31,19 +36,31 @@ export function withHints(end: Assessment, { parameters, unused, origins }: Form
   return { ...end, message: end.message, caveats: end.caveats?.map(hinted) };
 }
 
+/** The curve of each response, at the values `x`, which have these names. */
+export function curvesOf(
+  formula: Formula,
+  names: readonly string[],
+  x: Float64Array,
+  groups?: Groups,
+): Map<string, Curve> {
+  const curveOf = (right: Expression): Curve =>
+    groups ? groupedCurve(right, groups, names, x) : formulaCurve(right, names, x);
+  return new Map((groups?.formula ?? formula).equations.map(({ target, right }) => [target, curveOf(right)]));
+}
+
 export function formulaSolution(
   solution: Solution,
-  { model, sources, options }: FormulaCall,
+  { model, parameters, sources, options, groups }: FormulaCall,
   observations: Observations,
   squares: number,
 ): CurveSolution {
   const { formula, layout } = model;
-  const params = solution.result.params as NamedPoint;
-  const x = Float64Array.from(layout.parameters, (name) => Number(params[name]));
-  const curves = new Map(
-    formula.equations.map(({ target, right }) => [target, formulaCurve(right, layout.parameters, x)]),
-  );
+  const [names, params] = [parameters.map(({ name }) => name), solution.result.params as NamedPoint];
+  const x = Float64Array.from(names, (name) => Number(params[name]));
+  const curves = curvesOf(formula, names, x, groups);
   const inputs = (): typeof sources =>
-    (curves.size > 1 ? [] : namesOf('column', formula.right)).map((name) => sources[layout.columns.indexOf(name)]);
-  return withCurve(solution, options, { curves, inputs, observations, squares });
+    (curves.size > 1 || groups ? [] : namesOf('column', formula.right)).map(
+      (name) => sources[layout.columns.indexOf(name)],
+    );
+  return { ...withCurve(solution, options, { curves, inputs, observations, squares }), levels: groups?.levels };
 }

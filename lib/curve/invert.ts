@@ -78,6 +78,11 @@ export class Inversion {
 
   constructor(readonly fitted: FittedCurve) {
     const [inputs, span] = [fitted.curve.inputs(), fitted.span()];
+    const groupings = [...(fitted.curve.levels?.keys() ?? [])];
+    if (groupings.length > 0)
+      throw new TypeError(
+        `only a single curve can be inverted, and this model has one for each ${groupings.join(' and ')}`,
+      );
     if (!span)
       throw new TypeError(
         `only a curve of one column of numbers can be inverted, and this one reads ${inputs.join(', ') || 'none'}`,

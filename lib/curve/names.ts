@@ -63,15 +63,22 @@ export function checkNames(
   declared: readonly string[],
   { declaring }: Caller,
 ): void {
-  const { text, left, right, equations, positions } = formula;
+  const { text, left, right, equations, grouped, positions } = formula;
   const refuse = (name: string, column: string | undefined, rest: string): never => {
     const hint = column === undefined ? '.' : `: did you mean ${written(column)}?`;
     throw mistake(text, positions.get(name) ?? 0, `${describe(name)} is not a column${hint} ${rest}`, TypeError);
   };
-  const used = namesOf('column', left, right);
+  const used = [...namesOf('column', left, right), ...grouped.values()];
   const unused = columns.filter((column) => !used.includes(column));
   const parameters = namesOf('parameter', right);
-  const undeclared = parameters.filter((name) => !declared.includes(name));
+  const undeclared = parameters.filter((name) => !declared.includes(name) && !grouped.has(name));
+
+  for (const [name, column] of grouped) {
+    if (columns.includes(column)) continue;
+    const rest = `Square brackets hold the column that groups a parameter. ${listing(columns)}`;
+    const complaint = `${describe(column)} is not a column${hinted(column, columns, rest)}`;
+    throw mistake(text, text.indexOf('[', positions.get(name)) + 1, complaint, TypeError);
+  }
 
   for (const name of formula.definitions.keys()) {
     const kind = columns.includes(name) ? 'a column of the data' : declared.includes(name) ? 'a parameter' : undefined;
@@ -103,6 +110,7 @@ export function checkNames(
   }
   // A lone parameter for each response is the fit of its mean.
   if (
+    grouped.size === 0 &&
     !equations.some((equation) => equation.right.varies) &&
     undeclared.length > 0 &&
     parameters.length > equations.length

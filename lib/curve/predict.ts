@@ -6,18 +6,24 @@ import type { Program } from '../formula/compile.js';
 import { gradient } from '../formula/derivatives.js';
 import { namesOf } from '../formula/expression.js';
 import type { Expression } from '../formula/expression.js';
+import type { LevelsByColumn } from '../formula/groups.js';
 import type { Propagation } from '../statistics/propagation.js';
 
 /** A fitted curve of any kind. */
 export interface Curve {
-  /** The columns that it reads. */
+  /** The columns of numbers that it reads. */
   inputs(): readonly string[];
-  /** Checks new columns. `visit` is shown the curve's values for a stretch of rows, after its slopes if they are wanted. */
-  over(
-    columns: unknown,
-    slopes: boolean,
-  ): { rows: number; each(visit: (outputs: Float64Array[], begin: number) => void): void };
+  /** The grouping columns that it reads as well, each with the levels that were fitted. */
+  readonly levels?: LevelsByColumn;
+  /** Checks new columns. */
+  over(columns: unknown, slopes: boolean): { rows: number; each(visit: Visitor): void };
 }
+
+/**
+ * Is shown a curve's values for a stretch of rows, after its slopes if they are wanted. Those are in all the parameters,
+ * unless `placesAt` tells which they are for each row of the stretch.
+ */
+export type Visitor = (outputs: Float64Array[], begin: number, placesAt?: (row: number) => number[]) => void;
 
 /** The columns that a curve needs. If that is one, it may come alone. */
 export function inputsOf(columns: unknown, names: readonly string[]): UncheckedColumn[] {
@@ -41,7 +47,7 @@ export function formulaCurve(right: Expression, parameters: readonly string[], x
       ));
       const sources = inputsOf(columns, layout.columns);
       const rows = sources.length > 0 ? lengthOf(sources) : 0;
-      const each = (visit: (outputs: Float64Array[], begin: number) => void): void => {
+      const each = (visit: Visitor): void => {
         for (let begin = 0; begin < rows; begin += 4 * PIECE) {
           const end = Math.min(rows, begin + 4 * PIECE);
           const stretch = layout.columns.map((_, j) => numbersOf(sources[j], begin, end));
@@ -72,12 +78,12 @@ export function predictWithErrors(
   }
   const stretches = curve.over(columns, true);
   const [fit, stderr] = [0, 1].map(() => new Float64Array(stretches.rows));
-  const slopes = new Float64Array(errors.sensitivities.seen.length);
-  stretches.each((outputs, begin) => {
+  stretches.each((outputs, begin, placesAt) => {
+    const slopes = new Float64Array(outputs.length - 1);
     outputs[slopes.length].forEach((value, i) => {
       for (let j = 0; j < slopes.length; j++) slopes[j] = outputs[j][i];
       fit[begin + i] = value;
-      stderr[begin + i] = errors.errorOf(slopes);
+      stderr[begin + i] = errors.errorOf(slopes, placesAt?.(i));
     });
   });
   return [fit, stderr];

@@ -46,9 +46,11 @@ function* unchanged(problem: NativeProblem, squares: number, search: Search<void
   yield* search;
 }
 
-export function reopening(
-  { model, parameters, sources, rows: count, squares, magnitude }: KeptFit,
+/** Copies a fit's rows again for a run from its answer `x`, in which `open` sets its problem up for the search. */
+export function reopeningAs(
+  { parameters, sources, rows: count }: Pick<KeptFit, 'parameters' | 'sources' | 'rows'>,
   x: Float64Array,
+  open: (rows: NativeRows, control: Control, turn: Turn, search: Parameters<Reopen>[1]) => Search<void>,
 ): Reopen {
   return async (limits, search) => {
     const start = namedStart(parameters.map((parameter, j) => fixedAt(parameter, x[j])));
@@ -56,19 +58,23 @@ export function reopening(
     const [rows, turn] = [new NativeRows(count, sources.length), new Turn()];
     try {
       await complete(rows.fill(sources), control.interruption);
-      const problem = new ReopenedProblem(model, rows, control, turn, magnitude, String);
-      await drive(
-        unchanged(
-          problem,
-          squares,
-          search(() => problem, 1),
-        ),
-        (request) => control.answer(request as ControlRequest),
-      );
+      await drive(open(rows, control, turn, search), (request) => control.answer(request as ControlRequest));
     } finally {
       turn.end();
       control.close();
       rows.close();
     }
   };
+}
+
+export function reopening(kept: KeptFit, x: Float64Array): Reopen {
+  const { model, squares, magnitude } = kept;
+  return reopeningAs(kept, x, (rows, control, turn, search) => {
+    const problem = new ReopenedProblem(model, rows, control, turn, magnitude, String);
+    return unchanged(
+      problem,
+      squares,
+      search(() => problem, 1),
+    );
+  });
 }

@@ -9,7 +9,10 @@ import { entryOf } from './caller.js';
 import type { Caller } from './caller.js';
 
 /** Shows `visit` a column's numbers, a stretch at a time. */
-function* inStretches(source: UncheckedColumn, visit: (numbers: Float64Array, begin: number) => void): Work<void> {
+export function* inStretches(
+  source: UncheckedColumn,
+  visit: (numbers: Float64Array, begin: number) => void,
+): Work<void> {
   const { length } = source.values;
   for (let begin = 0; begin < length; begin += STRETCH) {
     visit(numbersOf(source, begin, Math.min(length, begin + STRETCH)), begin);

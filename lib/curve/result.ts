@@ -2,6 +2,7 @@
 import type { UncheckedColumn } from '../arguments/columns.js';
 import { parseOptions } from '../arguments/options.js';
 import { LAWS } from '../fitting/families.js';
+import type { LevelsByColumn } from '../formula/groups.js';
 import type { Assessment } from '../inference/assessment.js';
 import { withMethods } from '../inference/result.js';
 import type { Solution } from '../inference/result.js';
@@ -20,6 +21,8 @@ export interface CurveSolution extends Solution {
   curves: ReadonlyMap<string, FittedCurve>;
   /** The first of them. */
   fitted: FittedCurve;
+  /** For a formula with grouped parameters: the levels of each grouping column, in the order of the parameters. */
+  levels?: LevelsByColumn;
 }
 
 /** Throws if a fit has failed because its means are finite, but not such as the family allows. */

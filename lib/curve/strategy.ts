@@ -10,8 +10,10 @@ import { NODE_COST } from '../formula/expression.js';
 import { assess } from '../inference/assessment.js';
 import type { Assessment } from '../inference/assessment.js';
 import { awaitTurn } from '../kernels/background.js';
+import type { Domain } from '../search/domain.js';
 import type { Search } from '../search/protocol.js';
 import { defaultBudget } from '../search/run/budget.js';
+import type { Control } from '../search/run/control.js';
 import { tally } from '../search/run/global.js';
 import { caveatOn, coordinatesWith, Stopped } from '../search/run/termination.js';
 import type { Caveat } from '../search/run/termination.js';
@@ -39,10 +41,29 @@ const [FINALISTS, CONTENDING] = [3, 1.5];
 /** `global` with no limit multiplies the search's patience by this. */
 const GLOBAL_EFFORT = 4;
 
-const RESCUED = 'The given start led to no clear minimum, so others were tried, and one fitted better.';
+export const RESCUED = 'The given start led to no clear minimum, so others were tried, and one fitted better.';
 
 const isLimited = ({ maxEvaluations, maxIterations, maxTime }: Options): boolean =>
   (maxEvaluations ?? maxIterations ?? maxTime) !== undefined;
+
+/** Goes on with a fit that was taken to be lost, as nothing better has turned up, until its gains die away. */
+export function* toTheEnd(
+  { budget }: Control,
+  options: Options,
+  domain: Domain,
+  fit: LocalFit,
+  onward: (fit: LocalFit) => Search<LocalFit>,
+): Search<LocalFit> {
+  const most = isLimited(options) ? Infinity : defaultBudget(fit.x.length);
+  for (const last = budget.nfev + most; fit.status === 'running';) {
+    if (budget.nfev >= last)
+      throw new Stopped('maxEvaluations', `The fit had not converged after ${most} evaluations.`);
+    const next = yield* onward(fit);
+    const drifting = driftOf(domain, fit, next, domain.sizes(next.x), PACE.negligible);
+    fit = drifting && next.status === 'running' ? { ...next, status: 'converged', drifting } : next;
+  }
+  return fit;
+}
 
 export class FormulaStrategy {
   #assessed: { fit: LocalFit; assessment: Assessment } | undefined;
@@ -118,19 +139,9 @@ export class FormulaStrategy {
     return fit;
   }
 
-  /** Goes on with a fit that was taken to be lost, as nothing better has turned up, until its gains die away. */
-  *#toTheEnd(fit: LocalFit): Search<LocalFit> {
-    const { problem, call } = this;
-    const { budget } = problem.control;
-    const most = isLimited(call.options) ? Infinity : defaultBudget(fit.x.length);
-    for (const last = budget.nfev + most; fit.status === 'running';) {
-      if (budget.nfev >= last)
-        throw new Stopped('maxEvaluations', `The fit had not converged after ${most} evaluations.`);
-      const next = yield* this.#polish(problem.space.outward(fit.x));
-      const drifting = driftOf(problem.domain, fit, next, problem.domain.sizes(next.x), PACE.negligible);
-      fit = drifting && next.status === 'running' ? { ...next, status: 'converged', drifting } : next;
-    }
-    return fit;
+  #toTheEnd(fit: LocalFit): Search<LocalFit> {
+    const { control, domain, space } = this.problem;
+    return toTheEnd(control, this.call.options, domain, fit, ({ x }) => this.#polish(space.outward(x)));
   }
 
   #noMinima(): DistinctMinima<LocalFit> {

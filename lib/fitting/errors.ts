@@ -11,13 +11,13 @@ export const SUSPECT = 100;
 
 /** All that an {@link Uncertainty} is made from. */
 export function* factoredFit(problem: FitProblem, at: Linearization): Search<FactoredFit> {
-  const { factor, accuracy, rows, x, f, pearson } = at;
-  const { robust } = problem;
+  const { factor, accuracy, eliminated, rows, x, f, pearson } = at;
+  const { robust, inner = 0 } = problem;
   const fixed = notFitted(problem);
-  if (!robust) return { factor, accuracy, rows, fixed, squares: pearson ?? f };
+  if (!robust) return { factor, accuracy, eliminated, rows, fixed, squares: pearson ?? f };
   const residuals = yield* problem.residuals(x);
-  const squares = (robust.effectiveSquares(residuals, x.length - fixed.length) * rows) / residuals.length;
-  return { factor, accuracy, rows, fixed, squares };
+  const squares = (robust.effectiveSquares(residuals, x.length - fixed.length + inner) * rows) / residuals.length;
+  return { factor, accuracy, eliminated, rows, fixed, squares };
 }
 
 /** The standard deviation of one residual. In an exact fit, it is as small as can be measured, unless a likelihood states it. */
@@ -43,4 +43,5 @@ export function suspectsOf(
   return range(x.length).filter((j) => spreads[j] === Infinity || deviation * spreads[j] > SUSPECT * space.size(x, j));
 }
 
-export const columnLength = ({ factor }: Linearization, j: number): number => safeNorm(columnOf(factor, j));
+export const columnLength = ({ factor, eliminated }: Linearization, j: number): number =>
+  eliminated?.lengths[j] ?? safeNorm(columnOf(factor, j));

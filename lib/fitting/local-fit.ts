@@ -21,7 +21,7 @@ const OUTDATED = { share: 0.05, times: 5 };
 
 /** The problem's loss, at the scale that the residuals at `x` suggest. */
 function* lossAt(problem: FitProblem, loss: RobustLoss, x: Float64Array): Search<ScaledLoss> {
-  const fitted = x.length - notFitted(problem).length;
+  const fitted = x.length - notFitted(problem).length + (problem.inner ?? 0);
   return new ScaledLoss(loss, estimateScale(loss, yield* problem.residuals(x), fitted));
 }
 

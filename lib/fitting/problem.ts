@@ -25,7 +25,8 @@ export interface LocalFit extends Sample {
 }
 
 /** A fit as it looks near a point. The factor is that of the residuals' Jacobian, with no robust weights, or for a likelihood that of Fisher's information. */
-export interface Linearization extends Sample, Required<Pick<FactoredFit, 'factor' | 'accuracy' | 'rows'>> {
+export interface Linearization
+  extends Sample, Required<Pick<FactoredFit, 'factor' | 'accuracy' | 'rows'>>, Pick<FactoredFit, 'eliminated'> {
   /** For a likelihood: Pearson's χ². */
   pearson?: number;
   /** That of the cost. */
@@ -59,6 +60,9 @@ export interface FitProblem {
   /** The loss that makes the cost from the residuals. Without one, it is their sum of squares. */
   robust: ScaledLoss | undefined;
 
+  /** How many more parameters it fits within each evaluation, for as many rows as `residuals` gives. */
+  readonly inner?: number;
+
   /** Fits from a start that may be far from the answer, with every means that the backend has. */
   fit(start: Float64Array): Search<LocalFit>;
   /** Fits again, from near an answer. */
@@ -74,6 +78,11 @@ export interface FitProblem {
   /** The row to blame for a cost that is not finite. */
   brokenRow(x: Float64Array): Search<BrokenRow | undefined>;
 }
+
+/** What a profile needs. A problem with very many parameters has this much, and no linearization in them all. */
+export type Refittable = Omit<FitProblem, 'fit' | 'linearize' | 'brokenRow'>;
+
+export const isLinearizable = (problem: Refittable): problem is FitProblem => 'linearize' in problem;
 
 /** The parameters that have no error, since they are fixed or discrete. */
 export const notFitted = ({ space, domain }: Pick<FitProblem, 'space' | 'domain'>): number[] =>

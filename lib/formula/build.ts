@@ -10,7 +10,7 @@ import type { Syntax } from './syntax.js';
 
 /** What the names in some text stand for. */
 export interface Scope {
-  named(name: string, at: number): Expression;
+  named(name: string, at: number, subscript?: string): Expression;
   functions?: ReadonlyMap<string, Definition>;
   /** The meaning of a comparison with text in quotes, if it has one. */
   compared?(node: Syntax & { type: 'BinaryExpression' }): Expression | undefined;
@@ -52,7 +52,7 @@ export function expressionOf(text: string, root: Syntax, scope: Scope): Expressi
       case 'Text':
         throw mistake(text, node.at, 'text can only be compared with a column, as in drug == "A"');
       case 'Identifier':
-        return scope.named(node.name, node.at);
+        return scope.named(node.name, node.at, node.subscript);
       case 'UnaryExpression':
         expression = node.operator === '-' ? apply('negate', build(node.argument)) : not(build(node.argument));
         break;

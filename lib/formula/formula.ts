@@ -23,6 +23,8 @@ export interface Formula extends Equation {
   equations: Equation[];
   /** What each defined name stands for. The sides have them written out. */
   definitions: Map<string, Expression>;
+  /** The grouping column of each parameter that has one. The sides have such a parameter as any other. */
+  grouped: Map<string, string>;
   /** Where each name first stands. */
   positions: Map<string, number>;
 }
@@ -92,6 +94,27 @@ function equationsAmong(statements: Statement[], isColumn: (name: string) => boo
   return equations.length > 0 ? equations : [unused.at(-1) ?? statements[statements.length - 1]];
 }
 
+const identifiersOf = (statements: Statement[]): ReturnType<typeof identifiersIn> =>
+  statements.flatMap(({ left, right }) => [...(left ? identifiersIn(left) : []), ...identifiersIn(right)]);
+
+function groupedAmong(text: string, statements: Statement[]): Formula['grouped'] {
+  for (const { left } of statements) {
+    const stray = left && identifiersIn(left).find(({ subscript }) => subscript !== undefined);
+    if (stray) throw mistake(text, stray.at, 'only a parameter can be grouped, and a left side has none');
+  }
+  const subscripts = new Map<string, string | undefined>();
+  for (const { name, at, subscript } of identifiersOf(statements)) {
+    if (subscripts.has(name) && subscripts.get(name) !== subscript) {
+      const first = subscripts.get(name) === undefined ? 'is not grouped' : `is ${name}[${subscripts.get(name)}]`;
+      throw mistake(text, at, `${describe(name)} ${first} elsewhere, and must be written alike each time`);
+    }
+    if (subscript !== undefined && CONSTANTS.has(name))
+      throw mistake(text, at, `${describe(name)} is a constant, so it cannot be grouped`);
+    subscripts.set(name, subscript);
+  }
+  return new Map([...subscripts].filter((entry): entry is [string, string] => entry[1] !== undefined));
+}
+
 /** The one equation that stands for all of these. */
 export function combined(equations: readonly Equation[]): Equation {
   const [left, right] = (['left', 'right'] as const).map((side) =>
@@ -110,11 +133,8 @@ export function parseFormula(text: string, isColumn: (name: string) => boolean):
   const fitted = equationsAmong(statements, isColumn);
   checkEquations(text, fitted);
   const positions = new Map<string, number>();
-  for (const { left, right } of statements) {
-    for (const { name, at } of [...(left ? identifiersIn(left) : []), ...identifiersIn(right)]) {
-      if (!positions.has(name)) positions.set(name, at);
-    }
-  }
+  for (const { name, at } of identifiersOf(statements)) if (!positions.has(name)) positions.set(name, at);
+  const grouped = groupedAmong(text, statements);
 
   const bodies = new Map<string, Syntax>();
   for (const statement of statements.filter((one) => !fitted.includes(one))) {
@@ -127,6 +147,7 @@ export function parseFormula(text: string, isColumn: (name: string) => boolean):
   function named(name: string, at: number): Expression {
     const [known, body] = [definitions.get(name), bodies.get(name)];
     if (known) return known;
+    if (grouped.has(name)) return parameter(name);
     if (!body) return isColumn(name) ? column(name) : (CONSTANTS.get(name) ?? parameter(name));
     if (open.has(name)) throw mistake(text, at, `${describe(name)} is defined by itself`);
     open.add(name);
@@ -143,13 +164,19 @@ export function parseFormula(text: string, isColumn: (name: string) => boolean):
   }));
   for (const [name, { at }] of bodies) named(name, at);
   if (!equations[0].hasLeft && !positions.has('y')) positions.set('y', 0);
-  return { ...combined(equations), text, equations, definitions, positions };
+  return { ...combined(equations), text, equations, definitions, grouped, positions };
 }
 
-/** Every name that could be a column. It throws for any mistake that does not depend on which are. */
+/** Every name that could be a column of numbers. It throws for any mistake that does not depend on which are. */
 export function namesIn(text: string): string[] {
-  const { positions } = parseFormula(text, () => false);
+  const { positions, grouped } = parseFormula(text, () => false);
   const statements = parseStatements(text);
   const defined = statements.filter(usedAmong(statements)).map(nameOf);
-  return [...positions.keys()].filter((name) => !defined.includes(name));
+  return [...positions.keys()].filter((name) => !defined.includes(name) && !grouped.has(name));
 }
+
+/** The grouping column of each grouped parameter, from the text alone. */
+export const groupedIn = (text: string): Formula['grouped'] => groupedAmong(text, parseStatements(text));
+
+/** The columns whose values are levels. One that is read as a number too is also among {@link namesIn}. */
+export const groupingColumnsIn = (text: string): string[] => [...new Set(groupedIn(text).values())];

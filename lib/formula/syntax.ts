@@ -8,10 +8,10 @@ const COMPARISONS = ['<=', '>=', '<', '>', '==', '!='] as const;
 
 export type Operator = '+' | '-' | '*' | '/' | '^' | '&&' | '||' | (typeof COMPARISONS)[number];
 
-/** Each node says where it begins. */
+/** Each node says where it begins. A subscript is what square brackets hold: a grouping column, or one of its levels. */
 export type Syntax = { at: number } & (
   | { type: 'Literal'; value: number }
-  | { type: 'Identifier'; name: string }
+  | { type: 'Identifier'; name: string; subscript?: string }
   | { type: 'Text'; text: string }
   | { type: 'UnaryExpression'; operator: '-' | '!'; argument: Syntax }
   | { type: 'BinaryExpression'; operator: Operator; left: Syntax; right: Syntax }
@@ -45,6 +45,9 @@ const SEPARATORS = /[ \n;]*/y;
 const NUMBER = /(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?/iy;
 const NAME = /[\p{L}_$°][\p{L}\p{M}\p{Nd}₀-₉_$°]*/uy;
 
+/** Any text up to the next ], or text in quotes, which may hold one. */
+const SUBSCRIPT = /\[(?: *(?:`[^`]*`|"[^"\n]*"|'[^'\n]*') *|[^\]\n]*)\]/y;
+
 /** Signs that arrive with a formula that was pasted from a paper. */
 const TYPESET: Record<string, string> = { '−': '-', '–': '-', '×': '*', '·': '*', '⋅': '*', '÷': '/' };
 
@@ -59,19 +62,25 @@ const SPELLINGS: Partial<Record<Operator | '!', RegExp>> = {
   '!': /!|not +(?=[\p{L}_`])/uy,
 };
 
+const KEPT_OR_REPLACED = new RegExp(`${SUBSCRIPT.source}|${/`[^`]*`|"[^"\n]*"|'[^'\n]*'|#.*|[−–×·⋅÷\s]/.source}`, 'g');
+
 /** The text with plain signs and spaces, and with no comments, character for character. */
 const plainOf = (text: string): string =>
-  text.replace(/`[^`]*`|"[^"\n]*"|'[^'\n]*'|#.*|[−–×·⋅÷\s]/g, (found) => {
-    if (/^[`"']/.test(found)) return found;
+  text.replace(KEPT_OR_REPLACED, (found) => {
+    if (/^[`"'[]/.test(found)) return found;
     return /^[\n\r]/.test(found) ? '\n' : (TYPESET[found] ?? ' '.repeat(found.length));
   });
+
+/** The same model with each grouped parameter as an ordinary one. */
+export const withoutSubscripts = (text: string): string =>
+  text.replace(KEPT_OR_REPLACED, (found) => (found.startsWith('[') ? ' '.repeat(found.length) : found));
 
 /** Habits from other languages. */
 const ADVICE: Partial<Record<string, string>> = {
   '.': 'Write exp(x), not Math.exp(x), and put a name that has a dot in backticks',
   ',': 'A number takes a decimal point',
   '~': 'The sides are separated by =',
-  '[': 'Brackets are round, and each parameter has a name of its own',
+  '[': 'Brackets are round, but for those that group a parameter, as in ec50[drug]',
   '?': 'Write ifelse(condition, yes, no)',
   '²': 'Write a power as x^2',
   '³': 'Write a power as x^3',
@@ -195,13 +204,18 @@ class FormulaParser {
       const end = this.#plain.indexOf('`', this.#index);
       if (end <= this.#index) this.#fail(end < 0 ? 'this ` is never closed' : 'the name is empty', at);
       this.#index = end + 1;
-      return { type: 'Identifier', name: this.text.slice(at + 1, end), at };
+      return this.#identifier(this.text.slice(at + 1, end), at);
     }
     const name = this.#match(NAME) ?? this.#expected('a number, a name or "("');
-    if (!this.#take('(')) return { type: 'Identifier', name, at };
+    if (!this.#take('(')) return this.#identifier(name, at);
     const [opening, given] = [this.#index - 1, [this.expression()]];
     while (this.#take(',')) given.push(this.expression());
     return this.#closing({ type: 'CallExpression', callee: name, arguments: given, at }, opening);
+  }
+
+  #identifier(name: string, at: number): Syntax {
+    const inside = this.isCondition ? undefined : this.#match(SUBSCRIPT)?.slice(1, -1).trim();
+    return { type: 'Identifier', name, at, subscript: inside?.replace(/^([`"'])(.*)\1$/s, '$2') };
   }
 
   /** One that runs into a name or another point, as 2x and 1.2.3 do, is none. */
@@ -251,7 +265,7 @@ export function parseCondition(text: string): Syntax {
 }
 
 /** The names in some syntax, each with its place, as they appear. */
-export function identifiersIn(root: Syntax): { name: string; at: number }[] {
+export function identifiersIn(root: Syntax): (Syntax & { type: 'Identifier' })[] {
   // A chain of comparisons shares its middle operands.
   const nodes = new Set([root]);
   for (const node of nodes) {

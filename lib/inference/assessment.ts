@@ -1,4 +1,5 @@
 // The one verdict on a fit, whichever backend made it.
+import { columnLength } from '../fitting/errors.js';
 import { linearizeFit } from '../fitting/obstacles.js';
 import { notFitted } from '../fitting/problem.js';
 import type { BrokenRow, FitProblem, Linearization, LocalFit } from '../fitting/problem.js';
@@ -13,12 +14,12 @@ import { chiSquareTail } from '../statistics/tails.js';
 import type { Uncertainty } from '../statistics/uncertainty.js';
 import { identify } from './identifiability.js';
 import { atLimits, causesOfUndetermined } from './runaway.js';
-import type { Causes } from './runaway.js';
 
 /** How a fit's run ended. One that a limit or an error ended has nothing but its reason. */
 export interface Assessment extends Termination {
   /** In coordinates. */
   uncertainty?: Uncertainty;
+  findings?: Findings;
   robust?: ScaledLoss;
   /** The standard deviation of the cost. */
   noise?: number;
@@ -55,20 +56,20 @@ export function overdispersion({ f, pearson = 0 }: Pick<Linearization, 'f' | 'pe
   return [{ code: 'overdispersed', coordinates: [], detail }];
 }
 
-function verdictOn(
-  problem: FitProblem,
-  fit: LocalFit,
-  { factor }: Linearization,
-  { runaways }: Causes,
-  caveats: Caveat[],
-): Termination {
+/** What decides how a fit has ended. */
+export interface Findings {
+  /** Whether several parameters run away together. One alone can be at its limit as on a bound, but they cannot. */
+  isUnbounded: boolean;
+  /** Whether there is something to fit, and the residuals respond to no parameter. */
+  isUnresponsive: boolean;
+  hasConverged: boolean;
+}
+
+export function verdictOn(findings: Findings, caveats: readonly Caveat[]): Termination {
   const has = (code: WarningCode): boolean => caveats.some((caveat) => caveat.code === code);
-  const responds = factor.some((row) => row.some((entry) => entry !== 0)) || has('kink');
-  // One parameter alone can be at its limit as on a bound, with the others at their best. Several reach no such point.
-  if (runaways.some((together) => together.length > 1)) return { reason: 'unbounded', message: MESSAGES.unbounded };
-  if (!responds && fit.f > 0 && notFitted(problem).length < fit.x.length)
-    return { reason: 'stalled', message: MESSAGES.unresponsive };
-  if (fit.status !== 'converged') return { reason: 'stalled', message: MESSAGES.stalled };
+  if (findings.isUnbounded) return { reason: 'unbounded', message: MESSAGES.unbounded };
+  if (findings.isUnresponsive && !has('kink')) return { reason: 'stalled', message: MESSAGES.unresponsive };
+  if (!findings.hasConverged) return { reason: 'stalled', message: MESSAGES.stalled };
   const message = has('edge') || has('kink') ? MESSAGES.nonsmooth : has('undetermined') ? NOT_UNIQUE : CONVERGED;
   return { reason: 'converged', message };
 }
@@ -97,11 +98,18 @@ function* assessed(problem: FitProblem, fit: LocalFit, absoluteSigma?: boolean):
     ...(isRandom(noise) ? [NOISY] : []),
     ...(absoluteSigma ? overdispersion(at, uncertainty.dof) : []),
   ];
-  const { reason, message } = verdictOn(problem, fit, at, causes, caveats);
+  const findings = {
+    isUnbounded: causes.runaways.some((together) => together.length > 1),
+    isUnresponsive:
+      fit.f > 0 && notFitted(problem).length < fit.x.length && fit.x.every((_, j) => columnLength(at, j) === 0),
+    hasConverged: fit.status === 'converged',
+  };
+  const { reason, message } = verdictOn(findings, caveats);
   return {
     reason,
     message: noise.stepped ? `${message} ${MESSAGES.rounded}` : message,
     caveats,
+    findings,
     at: fit,
     uncertainty,
     robust: problem.robust,

@@ -6,9 +6,10 @@ import { NativeRows } from '../fitting/native/rows.js';
 import { checkSize, expressionOf } from '../formula/build.js';
 import { compile, MOST_PARAMETERS } from '../formula/compile.js';
 import { gradient } from '../formula/derivatives.js';
-import { namesOf, parameter } from '../formula/expression.js';
+import { namesOf, parameter, substituted } from '../formula/expression.js';
 import type { Expression } from '../formula/expression.js';
 import { CONSTANTS, labelOf } from '../formula/formula.js';
+import { isLevelOf, nameAt } from '../formula/groups.js';
 import { mistake, parseStatements } from '../formula/syntax.js';
 import { clamp, vector } from '../linalg/dense.js';
 import { centralSlopes } from '../linalg/differences.js';
@@ -66,7 +67,7 @@ function byFunction(given: (params: unknown) => unknown, estimate: Estimate): [n
   return [at(estimate.x.slice())[0], Float64Array.from(slopesOf(at, 1, estimate), ([slope]) => slope)];
 }
 
-/** Reads an expression in parameters, which may be given a name, as in half = log(2)/k. */
+/** Reads an expression in parameters, which may be given a name, as in half = log(2)/k. A level goes in square brackets. */
 export function parseDerived(
   text: string,
   names: readonly string[],
@@ -74,13 +75,27 @@ export function parseDerived(
 ): { name: string; expression: Expression } {
   const [statement, ...others] = parseStatements(text);
   if (others.length > 0) throw mistake(text, others[0].right.at, 'expected one expression, but this is a second');
-  function named(name: string, at: number): Expression {
-    const meaning = names.includes(name) ? parameter(name) : (definitions?.get(name) ?? CONSTANTS.get(name));
-    if (meaning?.varies)
-      throw mistake(text, at, `${describe(name)} differs from row to row: band gives its errors`, TypeError);
-    if (meaning) return meaning;
+  const known = new Set(names);
+  function named(bare: string, at: number, level?: string): Expression {
+    const refuse = (complaint: string): never => {
+      throw mistake(text, at, complaint, TypeError);
+    };
+    const atLevel = (used: string): string => (level === undefined ? used : nameAt(used, level));
+    function resolved(used: string): Expression {
+      const found = [used, atLevel(used)].find((one) => known.has(one));
+      if (found !== undefined) return parameter(found);
+      if (level !== undefined) return refuse(`${describe(used)} has no level ${describe(level)}`);
+      const example = names.find((one) => isLevelOf(used, one))?.slice(used.length);
+      return refuse(`${describe(bare)} differs from level to level: write ${bare}${example}`);
+    }
+    const name = atLevel(bare);
+    if (known.has(name)) return parameter(name);
+    const isGrouped = names.some((one) => isLevelOf(bare, one));
+    const meaning = definitions?.get(bare) ?? (isGrouped ? parameter(bare) : CONSTANTS.get(name));
+    if (meaning?.varies) refuse(`${describe(bare)} differs from row to row: band gives its errors`);
+    if (meaning) return substituted(meaning, resolved);
     const advice = names.length > 0 ? hinted(name, names) : '. These have no names, so pass a function';
-    throw mistake(text, at, `${describe(name)} is not a parameter${advice}`, TypeError);
+    return refuse(`${describe(name)} is not a parameter${advice}`);
   }
   const expression = expressionOf(text, statement.right, { named });
   checkSize(expression);

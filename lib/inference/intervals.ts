@@ -3,8 +3,9 @@ import * as check from '../arguments/checks.js';
 import { describe, wrongType } from '../arguments/errors.js';
 import { hinted, parseOptions } from '../arguments/options.js';
 import { notFitted } from '../fitting/problem.js';
-import type { FitProblem } from '../fitting/problem.js';
+import type { Refittable } from '../fitting/problem.js';
 import type { ScaledLoss } from '../fitting/robust.js';
+import { isLevelOf } from '../formula/groups.js';
 import { range, scaled } from '../linalg/dense.js';
 import { inGroups } from '../search/methods/discrete/grid.js';
 import { together } from '../search/protocol.js';
@@ -21,7 +22,7 @@ import type { Limit, ProfileEnd } from './profile.js';
 
 /** The options of `profile`. */
 export interface ProfileOptions<Key = number> {
-  /** The parameters to profile. The default is all of them. */
+  /** The parameters to profile. The default is all of them. A grouped one's name stands for all its levels. */
   parameters?: readonly Key[];
   /** The most milliseconds. Limits that are not found by then are NaN. */
   maxTime?: number;
@@ -35,7 +36,7 @@ export type ProfileInterval = Interval & { readonly ends: [lower: ProfileEnd, up
 /** Sets a fit's problem up again, and runs a search on it. `open` gives a problem for each of `width` searches at once. */
 export type Reopen = (
   limits: Pick<ProfileOptions, 'maxTime' | 'signal'>,
-  search: (open: () => FitProblem, width: number) => Search<void>,
+  search: (open: () => Refittable, width: number) => Search<void>,
 ) => Promise<void>;
 
 /** A fit that has ended, in the user's values. */
@@ -65,15 +66,16 @@ function chosen({ space, x }: FinishedFit, given: unknown): number[] {
   const keys = range(x.length).map((j) => space.key(j));
   if (given === undefined) return range(x.length);
   if (!Array.isArray(given)) throw wrongType('parameters', 'a list of parameters', given);
-  return given.map((key: unknown) => {
-    const j = keys.indexOf(key as string);
-    if (j >= 0) return j;
+  const places = new Map<unknown, number>(keys.map((key, j) => [key, j]));
+  return given.flatMap((key: unknown) => {
+    const found = places.get(key) ?? range(x.length).filter((j) => isLevelOf(String(key), String(keys[j])));
+    if (typeof found === 'number' || found.length > 0) return found;
     throw new TypeError(`the fit has no parameter ${describe(key)}${hinted(String(key), keys.map(String))}`);
   });
 }
 
 /** The rise of the cost at one standard error. A robust loss bends less than a square (Schrader and Hettmansperger, 1980). */
-function* dispersionOf(problem: FitProblem, x: Float64Array, { deviation }: Uncertainty): Search<number> {
+function* dispersionOf(problem: Refittable, x: Float64Array, { deviation }: Uncertainty): Search<number> {
   const { robust } = problem;
   if (!robust) return deviation ** 2;
   const residuals = yield* problem.residuals(x);
@@ -86,13 +88,13 @@ class Profiles {
   readonly ends: ProfileInterval['ends'][];
 
   constructor(readonly fit: FinishedFit) {
-    const isFixed = (j: number): boolean => fit.fixed.includes(j);
-    this.limits = Array.from(fit.x, (value, j) => (isFixed(j) ? [value, value] : [NaN, NaN]));
-    this.ends = Array.from(fit.x, (_, j) => (isFixed(j) ? ['bound', 'bound'] : ['unknown', 'unknown']));
+    const fixed = new Set(fit.fixed);
+    this.limits = Array.from(fit.x, (value, j) => (fixed.has(j) ? [value, value] : [NaN, NaN]));
+    this.ends = Array.from(fit.x, (_, j) => (fixed.has(j) ? ['bound', 'bound'] : ['unknown', 'unknown']));
   }
 
   /** Lets go of the parameter at a point, which may lie in a lower valley than the fit. */
-  *#seekLower(problem: FitProblem, j: number, start: Float64Array, level: number): Search<void> {
+  *#seekLower(problem: Refittable, j: number, start: Float64Array, level: number): Search<void> {
     const { warnings } = this.fit;
     const { x, f, costError } = yield* problem.refit(start, { rough: true });
     if (!(f + costError < level) || warnings.some(({ code }) => code === 'lowerMinimum')) return;
@@ -100,7 +102,7 @@ class Profiles {
     warnings.push(...warningsOf([{ code: 'lowerMinimum', coordinates: [j], other: x, detail }], problem.space));
   }
 
-  *#limit(problem: FitProblem, uncertainty: Uncertainty, reach: number, j: number, side: number): Search<Limit> {
+  *#limit(problem: Refittable, uncertainty: Uncertainty, reach: number, j: number, side: number): Search<Limit> {
     const { space, domain } = problem;
     const { fit } = this;
     const [x, noise] = [space.inward(fit.x), MEASURABLE * (fit.noise ?? 0)];
@@ -124,7 +126,7 @@ class Profiles {
     return limit;
   }
 
-  *#side(problem: FitProblem, uncertainty: Uncertainty, reach: number, j: number, side: number): Search<void> {
+  *#side(problem: Refittable, uncertainty: Uncertainty, reach: number, j: number, side: number): Search<void> {
     const { space } = problem;
     problem.robust = this.fit.robust;
     const { at, end } = yield* this.#limit(problem, uncertainty, reach, j, side);
@@ -138,11 +140,11 @@ class Profiles {
     uncertainty: Uncertainty,
     reach: number,
     wanted: number[],
-    open: () => FitProblem,
+    open: () => Refittable,
     width: number,
   ): Search<void> {
-    const fixed = notFitted(open());
-    const sides = wanted.filter((j) => !fixed.includes(j)).flatMap((j) => [-1, 1].map((side) => [j, side]));
+    const fixed = new Set(notFitted(open()));
+    const sides = wanted.filter((j) => !fixed.has(j)).flatMap((j) => [-1, 1].map((side) => [j, side]));
     for (const group of inGroups(sides, width)) {
       yield* together(group.map(([j, side]) => this.#side(open(), uncertainty, reach, j, side)));
     }

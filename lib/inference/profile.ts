@@ -2,8 +2,8 @@
 // risen by a given amount. The root of the rise is nearly linear in the parameter, so Dekker's secant method finds that
 // in a few fits, each of which starts from those before it (Venzon and Moolgavkar, 1988).
 import { pastObstacles } from '../fitting/obstacles.js';
-import { holding } from '../fitting/problem.js';
-import type { FitProblem, LocalFit } from '../fitting/problem.js';
+import { holding, isLinearizable } from '../fitting/problem.js';
+import type { Refittable } from '../fitting/problem.js';
 import { addScaled, clamp } from '../linalg/dense.js';
 import { bestOf } from '../search/protocol.js';
 import type { Sample, Search } from '../search/protocol.js';
@@ -70,7 +70,7 @@ export class Profile {
   #shrinking = 0.1;
 
   constructor(
-    readonly problem: FitProblem,
+    readonly problem: Refittable,
     readonly fit: Sample,
     readonly j: number,
     /** The rise of the cost at the limit. */
@@ -122,9 +122,10 @@ export class Profile {
 
   *#stationFrom(start: Float64Array): Search<Station> {
     const { problem, fit, j, rise } = this;
-    const [at, held] = [start[j], holding(problem, start, j)];
-    let found: LocalFit = yield* held.refit(start);
-    if (found.status === 'stalled') found = yield* pastObstacles(held, found);
+    const at = start[j];
+    let found = yield* problem.refit(start, { held: [j] });
+    if (found.status === 'stalled' && isLinearizable(problem))
+      found = yield* pastObstacles(holding(problem, start, j), found);
     const { x, f, costError } = found;
     if (f === Infinity) return { at, x, root: Infinity };
     if (f + costError < this.lowest.f) this.lowest = found;

@@ -31,6 +31,8 @@ export interface Solution {
   result: AnyFit;
   /** Its uncertainty is missing if the run ended before that could be measured. */
   estimate: Estimate;
+  /** How its run ended. */
+  assessment: Assessment;
   /** What the result's message says beside its warnings, other than that all went well. */
   notes: string[];
 }
@@ -39,11 +41,14 @@ type Errors = Pick<Uncertainty, 'stderr' | 'covariance' | 'dof' | 'intervals'>;
 
 /** What stands for the errors of a run that ended before it could measure them. */
 function unmeasured(n: number, fixed: readonly number[], rows: number): Errors {
-  const stderr = vector(n, (j) => (fixed.includes(j) ? 0 : NaN));
-  const data = vector(n * n, (k) => (stderr[k % n] === 0 || stderr[Math.floor(k / n)] === 0 ? 0 : NaN));
+  const stderr = new Float64Array(n).fill(NaN);
+  for (const j of fixed) stderr[j] = 0;
   return {
     stderr,
-    covariance: { data, rows: n, cols: n },
+    get covariance() {
+      const data = vector(n * n, (k) => (stderr[k % n] === 0 || stderr[Math.floor(k / n)] === 0 ? 0 : NaN));
+      return { data, rows: n, cols: n };
+    },
     dof: Math.max(0, rows - n + fixed.length),
     intervals(x, level = 0.95) {
       const reach = criticalValue(level, Infinity);
@@ -78,7 +83,7 @@ export function solutionOf(
   control: Control,
   end: Assessment,
   residuals: Float64Array,
-  more: Pick<FinishedFit & Estimate, 'reopen' | 'robust' | 'definitions'>,
+  more: Pick<FinishedFit & Estimate, 'reopen' | 'robust' | 'definitions'> & { isGrouped?: boolean },
 ): Solution {
   const { x0, box, space } = control.task;
   const { x: coordinates, f } = answerOf(control, end);
@@ -86,7 +91,8 @@ export function solutionOf(
   const uncertainty = end.uncertainty?.inUnits(space.stretches(x));
   const fixed = notFitted({ space, domain: Domain.around(x0, box) });
   const errors = uncertainty ?? unmeasured(x.length, fixed, residuals.length);
-  const bound = onBounds(control.task, coordinates).filter((j) => !fixed.includes(j));
+  const isFixed = new Set(fixed);
+  const bound = onBounds(control.task, coordinates).filter((j) => !isFixed.has(j));
 
   const sentences = [end.message];
   if (!uncertainty && Number.isFinite(f)) sentences.push('The errors were not measured.');
@@ -99,12 +105,13 @@ export function solutionOf(
     {
       residuals,
       stderr: space.shaped(errors.stderr.slice()),
-      covariance: errors.covariance,
+      ...(!more.isGrouped && { covariance: errors.covariance }),
       dof: errors.dof,
       atBound: bound.map((j) => space.key(j)),
       ...(more.robust && { robustScale: more.robust.scale }),
     },
   );
+  if (more.isGrouped) withLazyCovariance(result, errors);
   const bounds = box && { lower: space.outward(box.lower), upper: space.outward(box.upper) };
   const estimate = {
     ...more,
@@ -118,7 +125,12 @@ export function solutionOf(
     warnings: result.warnings,
   };
   const notes = [...sentences, ...control.remarks].filter((sentence) => sentence !== CONVERGED);
-  return { result: withMethods(result, methodsOf(estimate, errors)), estimate, notes };
+  return { result: withMethods(result, methodsOf(estimate, errors)) as AnyFit, estimate, assessment: end, notes };
+}
+
+/** It grows with the square of the levels, so it is made when it is read, and a copy of the result does not read it. */
+function withLazyCovariance(result: object, errors: Errors): void {
+  Object.defineProperty(result, 'covariance', { get: () => errors.covariance, configurable: true });
 }
 
 /** Methods are left out of a result's keys, so that it can be cloned, compared and sent to another thread. */

@@ -8,7 +8,7 @@ import type { Identifiability } from './identifiability.js';
 import { DISTANCE, RatioProfile } from './ratio-profile.js';
 
 /** A parameter takes part in a runaway if it goes with at least this power of the one that is held. */
-const LEAST_POWER = 0.01;
+export const LEAST_POWER = 0.01;
 
 export interface Causes {
   /** Each holds parameters that run away together. */

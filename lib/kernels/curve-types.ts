@@ -16,6 +16,15 @@ export interface AddonSolver {
   close(): void;
 }
 
+/** The fit of native/grouped/model.h. */
+export interface AddonGroupedSolver extends Omit<AddonSolver, 'read'> {
+  /**
+   * Writes its state with all the values, and its factor once the levels' own parameters are eliminated. Then come the
+   * squares of the columns' lengths before that; each level's status, cost and rank; and the rows taken from its factor.
+   */
+  read(out: Float64Array, factor: Float64Array, squares: Float64Array, ends: Float64Array, taken: Float64Array): void;
+}
+
 /** The addon's copy of some columns. */
 export interface NativeColumns {
   /** Copies in a column's next values. False if any is not finite. */
@@ -43,4 +52,19 @@ export interface CurveAddon {
     jobs: Float64Array,
     weights: Float64Array,
   ) => AddonSolver;
+  /** Each evaluation gives every level up to `evaluations` of its own. `counts` are the levels' numbers of rows. */
+  GroupedSolver: new (
+    columns: NativeColumns,
+    full: Float64Array,
+    partial: Float64Array,
+    linear: Float64Array,
+    settings: Float64Array,
+    evaluations: number,
+    own: Float64Array,
+    counts: Float64Array,
+    magnitude: number,
+    start: Float64Array,
+    lower: Float64Array,
+    upper: Float64Array,
+  ) => AddonGroupedSolver;
 }

@@ -1,17 +1,11 @@
 // lib/kernels/curve-types.ts describes these objects.
-#include "binding/background.h"
-#include "binding/columns.h"
 #include "binding/exports.h"
+#include "binding/solver.h"
+#include "grouped/model.h"
 #include "nls/solver.h"
 
 namespace madam {
 namespace {
-
-// (..., settings)
-nls::Settings settingsFor(const Arguments& args) {
-  const Numbers settings = numbersAt(args, 4, "settings", 3);
-  return {nls::Projection(args.whole(settings[0], "projection", 0, 2)), settings[1], settings[2]};
-}
 
 // (..., jobs, weights)
 std::vector<nls::Job> jobsFor(const Arguments& args, size_t rows, size_t size) {
@@ -38,121 +32,97 @@ std::vector<nls::Job> jobsFor(const Arguments& args, size_t rows, size_t size) {
     job.start = take(size);
     job.box.lower = take(size);
     job.box.upper = take(size);
-    for (size_t j = 0; j < size; j++) {
-      if (!(job.box.lower[j] <= job.box.upper[j])) args.outOfRange("lower", "at most upper");
-    }
+    checkBox(args, job.box);
   }
   return jobs;
 }
 
-// A solver, with what the thread that advances it shares with this one.
-struct SharedSolver {
-  SharedSolver(std::unique_ptr<const nls::Model> model, const nls::Settings& settings, std::vector<nls::Job> jobs)
-      : solver(std::move(model), settings, std::move(jobs)) {}
+struct ManyJobs {
+  using Solver = nls::Solver;
 
-  void advance(size_t evaluations) {
-    try {
-      solver.advance(evaluations, control);
-    } catch (const fit::Cancelled&) {
-      // The jobs hold their best points.
-    } catch (const std::exception&) {
-      exhausted = true;
-    }
-  }
-
-  nls::Solver solver;
-  fit::Control control;
-  std::atomic<bool> busy{false};
-  bool exhausted = false;
-};
-
-class Solver : public Napi::ObjectWrap<Solver> {
- public:
   // (columns, full, partial, linear, settings, jobs, weights)
-  explicit Solver(const Napi::CallbackInfo& info) : ObjectWrap(info) {
-    const Arguments args(info);
-    const formula::Data& data = Columns::dataAt(info, 0);
-    if (!data.readableFrom(0)) args.outOfRange("the data", "full, and not released");
+  static std::unique_ptr<Solver> make(const Arguments& args, const formula::Data& data) {
     auto model = modelFor(args, data);
-    size_ = model->size();
-    shared_ = std::make_shared<SharedSolver>(std::move(model), settingsFor(args), jobsFor(args, data.rows(), size_));
-  }
-
-  // (evaluations, onEnd?)
-  Napi::Value advance(const Napi::CallbackInfo& info) {
-    const Arguments args(info);
-    const size_t evaluations = args.integer(0, "evaluations", 1, mostRows);
-    const std::shared_ptr<SharedSolver> shared = idle(args);
-    if (info[1].IsUndefined()) {
-      shared->advance(evaluations);
-      return info.Env().Undefined();
-    }
-    if (!info[1].IsFunction()) args.wrongType("onEnd", "a function");
-    shared->busy = true;
-    const auto ended = std::make_shared<std::atomic<bool>>(false);
-    const auto work = [shared, evaluations, ended] {
-      shared->advance(evaluations);
-      *ended = true;
-      shared->busy = false;
-    };
-    // The solver may be advancing again by the time that this call's thread is joined.
-    const auto cancel = [weak = std::weak_ptr<SharedSolver>(shared), ended] {
-      if (const auto alive = weak.lock(); alive && !*ended) alive->control.cancelled = true;
-    };
-    runInBackground(info[1].As<Napi::Function>(), "madam.curveFit", work, cancel);
-    return info.Env().Undefined();
+    const size_t size = model->size();
+    return std::make_unique<Solver>(std::move(model), settingsFor(args), jobsFor(args, data.rows(), size));
   }
 
   // (out, factors?)
-  Napi::Value read(const Napi::CallbackInfo& info) {
+  static void read(const Napi::CallbackInfo& info, const Solver& solver) {
     const Arguments args(info);
-    const std::shared_ptr<SharedSolver> shared = idle(args);
-    if (shared->exhausted) args.outOfRange("the fit", "small enough for the memory that is left");
-    const auto& fits = shared->solver.fits();
-    double* out = args.sized(0, "out", napi_float64_array, fits.size() * (5 + size_)).as<double>();
-    for (const nls::LevenbergMarquardt& fit : fits) {
-      *out++ = double(fit.status);
-      *out++ = double(fit.evaluations);
-      *out++ = double(fit.iterations);
-      *out++ = fit.best().cost;
-      *out++ = fit.best().costError;
-      out = std::copy(fit.best().x.begin(), fit.best().x.end(), out);
-    }
-    if (info[1].IsUndefined()) return info.Env().Undefined();
-    const size_t entries = (size_ + 1) * (size_ + 1);
+    const auto& fits = solver.fits();
+    const size_t size = fits[0].best().size(), entries = (size + 1) * (size + 1);
+    double* out = args.sized(0, "out", napi_float64_array, fits.size() * (stateHeader + size)).as<double>();
+    for (const nls::LevenbergMarquardt& fit : fits) out = writeState(fit, fit.best().x, out);
+    if (info[1].IsUndefined()) return;
     double* const factors = args.sized(1, "factors", napi_float64_array, fits.size() * entries).as<double>();
     for (size_t i = 0; i < fits.size(); i++) {
       std::copy(fits[i].best().R.begin(), fits[i].best().R.end(), factors + i * entries);
     }
-    return info.Env().Undefined();
+  }
+};
+
+// (..., own)
+std::vector<size_t> ownFor(const Arguments& args, size_t size) {
+  std::vector<size_t> own;
+  for (double j : numbersAt(args, 6, "own", args.typed(6, "own", napi_float64_array).length)) {
+    own.push_back(args.whole(j, "own", own.empty() ? 0 : own.back() + 1, size - 1));
+  }
+  if (own.empty()) args.outOfRange("own", "one parameter or more");
+  return own;
+}
+
+// (..., counts, magnitude). Each level is taken to have its rows' share of the magnitude.
+std::vector<nls::Rows> levelRowsFor(const Arguments& args, size_t rows) {
+  const double magnitude = args.nonNegative(8, "magnitude");
+  std::vector<nls::Rows> levels;
+  size_t begin = 0;
+  for (double given : numbersAt(args, 7, "counts", args.typed(7, "counts", napi_float64_array).length)) {
+    const size_t count = args.whole(given, "a level's number of rows", 1, rows - begin);
+    levels.push_back({begin, count, {}, magnitude * std::sqrt(double(count) / double(rows))});
+    begin += count;
+  }
+  if (begin != rows) args.outOfRange("counts", "those of all the rows");
+  return levels;
+}
+
+struct GroupedJob {
+  using Solver = grouped::Solver;
+
+  // (columns, full, partial, linear, settings, evaluations, own, counts, magnitude, start, lower, upper)
+  static std::unique_ptr<Solver> make(const Arguments& args, const formula::Data& data) {
+    auto model = modelFor(args, data);
+    std::vector<nls::Rows> rows = levelRowsFor(args, data.rows());
+    grouped::Layout layout(model->size(), ownFor(args, model->size()), rows.size());
+    Numbers start = numbersAt(args, 9, "start", layout.values());
+    nls::Box box{numbersAt(args, 10, "lower", start.size()), numbersAt(args, 11, "upper", start.size())};
+    checkBox(args, box);
+    nls::Settings settings = settingsFor(args);
+    // The target is for the cost of all the levels together.
+    const double target = std::exchange(settings.target, -1);
+    grouped::Levels levels{std::move(layout), std::move(rows), std::move(box), settings,
+                           args.integer(5, "evaluations", 1, mostRows)};
+    return std::make_unique<Solver>(std::move(model), std::move(levels), std::move(start), target);
   }
 
-  Napi::Value cancel(const Napi::CallbackInfo& info) {
-    if (shared_) shared_->control.cancelled = true;
-    return info.Env().Undefined();
+  // (out, factor, squares, ends, taken)
+  static void read(const Napi::CallbackInfo& info, const Solver& solver) {
+    const Arguments args(info);
+    const auto room = [&](size_t at, const char* name, size_t length) {
+      return args.sized(at, name, napi_float64_array, length).as<double>();
+    };
+    const grouped::Evaluation& kept = solver.model().kept();
+    const Numbers& R = solver.fit().best().R;
+    const size_t width = solver.model().size() + 1;
+    writeState(solver.fit(), kept.values, room(0, "out", stateHeader + kept.values.size()));
+    std::copy(R.begin(), R.end(), room(1, "factor", width * width));
+    std::copy(kept.squares.begin(), kept.squares.end(), room(2, "squares", kept.squares.size()));
+    double* ends = room(3, "ends", 3 * kept.ends.size());
+    for (const grouped::LevelEnd& end : kept.ends) {
+      for (double entry : {double(end.status), end.cost, double(end.rank)}) *ends++ = entry;
+    }
+    std::copy(kept.taken.begin(), kept.taken.end(), room(4, "taken", kept.taken.size()));
   }
-
-  Napi::Value close(const Napi::CallbackInfo& info) {
-    cancel(info);
-    shared_.reset();
-    return info.Env().Undefined();
-  }
-
-  static Napi::Function define(Napi::Env env) {
-    return DefineClass(env, "Solver",
-                       {InstanceMethod<&Solver::advance>("advance"), InstanceMethod<&Solver::read>("read"),
-                        InstanceMethod<&Solver::cancel>("cancel"), InstanceMethod<&Solver::close>("close")});
-  }
-
- private:
-  std::shared_ptr<SharedSolver> idle(const Arguments& args) const {
-    if (!shared_ || shared_->busy) args.outOfRange("the solver", "neither running nor closed");
-    return shared_;
-  }
-
-  std::shared_ptr<SharedSolver> shared_;
-  // The number of parameters.
-  size_t size_ = 0;
 };
 
 }  // namespace
@@ -164,7 +134,8 @@ void exportCurve(Napi::Env env, Napi::Object exports) {
 #undef MADAM_EXPORT
   exports.Set("operations", operations);
   exports.Set("Columns", Columns::define(env));
-  exports.Set("Solver", Solver::define(env));
+  exports.Set("Solver", SolverObject<ManyJobs>::define(env, "Solver"));
+  exports.Set("GroupedSolver", SolverObject<GroupedJob>::define(env, "GroupedSolver"));
 }
 
 }  // namespace madam

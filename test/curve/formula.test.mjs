@@ -70,7 +70,7 @@ describe('a mistake is shown by its position', () => {
     ['y = a*x²', 7, 'found "²"'],
     ['y = a*1e999*x', 6, 'too large'],
     ['y = process.exit(1)', 11, 'found "."'],
-    ['y = a[0]*x', 5, 'found "["'],
+    ['y = a*[0]*x', 6, 'found "["'],
     ['y = x > 1 ? a : b', 10, 'Write ifelse(condition, yes, no)'],
     ['y = constructor("1")', 16, 'expected a number'],
     ['', 0, 'found the end'],

@@ -28,25 +28,29 @@ const ROUTES = {
 };
 
 describe.skipIf(isMissing).each(Object.keys(ROUTES))('%s', (route) => {
-  test.each([0, 1, 2, 3, 4])('case %i agrees to a thousandth of an error', async (k) => {
-    const { params, stderr, fun, profile, aic, derived = {}, prediction } = cases[k];
-    const expectWithin = (found, wanted, error) => expect(Math.abs(found - wanted) / error).toBeLessThan(1e-3);
-    const fit = await ROUTES[route](cases[k]);
-    const limits = await fit.profile();
-    expect([fit.success, fit.fun / fun]).toEqual([true, expect.closeTo(1, 8)]);
-    for (const [name, error] of Object.entries(stderr)) {
-      const wanted = [params[name], error, ...profile[name]];
-      [fit.params[name], fit.stderr[name], ...limits[name]].forEach((found, i) =>
-        expectWithin(found, wanted[i], error),
-      );
-    }
-    if (aic) expect(fit.aic).toBeCloseTo(aic, 6);
-    for (const [text, wanted] of Object.entries(derived)) {
-      for (const field of ['value', 'stderr']) expectWithin(fit.derive(text)[field], wanted[field], wanted.stderr);
-    }
-    const band = prediction && fit.band(prediction.at, 0.95, { prediction: true });
-    for (const end of band ? ['lower', 'upper'] : []) {
-      prediction[end].forEach((wanted, i) => expect(band[end][i]).toBeCloseTo(wanted, 5));
-    }
-  });
+  // A function has no levels.
+  test.each(route === 'as a function' ? [0, 1, 2, 3, 4] : [0, 1, 2, 3, 4, 5])(
+    'case %i agrees to a thousandth of an error',
+    async (k) => {
+      const { params, stderr, fun, profile, aic, derived = {}, prediction } = cases[k];
+      const expectWithin = (found, wanted, error) => expect(Math.abs(found - wanted) / error).toBeLessThan(1e-3);
+      const fit = await ROUTES[route](cases[k]);
+      const limits = await fit.profile();
+      expect([fit.success, fit.fun / fun]).toEqual([true, expect.closeTo(1, 8)]);
+      for (const [name, error] of Object.entries(stderr)) {
+        const wanted = [params[name], error, ...profile[name]];
+        [fit.params[name], fit.stderr[name], ...limits[name]].forEach((found, i) =>
+          expectWithin(found, wanted[i], error),
+        );
+      }
+      if (aic) expect(fit.aic).toBeCloseTo(aic, 6);
+      for (const [text, wanted] of Object.entries(derived)) {
+        for (const field of ['value', 'stderr']) expectWithin(fit.derive(text)[field], wanted[field], wanted.stderr);
+      }
+      const band = prediction && fit.band(prediction.at, 0.95, { prediction: true });
+      for (const end of band ? ['lower', 'upper'] : []) {
+        prediction[end].forEach((wanted, i) => expect(band[end][i]).toBeCloseTo(wanted, 5));
+      }
+    },
+  );
 });

@@ -28,7 +28,7 @@ import { chunksOf } from './run.js';
 const SAME_SUM = 1e-9;
 
 /** A start for the twin of `x`, made as `twin` is from `example`: by exchanging values, or else by their ratios. */
-function likeTwin(x: Float64Array, example: Float64Array, twin: Float64Array): Float64Array {
+export function likeTwin(x: Float64Array, example: Float64Array, twin: Float64Array): Float64Array {
   return twin.map((value, j) => {
     const from = example.findIndex((other) => isSameValue(Math.abs(other), Math.abs(value)));
     const k = from < 0 ? j : from;

@@ -72,26 +72,28 @@ function pack(jobs: readonly Job[], size: number): [Float64Array, Float64Array] 
   return [packed, allWeights];
 }
 
-/** Jobs of one model, in the addon's solver. */
-export class Jobs {
-  readonly #native: AddonSolver;
-  readonly #size: number;
-  readonly #count: number;
-  /** How many evaluations of each are still short work. */
+export const packedSettings = ({ projection, tolerance, target }: SolverSettings): Float64Array =>
+  Float64Array.of(PROJECTIONS.indexOf(projection), tolerance, target);
+
+/** Room for the state of a job with so many parameters. */
+export const stateLength = (size: number): number => HEADER.state + size;
+
+export function stateIn(packed: Float64Array): JobState {
+  const x = packed.subarray(HEADER.state);
+  return { status: STATUSES[packed[0]], nfev: packed[1], nit: packed[2], f: packed[3], costError: packed[4], x };
+}
+
+/** One of the addon's solvers. */
+export class Descents<Native extends Omit<AddonSolver, 'read'>> {
+  /** How many evaluations of each job are still short work. */
   #short: number;
 
+  /** @param work - That of one evaluation of each. */
   constructor(
-    rows: NativeRows,
-    { full, partial, linear }: Programs,
-    jobs: readonly Job[],
-    { projection, tolerance, target }: SolverSettings,
+    protected readonly native: Native,
+    work: number,
   ) {
-    const size = (this.#size = jobs[0].start.length);
-    this.#count = jobs.length;
-    const settings = Float64Array.of(PROJECTIONS.indexOf(projection), tolerance, target);
-    this.#native = new (addon().Solver)(rows.native, full.code, partial.code, linear, settings, ...pack(jobs, size));
-    const both = { ...full, cost: full.cost + (projection === 'never' ? 0 : partial.cost) };
-    this.#short = Math.floor(SHORT_WORK / jobs.reduce((work, { count }) => work + workOf(both, count), 0));
+    this.#short = Math.floor(SHORT_WORK / work);
   }
 
   /**
@@ -102,38 +104,43 @@ export class Jobs {
     const here = Math.min(evaluations, this.#short);
     this.#short -= here;
     if (here > 0) {
-      this.#native.advance(here);
+      this.native.advance(here);
       return here;
     }
     if (turn) yield* awaitTurn(turn);
     yield* inBackground(
-      (onEnd) => this.#native.advance(Math.min(evaluations, 2 ** 31), onEnd),
-      () => this.#native.cancel(),
+      (onEnd) => this.native.advance(Math.min(evaluations, 2 ** 31), onEnd),
+      () => this.native.cancel(),
     );
     return evaluations;
   }
 
-  /** @param factors - Gets each one's triangular factor of [J r], by rows. */
-  read(factors?: Float64Array): JobState[] {
-    const width = HEADER.state + this.#size;
-    const out = new Float64Array(this.#count * width);
-    this.#native.read(out, factors);
-    return range(this.#count).map((i) => {
-      const at = i * width;
-      const x = out.subarray(at + HEADER.state, at + width);
-      return {
-        status: STATUSES[out[at]],
-        nfev: out[at + 1],
-        nit: out[at + 2],
-        f: out[at + 3],
-        costError: out[at + 4],
-        x,
-      };
-    });
+  close(): void {
+    this.native.close();
+  }
+}
+
+/** Jobs of one model, in the addon's solver. */
+export class Jobs extends Descents<AddonSolver> {
+  readonly #size: number;
+  readonly #count: number;
+
+  constructor(rows: NativeRows, { full, partial, linear }: Programs, jobs: readonly Job[], settings: SolverSettings) {
+    const size = jobs[0].start.length;
+    const both = { ...full, cost: full.cost + (settings.projection === 'never' ? 0 : partial.cost) };
+    super(
+      new (addon().Solver)(rows.native, full.code, partial.code, linear, packedSettings(settings), ...pack(jobs, size)),
+      jobs.reduce((work, { count }) => work + workOf(both, count), 0),
+    );
+    [this.#size, this.#count] = [size, jobs.length];
   }
 
-  close(): void {
-    this.#native.close();
+  /** @param factors - Gets each one's triangular factor of [J r], by rows. */
+  read(factors?: Float64Array): JobState[] {
+    const width = stateLength(this.#size);
+    const out = new Float64Array(this.#count * width);
+    this.native.read(out, factors);
+    return range(this.#count).map((i) => stateIn(out.subarray(i * width, (i + 1) * width)));
   }
 }
 

@@ -214,11 +214,18 @@ export class NativeProblem implements FitProblem {
     const names = namesOf('column', right).filter((name) => !isHidden(name));
     const program = compile([model.residual, right, ...names.map(column)], model.layout);
     const broken = yield* this.rows.find(program, this.space.outward(x), (value) => !Number.isFinite(value));
-    if (!broken) return undefined;
-    const [, value, ...inputs] = broken.values;
-    const where = names.map((name, j) => `, ${j === 0 ? 'where ' : ''}${name} = ${inputs[j]}`).join('');
-    return { row: broken.row, value, clause: `it is ${value} ${this.place(broken.row)}${where}` };
+    return broken && brokenRowOf(broken, names, this.place);
   }
+}
+
+/** @param values - The row's residual, the model's value, and the columns with these names. */
+export function brokenRowOf(
+  { row, values: [, value, ...inputs] }: { row: number; values: number[] },
+  names: readonly string[],
+  place: (row: number) => string,
+): BrokenRow {
+  const where = names.map((name, j) => `, ${j === 0 ? 'where ' : ''}${name} = ${inputs[j]}`).join('');
+  return { row, value, clause: `it is ${value} ${place(row)}${where}` };
 }
 
 /** The search for starts draws from the streams below this one. */

@@ -11,7 +11,7 @@ import type { FactoredJob, Job, JobState, SolverSettings } from './jobs.js';
 import type { NativeRows } from './rows.js';
 
 /** Column `j` of a job's factor, above the last row. That of the residuals follows those of the parameters. */
-export const factorColumn = ({ x, factor }: FactoredJob, j: number): Float64Array =>
+export const factorColumn = ({ x, factor }: Pick<FactoredJob, 'x' | 'factor'>, j: number): Float64Array =>
   vector(x.length, (i) => factor[i * (x.length + 1) + j]);
 
 /** In standard errors. A parameter that is no larger than its error then has seven digits. */
@@ -110,32 +110,43 @@ export class NativeSolver {
     }
   }
 
+  /** The cost at which a descent ends. */
+  targetFor({ goal = -1 }: RefitOptions): number {
+    return Math.max(this.control.task.target ?? -1, goal);
+  }
+
   /** Descends on all the rows, by up to so many evaluations, and reports each iteration. */
-  *follow(
+  follow(
     programs: Programs,
     start: Float64Array,
     most: number,
     projection: SolverSettings['projection'],
-    { held = [], goal = -1 }: RefitOptions = {},
+    options: RefitOptions = {},
   ): Search<FactoredJob> {
-    const { control, rows, tolerance } = this;
-    const { budget, task } = control;
-    const target = Math.max(task.target ?? -1, goal);
-    const jobs = new Jobs(rows, programs, [this.#job(rows, start, held)], { projection, tolerance, target });
+    const { rows, tolerance } = this;
+    const job = this.#job(rows, start, options.held ?? []);
+    const jobs = new Jobs(rows, programs, [job], { projection, tolerance, target: this.targetFor(options) });
     const factor = new Float64Array((start.length + 1) ** 2);
+    return this.pursue(jobs, most, () => ({ factor, ...jobs.read(factor)[0] }));
+  }
+
+  /** The same for any one job, which it closes. */
+  *pursue<End extends JobState>(job: Pick<Jobs, 'advance' | 'close'>, most: number, read: () => End): Search<End> {
+    const { control } = this;
+    const { budget, task } = control;
     try {
       for (let nfev = 0, nit = 0; ;) {
         this.#checkLimits();
         const allowed = Math.min(most - nfev, budget.maxEvaluations - budget.nfev, budget.maxIterations - budget.nit);
-        yield* jobs.advance(task.onProgress ? 1 : allowed, this.turn);
-        const [end] = jobs.read(factor);
+        yield* job.advance(task.onProgress ? 1 : allowed, this.turn);
+        const end = read();
         yield* this.report(end.nfev - nfev, end.nit - nit, end);
         if (end.f <= (task.target ?? -1)) throw control.targetReached();
         ({ nfev, nit } = end);
-        if (end.status !== 'running' || nfev >= most) return { factor, ...end };
+        if (end.status !== 'running' || nfev >= most) return end;
       }
     } finally {
-      jobs.close();
+      job.close();
     }
   }
 }

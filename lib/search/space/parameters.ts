@@ -90,9 +90,11 @@ function numberParameter(given: ParameterSpec, label: string): Omit<Parameter, '
   return { start: start === undefined ? start : start + 0, min: min + 0, max: max + 0, log, integer };
 }
 
+export const isDiscrete = ({ choices, integer, min, max }: Parameter): boolean => !!choices || (integer && min < max);
+
 export const labelOf = (name: string): string => `parameter ${describe(name)}`;
 
-function toParameter(name: string, spec: unknown, lower = -Infinity, upper = Infinity): Parameter {
+export function toParameter(name: string, spec: unknown, lower = -Infinity, upper = Infinity): Parameter {
   const label = labelOf(name);
   const given = checkedKeys(spec, label);
   if (lower > (given.min ?? -Infinity)) given.min = lower;

@@ -1,0 +1,214 @@
+// Which fits of a formula with grouped parameters are made, and why.
+import type { GroupedEnd } from '../../fitting/grouped/job.js';
+import type { GroupedProblem } from '../../fitting/grouped/problem.js';
+import { SharedProblem } from '../../fitting/grouped/shared-problem.js';
+import { localFit } from '../../fitting/local-fit.js';
+import type { LossChoice } from '../../fitting/local-fit.js';
+import { pastObstacles } from '../../fitting/obstacles.js';
+import type { LocalFit } from '../../fitting/problem.js';
+import type { Assessment } from '../../inference/assessment.js';
+import { assessGrouped, doubtfulLevels, heldIn } from '../../inference/grouped.js';
+import { clamp, range } from '../../linalg/dense.js';
+import type { Search } from '../../search/protocol.js';
+import { caveatOn, coordinatesWith } from '../../search/run/termination.js';
+import type { Caveat } from '../../search/run/termination.js';
+import { traced } from '../../search/trace.js';
+import { mapPaced } from '../../support/work.js';
+import { isSameValue } from '../each/alignment.js';
+import { likeTwin } from '../each/clean-fits.js';
+import type { CurveSolution } from '../result.js';
+import { areAlike } from '../starts/minima.js';
+import { RESCUED, toTheEnd } from '../strategy.js';
+import type { GroupedCall } from './call.js';
+import { PartFits } from './parts.js';
+
+/** The levels and the shared parameters are fitted in turn at most so many times. Two or three nearly always do. */
+const MOST_ROUNDS = 6;
+
+/** A gain below this share of a residual's variance is a move of under 1% of an error. */
+const SLIGHT = 1e-4;
+
+/** The shared parameters may be in a wrong basin if a level that has them to itself cuts its cost to this share. */
+const MUCH_LOWER = 0.5;
+
+/** Work on one level's point takes about as long as so many operations. */
+const POINT_COST = 500;
+
+/** A fit of the shared parameters, with that of the levels there. */
+interface JointFit extends LocalFit {
+  end: GroupedEnd;
+}
+
+export class GroupedStrategy {
+  readonly #shared: SharedProblem;
+  readonly #parts: PartFits;
+  #pooled: CurveSolution | undefined;
+
+  constructor(
+    readonly problem: GroupedProblem,
+    readonly call: GroupedCall,
+  ) {
+    const values = problem.space.outward(new Float64Array(call.start.x0));
+    const parameters = call.parameters.map((parameter, i) => ({ ...parameter, start: values[i] }));
+    this.#shared = new SharedProblem(problem, parameters, values);
+    this.#parts = new PartFits(problem, call);
+  }
+
+  *run(): Search<Assessment> {
+    const { starts, options } = this.call;
+    if (starts.some(Number.isNaN) || options.global) return yield* this.#finished(yield* this.#search());
+    const fit = yield* this.#improved(yield* this.#joint(starts, options), options);
+    const assessment = yield* this.#finished(fit);
+    // A start that leads nowhere is as good as none. Those of the levels have been judged already.
+    const flat = new Set(coordinatesWith('undetermined', assessment));
+    const { layout } = this.call;
+    const isDoubtful = assessment.reason !== 'converged' || layout.placesOf(layout.shared).some((i) => flat.has(i));
+    return (isDoubtful ? yield* this.#rescue(fit) : undefined) ?? assessment;
+  }
+
+  *#rescue({ end }: JointFit): Search<Assessment | undefined> {
+    const { problem } = this;
+    const loss = problem.robust;
+    const found = yield* this.#search();
+    if (this.#gains(found, yield* problem.fitLevels(end.x))) {
+      problem.control.remarks.add(RESCUED);
+      return yield* this.#finished(found);
+    }
+    this.#shared.robust = loss;
+    return undefined;
+  }
+
+  #gains(next: Pick<LocalFit, 'f' | 'costError'>, last: Pick<LocalFit, 'f'>): boolean {
+    return next.f * (1 + SLIGHT / this.call.rows) + 2 * next.costError < last.f;
+  }
+
+  /** The nearest minimum in all the parameters. */
+  *#joint(values: Float64Array, loss: LossChoice): Search<JointFit> {
+    const shared = this.#shared;
+    const onward = function* ({ x }: LocalFit): Search<LocalFit> {
+      return yield* pastObstacles(shared, yield* shared.refit(x));
+    };
+    const first = yield* localFit(shared, shared.moveTo(values), loss);
+    const fit = yield* toTheEnd(this.problem.control, this.call.options, shared.domain, first, onward);
+    const end = yield* shared.endAt(fit.x);
+    shared.moveTo(end.x);
+    return { ...fit, end };
+  }
+
+  /** Each level takes the answer of its search, unless that is higher. */
+  *#withLevelsSearched(end: GroupedEnd): Search<Float64Array> {
+    const { problem, call } = this;
+    const [{ layout }, values] = [call, end.x.slice()];
+    if (problem.solver.spare === 0 || this.#shared.domain.free.length === problem.domain.free.length) return values;
+    const found = yield* problem.fitLevels(yield* this.#parts.each(end.x));
+    yield* mapPaced(range(layout.levels), POINT_COST, (level) => {
+      const [before, after, rows] = [end.levels.cost(level), found.levels.cost(level), layout.counts[level]];
+      if (after <= before || areAlike(before, after, rows, problem.solver.magnitude * Math.sqrt(rows / call.rows)))
+        layout.put(values, level, layout.pointOf(found.x, level));
+    });
+    return values;
+  }
+
+  /** Searches the levels and fits the whole, in turn, for as long as that gains. */
+  *#improved(first: JointFit, loss: LossChoice): Search<JointFit> {
+    for (let [round, fit] = [1, first]; ; round++) {
+      const searched = yield* this.problem.fitLevels(
+        yield* traced('levels', undefined, this.#withLevelsSearched(fit.end)),
+      );
+      const gained = this.#gains(searched, fit);
+      fit = yield* this.#joint(searched.x, loss);
+      if (!gained || round === MOST_ROUNDS) return fit;
+    }
+  }
+
+  /** The best fit with the shared parameters near those of a pooled one. */
+  *#from({ estimate }: CurveSolution): Search<JointFit> {
+    const { problem, call } = this;
+    const { lower, upper } = problem.solver;
+    const values = call.starts.map((start, i) => {
+      const j = call.pooledPlaces[i];
+      const isOwnStart = !Number.isNaN(start) && start !== call.pooled.starts[j];
+      return isOwnStart ? start : clamp(estimate.x[j], lower[i], upper[i]);
+    });
+    const searched = yield* this.#withLevelsSearched(yield* problem.fitLevels(values));
+    return yield* this.#improved(yield* this.#joint(searched, {}), {});
+  }
+
+  /** The level that a fit suits worst, and a middling one. */
+  #witnesses({ end }: JointFit): Set<number> {
+    const { counts, levels } = this.call.layout;
+    const meanCost = (level: number): number => end.levels.cost(level) / counts[level];
+    const telling = range(levels).filter((level) => counts[level] > this.call.pooled.parameters.length);
+    telling.sort((a, b) => meanCost(b) - meanCost(a));
+    return new Set([telling.at(0), telling.at(telling.length / 2)].filter((level) => level !== undefined));
+  }
+
+  /**
+   * The pooled fit gives the first start. It can mislead, as when each level has a narrow peak in another place, so the
+   * fits of single levels may give others. A robust loss has no scale until there is a plain fit, so it comes second.
+   */
+  *#search(): Search<JointFit> {
+    const { problem, call } = this;
+    const shared = this.#shared;
+    [shared.robust, shared.held, shared.known] = [undefined, [], []];
+    let best = yield* this.#from((this.#pooled = yield* this.#parts.pooled()));
+    for (const level of shared.domain.free.length > 0 ? this.#witnesses(best) : []) {
+      const alone = problem.solver.spare > 0 ? yield* this.#parts.alone(level) : undefined;
+      if (!alone || !(alone.result.fun < MUCH_LOWER * best.end.levels.cost(level))) continue;
+      const rival = yield* this.#from(alone);
+      if (this.#gains(rival, best)) best = rival;
+    }
+    const fit = yield* this.#joint(best.end.x, call.options);
+    return call.options.robust ? yield* this.#improved(fit, call.options) : fit;
+  }
+
+  /** The pooled fit's warning of a twin, if this fit has one like it. */
+  *#twinOf({ end }: JointFit): Search<Caveat[]> {
+    const { problem, call } = this;
+    const [pooled, { layout, pooledPlaces }] = [this.#pooled, call];
+    const twin = pooled?.assessment.caveats?.find(({ code }) => code === 'twin');
+    if (!pooled || !twin?.other || problem.solver.spare === 0) return [];
+    const [{ x, space }, { lower, upper }, start] = [pooled.estimate, problem.solver, end.x.slice()];
+    const other = space.outward(twin.other);
+    const places = x.map((_, j) => pooledPlaces.indexOf(j));
+    const isOwn = (j: number): boolean => call.model.formula.grouped.get(call.pooled.parameters[j].name) === call.by;
+    yield* mapPaced(range(layout.levels), POINT_COST, (level) => {
+      const at = places.map((first, j) => first + (isOwn(j) ? level : 0));
+      const image = likeTwin(
+        at.map((i) => end.x[i]),
+        x,
+        other,
+      );
+      at.forEach((i, j) => (start[i] = clamp(image[j], lower[i], upper[i])));
+    });
+    const found = yield* problem.descend(start);
+    const differing = range(layout.size).filter((i) => !isSameValue(end.x[i], found.x[i]));
+    const isTwin = found.status === 'converged' && areAlike(end.f, found.f, call.rows, problem.solver.magnitude);
+    return isTwin ? caveatOn('twin', differing, { other: problem.space.inward(found.x) }) : [];
+  }
+
+  /**
+   * A level that has not ended cleanly is fitted and assessed as any model is, with the shared parameters held. Whatever
+   * stops it, such as a kink, is then held while they are fitted again.
+   */
+  *#finished(first: JointFit): Search<Assessment> {
+    const [shared, { layout, options }, verdicts] = [this.#shared, this.call, new Map<number, Assessment>()];
+    let fit = first;
+    for (let round = 1, gained = fit.status !== 'notFinite'; gained && round <= MOST_ROUNDS; round++) {
+      const values = fit.end.x.slice();
+      for (const level of new Set([...verdicts.keys(), ...(yield* doubtfulLevels(shared, fit.x))])) {
+        const { estimate, assessment } = yield* this.#parts.nearest(values, level);
+        layout.put(values, level, estimate.x);
+        verdicts.set(level, assessment);
+      }
+      if (verdicts.size === 0) break;
+      Object.assign(shared, heldIn(layout, verdicts));
+      const next = yield* this.#joint(values, { robust: options.robust, robustScale: shared.robust?.scale });
+      [gained, fit] = [this.#gains(next, fit), next];
+    }
+    const assessment = yield* assessGrouped(shared, fit, verdicts, options.absoluteSigma);
+    const { reason, caveats = [], uncertainty } = assessment;
+    const isClean = reason === 'converged' && uncertainty?.undetermined.length === 0;
+    return isClean ? { ...assessment, caveats: [...caveats, ...(yield* this.#twinOf(fit))] } : assessment;
+  }
+}
