@@ -55,7 +55,8 @@ function specOf(parts: string[]): Record<string, unknown> {
 
 /** NAME= and then, separated by commas: a start, MIN:MAX or A/B/C, log, integer, fixed. It is added to those before it. */
 export function parameter(text: string, earlier: NamedStart = {}): NamedStart {
-  const [, name = '', rest = ''] = /^\s*([^=]*?)\s*=(.+)$/s.exec(text) ?? [];
+  // A level may have an equals sign, as in k[pH=7].
+  const [, name = '', rest = ''] = /^\s*([^=[]*\[[^\]]*\]|[^=]*?)\s*=(.+)$/s.exec(text) ?? [];
   if (!name) throw new InvalidArgumentError('Give NAME=START, NAME=MIN:MAX or NAME=A/B, such as rate=1e-9:1,log.');
   if (Object.hasOwn(earlier, name)) throw new InvalidArgumentError(`${quoted(name)} is given twice.`);
   const added = { [name]: specOf(rest.split(',').map((part) => part.trim())) };

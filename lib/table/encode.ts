@@ -40,7 +40,7 @@ interface Place {
 
 const missingIn = (name: string): Flaw => ({ kind: `a missing value in ${quoted(name)}` });
 
-const unknownIn = (name: string, level: string): Flaw => ({
+export const unknownIn = (name: string, level: string): Flaw => ({
   kind: `the unknown level ${quoted(level)} of ${quoted(name)}`,
 });
 
@@ -138,6 +138,8 @@ export function encodersFor(sources: Source[], names: string[], layout: Layout, 
   const found = indices.map((index, k) => (index !== undefined && isOwn(k, index) ? index : -1));
   const absent = sources.filter((_, k) => found[k] < 0).map(({ name }) => name);
   if (absent.length > 0) throw noSuchColumn(absent, layout, found);
+  const labelled = found.filter((_, k) => sources[k].type === 'label');
+  if (labelled.length > 0) context.numbers.disregard(labelled);
   return sources.map((source, k) => {
     const place = { name: source.name, index: found[k], slots };
     if (source.type === 'category') return levelEncoder(place, context, source.levels);

@@ -21,17 +21,14 @@ export class LabelColumn implements Column {
   readonly #codes = new Map<string, number>();
   /** How many rows have each label. */
   readonly #counts: number[] = [];
-  readonly #context: Context;
   /** A group's rows mostly lie together, so the last cell is seldom read again. */
   #last: { cell: string; code?: number } = { cell: '' };
 
   constructor(
     readonly name: string,
     readonly index: number,
-    context: Context,
-  ) {
-    this.#context = context;
-  }
+    readonly context: Context,
+  ) {}
 
   add(cell: string, row: number, line: number): void {
     if (cell !== this.#last.cell) this.#last = { cell, code: this.#codes.get(cell) ?? this.#codeOf(cell, line) };
@@ -42,7 +39,7 @@ export class LabelColumn implements Column {
   }
 
   #codeOf(cell: string, line: number): number | undefined {
-    const label = labelIn(cell, this.#context.marks);
+    const label = labelIn(cell, this.context.marks);
     if (label === undefined) return undefined;
     if (!this.#codes.has(label)) {
       if (this.#labels.length === LIMITS.labels)
@@ -55,7 +52,7 @@ export class LabelColumn implements Column {
 
   /** Whether an earlier row has this cell's label. */
   knows(cell: string): boolean {
-    return this.#codes.has(labelIn(cell, this.#context.marks) ?? '');
+    return this.#codes.has(labelIn(cell, this.context.marks) ?? '');
   }
 
   /** A row's label, if other rows have it too. */
@@ -66,7 +63,7 @@ export class LabelColumn implements Column {
 
   finish(gaps: Uint8Array): FinishedColumn {
     const { name, store } = this;
-    const { marks, dialect } = this.#context;
+    const { marks, dialect } = this.context;
     const isUsed = new Uint8Array(this.#labels.length);
     for (let row = 0; row < gaps.length; row++) if (!gaps[row]) isUsed[store.get(row)] = 1;
     const levels = this.#labels.filter((_, code) => isUsed[code]);

@@ -105,9 +105,10 @@ export function selectColumns(layout: Layout, selection: Selection, context: Con
     if (mayBeText && categorical.has(j)) return new LevelColumn(name, j, context);
     return quantityAt(layout, j, context, role, name);
   }
-  const present = [...(selection.bind?.(names) ?? [])].flatMap(([name, j]) =>
-    numbers.includes(j) && names[j] === name ? [] : [columnAt(j, 'number', name)],
-  );
+  const present = [...(selection.bind?.(names) ?? [])].flatMap(([name, j]) => {
+    if (numbers.includes(j) && names[j] === name) return [];
+    return [selection.boundLabels?.includes(name) ? new LabelColumn(name, j, context) : columnAt(j, 'number', name)];
+  });
   const predictors = columns.filter((j) => !present.some(({ index }) => index === j));
   const taken = new Set([...asked, ...present.map(({ index }) => index)]);
   const wantsAll = !selection.columns && !selection.ifPresent;

@@ -45,6 +45,8 @@ export interface Selection {
   ifPresent?: string[];
   /** The place of each of those in a header. */
   bind?: (header: readonly string[]) => Map<string, number>;
+  /** Those of them that are kept as text. */
+  boundLabels?: string[];
   /** Numbers, dates or text. Without this and `ifPresent`, every other column of numbers. */
   columns?: string[];
   /** Columns to read as levels, even if they hold numbers. */

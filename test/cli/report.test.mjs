@@ -138,6 +138,14 @@ describe.skipIf(lacks('chromium', executablePath))('in a browser', () => {
     expect(await page.locator('section > p').first().textContent()).toContain('The 24 worst of 30 groups');
   });
 
+  test.each([
+    [3, ['The data and the curves', 'Residuals']],
+    [9, ['well w3', ...Array(8).fill(expect.stringMatching(/^well w\d$/)), 'Residuals']],
+  ])('%i levels of a parameter are drawn as groups are', async (length, expected) => {
+    const file = saved(plate(Array.from({ length }, (_, i) => `w${i}`)).replace(/^w3,2,[^,]*/m, 'w3,2,9'));
+    expect((await open('fit', file, '--model', 'y = a[well]*exp(-k[well]*t) + c')).titles).toEqual(expected);
+  });
+
   test('groups with two columns that vary are drawn against their fits', async () => {
     const { page } = await open('fit', saved(plate(['A', 'B'])), '--model', 'y = a/error + b*t^2', '--by', 'well');
     expect(await page.locator('.u-label').first().textContent()).toBe('fitted y');

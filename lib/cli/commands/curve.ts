@@ -3,8 +3,8 @@ import { fitCurve } from '../../curve/curve-fit.js';
 import type { CurveResult } from '../../curve/index.js';
 import { savedCurve } from '../../curve/saved.js';
 import type { SavedCurve } from '../../curve/saved.js';
+import { MOST_PARAMETERS } from '../../formula/compile.js';
 import type { ProfileInterval } from '../../inference/intervals.js';
-import { toParameters } from '../../search/space/parameters.js';
 import type { Table } from '../../table/types.js';
 import type { CurveFlags } from '../curve/flags.js';
 import { readProblem } from '../curve/problem.js';
@@ -14,7 +14,7 @@ import { interruption } from '../interrupt.js';
 import { publish } from '../output/publish.js';
 import type { Terminal } from '../output/terminal.js';
 import { counted, duration } from '../output/words.js';
-import { curveFacts, curveSections } from '../report/curve.js';
+import { curveFacts, curveSections, isLarge } from '../report/curve.js';
 import type { CurveView } from '../report/curve.js';
 
 /** Unless they are asked for, profiles may take so many milliseconds. */
@@ -28,6 +28,12 @@ async function profileOf(
   notes: string[],
 ): Promise<Record<string, ProfileInterval> | undefined> {
   if (wanted === false || Object.values(result.stderr).some(Number.isNaN)) return undefined;
+  if (!wanted && isLarge(result)) {
+    notes.push(
+      `The intervals are symmetric, since there are over ${MOST_PARAMETERS} parameters: --profile gives profiles.`,
+    );
+    return undefined;
+  }
   const profile = await result.profile(0.95, { signal, maxTime: wanted ? undefined : PROFILE_TIME });
   if (!Object.values(profile).some(({ ends }) => ends.includes('unknown'))) return profile;
   if (!signal.aborted)
@@ -37,7 +43,7 @@ async function profileOf(
 
 function jsonOf({ result, rows, profile, derived }: CurveView): object {
   const { params, stderr, fun, dof, r2, success, reason, message, warnings, undetermined, atBound } = result;
-  const { covariance, robustScale, minima, logLikelihood, aic, aicc, bic } = result;
+  const { robustScale, minima, logLikelihood, aic, aicc, bic } = result;
   const profileEnds = profile && Object.fromEntries(Object.entries(profile).map(([name, { ends }]) => [name, ends]));
   return {
     params,
@@ -56,7 +62,7 @@ function jsonOf({ result, rows, profile, derived }: CurveView): object {
     profile: profile ?? null,
     profileEnds,
     derived,
-    covariance,
+    covariance: isLarge(result) ? null : result.covariance,
     logLikelihood,
     aic,
     aicc,
@@ -73,8 +79,9 @@ export async function curveCommand(
   flags: CurveFlags,
 ): Promise<{ curve: SavedCurve; table: Table } | undefined> {
   const problem = await readProblem(terminal, file, flags);
-  const { title, table, formula, numbers: columns, parameters, options, caller, quantities } = problem;
+  const { title, table, formula, numbers, labels, parameters, options, caller, quantities } = problem;
 
+  const columns = { ...numbers, ...Object.fromEntries(labels) };
   const [signal, began] = [interruption(), performance.now()];
   const doing = (what: string) => (): string =>
     `${what} ${counted(table.rows, 'row')}, ${duration(performance.now() - began)}`;
@@ -92,7 +99,7 @@ export async function curveCommand(
     family: options.family,
     robust: options.robust,
     profile,
-    parameters: toParameters(parameters),
+    parameters,
     ...responseViews(problem, solution),
     derived: Object.fromEntries([...quantities].map(([name, text]) => [name, result.derive(text)])),
   };

@@ -6,7 +6,7 @@ import { CONSTANTS, parseFormula } from '../../formula/formula.js';
 import { factorsOf } from '../../formula/structure.js';
 import { nameKey } from '../../table/cells.js';
 import { positionOf } from '../../table/header.js';
-import { isCalled } from '../../table/select.js';
+import { findColumn, isCalled } from '../../table/select.js';
 
 /** A shorter name that differs from a column's only in case, as V does from v, is often meant to. */
 const LEAST_LETTERS = 3;
@@ -26,11 +26,18 @@ function redundant(right: Expression): Set<string> {
 /** @param declared - The names that the user calls parameters. */
 export function bindNames(model: string, declared: readonly string[], header: readonly string[]): Map<string, number> {
   const placeOf = (name: string): number => header.findIndex((other) => isCalled(name.normalize('NFC'), other));
-  const { left, right, equations } = parseFormula(model, (name) => placeOf(name) >= 0);
+  const { left, right, equations, grouped } = parseFormula(model, (name) => placeOf(name) >= 0);
   const sides = equations.flatMap((equation) => [equation.left, equation.right]);
   const bound = new Map(namesOf('column', ...sides).map((name) => [name, placeOf(name)]));
+  // What square brackets hold can only be a column.
+  for (const name of grouped.values()) {
+    const place = findColumn(name, [...header]) ?? positionOf(name, header.length);
+    if (place !== undefined) bound.set(name, place);
+  }
   const taken = new Set(bound.values());
-  const open = namesOf('parameter', left, right).filter((name) => !declared.includes(name) && !CONSTANTS.has(name));
+  const open = namesOf('parameter', left, right).filter(
+    (name) => !declared.includes(name) && !grouped.has(name) && !CONSTANTS.has(name),
+  );
   const loosely = (name: string): number | undefined => {
     const alike = [...header.keys()].filter(
       (j) => header[j] && !taken.has(j) && isCalled(nameKey(name), nameKey(header[j])),

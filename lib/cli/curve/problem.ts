@@ -1,10 +1,12 @@
 // Reads a model and its table, for one fit or for a fit of each group.
 import { basename } from 'node:path';
+import type { Level } from '../../arguments/levels.js';
 import type { Caller } from '../../curve/caller.js';
 import { checkNames } from '../../curve/names.js';
 import { namesOf } from '../../formula/expression.js';
-import { namesIn, parseFormula } from '../../formula/formula.js';
+import { groupingColumnsIn, namesIn, parseFormula } from '../../formula/formula.js';
 import type { Formula } from '../../formula/formula.js';
+import { namesAtLevels } from '../../formula/groups.js';
 import { parseDerived } from '../../inference/derived.js';
 import type { NamedStart } from '../../search/space/types.js';
 import type { Table } from '../../table/types.js';
@@ -17,6 +19,7 @@ import type { Terminal } from '../output/terminal.js';
 import { quoted, whole } from '../output/words.js';
 import { checkFlags } from './flags.js';
 import type { CurveFlags, Passed } from './flags.js';
+import { namerFor } from './levels.js';
 import { markUnmeasured } from './responses.js';
 import { columnsIn, respelled, scalesOf } from './scale.js';
 import type { Scales } from './scale.js';
@@ -36,6 +39,8 @@ export interface CurveProblem {
   quantities: Map<string, string>;
 }
 
+type Columns = Pick<CurveProblem, 'numbers' | 'labels'>;
+
 const place = (row: number): string => `in row ${whole(row + 1)} of those used`;
 
 /** The command's user counts rows from 1, and has flags for options. */
@@ -51,9 +56,17 @@ async function modelOf({ model, modelFile = '' }: CurveFlags, file: string): Pro
   return model ?? (await readText(modelFile, (text) => text.replace(/\r\n?/g, '\n').trim()));
 }
 
-function quantitiesOf({ right, definitions }: Formula, { derive = [] }: CurveFlags): Map<string, string> {
+/** Every parameter's name, with a grouped one's at each level. */
+function parametersOf(formula: Formula, { numbers, labels }: Columns): string[] {
+  const levelsIn = (column: string): Level[] => [...new Set<Level>(labels.get(column) ?? numbers[column])];
+  const levels = new Map(Array.from(formula.grouped.values(), (column) => [column, levelsIn(column)]));
+  return namesOf('parameter', formula.right).flatMap((name) => namesAtLevels(formula, levels, name));
+}
+
+function quantitiesOf(formula: Formula, columns: Columns, { derive = [] }: CurveFlags): Map<string, string> {
+  const names = derive.length > 0 ? parametersOf(formula, columns) : [];
   const named = derive.map((text): [string, string] => [
-    checked(() => parseDerived(text, namesOf('parameter', right), definitions)).name,
+    checked(() => parseDerived(text, names, formula.definitions)).name,
     text,
   ]);
   const twice = named.find(([name], k) => named.findIndex(([other]) => other === name) < k);
@@ -61,7 +74,7 @@ function quantitiesOf({ right, definitions }: Formula, { derive = [] }: CurveFla
   return new Map(named);
 }
 
-function columnsOf(table: Table): Pick<CurveProblem, 'numbers' | 'labels'> {
+function columnsOf(table: Table): Columns {
   const [numbers, labels] = [new Map<string, Float64Array>(), new Map<string, string[]>()];
   table.names.forEach((name, j) => {
     const column = table.column(j);
@@ -78,13 +91,19 @@ function columnsOf(table: Table): Pick<CurveProblem, 'numbers' | 'labels'> {
 export async function readProblem(terminal: Terminal, file: string, flags: CurveFlags): Promise<CurveProblem> {
   checkFlags(flags);
   const { param: parameters = {}, by, absoluteSigma, family, robust, robustScale, global, seed, maxTime } = flags;
-  const [model, declared] = [await modelOf(flags, file), Object.keys(parameters)];
-  const [ifPresent, scales] = checked(() => [namesIn(model), scalesOf(flags, model)] as const);
+  const model = await modelOf(flags, file);
+  const [numeric, groupings] = [checked(() => namesIn(model)), groupingColumnsIn(model)];
+  if (by !== undefined && groupings.length > 0)
+    throw new UsageError(
+      '--by gives each group all the parameters, so the formula cannot group some in square brackets',
+    );
+  const [declared, scales] = [Object.keys(parameters).map(namerFor(model)), scalesOf(flags, model)];
   const formulaOver = (names: string[]): Formula => checked(() => parseFormula(model, (name) => names.includes(name)));
   // A group keeps its row even if all its values are missing, and a row that lacks one response has the others.
   const keepsGaps = (names: string[]): boolean => by !== undefined || formulaOver(names).equations.length > 1;
   const table = await readTable(terminal, file, flags, {
-    ifPresent,
+    ifPresent: [...numeric, ...groupings],
+    boundLabels: groupings.filter((name) => !numeric.includes(name)),
     bind: (header) => checked(() => bindNames(model, declared, header)),
     numbers: columnsIn(scales),
     labels: by === undefined ? [] : [by],
@@ -95,15 +114,16 @@ export async function readProblem(terminal: Terminal, file: string, flags: Curve
   checked(() => checkNames(formula, [...new Set([...table.header, ...table.names])], declared, caller));
   const scale = { [flags.sigma === undefined ? 'trials' : 'sigma']: scales && respelled(scales, table.names) };
   const targets = formula.equations.map(({ target }) => target).join(', ');
+  const columns = columnsOf(table);
   const problem: CurveProblem = {
     title: `${targets}, fitted from ${file === '-' ? 'standard input' : basename(file)}`,
     table,
     formula,
-    ...columnsOf(table),
+    ...columns,
     parameters,
     options: { ...scale, absoluteSigma, family, robust, robustScale, global, seed, maxTime },
     caller,
-    quantities: quantitiesOf(formula, flags),
+    quantities: quantitiesOf(formula, columns, flags),
   };
   for (const note of keepsGaps(table.names) ? markUnmeasured(problem) : []) {
     table.notes.push(note);

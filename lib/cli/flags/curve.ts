@@ -10,6 +10,7 @@ export const CURVE_EXAMPLES = [
   'fit decay.csv --model "y = a*exp(-k*t) + c" --report fit.html',
   'fit decay.csv --model "y = a*exp(-k*t) + c" --param c=0,fixed --sigma error',
   'fit plate.csv --model "y = a*exp(-k*t) + c" --by well > rates.csv',
+  'fit assay.csv --model "y = top/(1 + ec50[drug]/dose)" --param "ec50[aspirin]=3"',
   'fit doses.csv --model "dead = 1/(1 + exp(-a - b*dose))" --family binomial --trials n --derive "ld50 = -a/b"',
 ];
 

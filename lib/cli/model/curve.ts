@@ -9,7 +9,11 @@ import { openCurve } from '../../curve/saved.js';
 import type { Inverse } from '../../curve/types.js';
 import { hasTrials } from '../../fitting/families.js';
 import type { Formula } from '../../formula/formula.js';
+import type { LevelsByColumn } from '../../formula/groups.js';
 import { reachOf } from '../../statistics/propagation.js';
+import type { Source } from '../../table/types.js';
+import { levelReader } from './levels.js';
+import type { FoundLevels } from './levels.js';
 import { addedFor, columnIn } from './task.js';
 import type { Equation, Results, Task, TaskFlags } from './task.js';
 
@@ -17,23 +21,27 @@ type Columns = Record<string, Float64Array>;
 
 /** The work for one response, on columns by name. */
 interface Part extends Omit<Task, 'compute'> {
-  compute(columns: Columns, rows: number): Results;
+  /** Its grouping columns. */
+  levels: LevelsByColumn;
+  compute(numbers: Columns, levels: FoundLevels['columns'], rows: number): Results;
 }
 
 /** One that reads these columns and, for new observations, that of the fit's sigma or trials. */
 function partOf(
-  { scale }: FittedCurve,
+  { curve, scale }: FittedCurve,
   inputs: readonly string[],
   observes: boolean,
   adds: string[],
-  compute: (columns: Columns, scales?: Float64Array) => Results,
+  compute: (columns: object, scales?: Float64Array) => Results,
 ): Part {
   return {
     names: [...inputs, ...(observes && typeof scale === 'string' ? [scale] : [])],
     adds,
-    compute(columns, rows) {
+    levels: curve.levels ?? new Map(),
+    compute(numbers, levels, rows) {
+      const columns = { ...numbers, ...levels };
       if (!observes) return compute(columns);
-      const given = typeof scale === 'string' ? columns[scale] : new Float64Array(rows).fill(scale ?? 1);
+      const given = typeof scale === 'string' ? numbers[scale] : new Float64Array(rows).fill(scale ?? 1);
       const found = compute(
         columns,
         given.map((entry) => (entry > 0 ? entry : 1)),
@@ -47,18 +55,28 @@ function partOf(
   };
 }
 
-function taskOf(parts: Part[]): Task {
-  const names = [...new Set(parts.flatMap((part) => part.names))];
+/** Takes their results from the rows whose levels were not fitted. */
+function without(unknown: FoundLevels['unknown'], { columns, remarkOn }: Results): Results {
+  for (const row of unknown.keys()) columns[0][row] = NaN;
+  return { columns, remarkOn: (row) => unknown.get(row) ?? remarkOn?.(row) };
+}
+
+function taskOf(parts: Part[], sources: Source[]): Task {
+  const names = [...new Set(parts.flatMap((part) => [...part.names, ...part.levels.keys()]))];
+  const readers = parts.map(({ levels }) => levelReader(levels, sources));
   return {
     names,
     adds: parts.flatMap(({ adds }) => adds),
     compute(data, rows) {
       // A formula that reads no column is given one, to tell it the number of rows.
-      const columns: Columns =
+      const numbers: Columns =
         names.length > 0
           ? Object.fromEntries(names.map((name, j) => [name, columnIn(data, rows, j)]))
           : { row: new Float64Array(rows) };
-      return parts.map((part) => part.compute(columns, rows));
+      return parts.map((part, k) => {
+        const { columns, unknown } = readers[k](numbers);
+        return without(unknown, part.compute(numbers, columns, rows));
+      });
     },
   };
 }
@@ -102,8 +120,9 @@ export function curveEquation(fields: JsonObject): Equation {
   const { formula, curves, fitted } = openCurve(fields);
   const predictions = (flags: TaskFlags): Part[] => [...curves].map(([target, own]) => predicting(target, own, flags));
   return {
-    names: taskOf(predictions({})).names,
+    names: taskOf(predictions({}), []).names,
     hasErrors: fitted.errors !== undefined,
-    taskFor: (flags) => taskOf(flags.invert ? [inverting(formula, fitted, flags)] : predictions(flags)),
+    taskFor: (flags, sources) =>
+      taskOf(flags.invert ? [inverting(formula, fitted, flags)] : predictions(flags), sources),
   };
 }

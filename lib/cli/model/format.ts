@@ -26,8 +26,9 @@ export interface Model extends Task {
 const source: Check<Source> = (value, label) => {
   const fields = object(value, label);
   const name = check.text(fields.name, `${label}.name`);
-  const type = check.oneOf('number', 'date', 'category')(fields.type, `${label}.type`);
-  if (type === 'category') return { name, type, levels: listOf(check.text)(fields.levels, `${label}.levels`) };
+  const type = check.oneOf('number', 'date', 'category', 'label')(fields.type, `${label}.type`);
+  if (type === 'category' || type === 'label')
+    return { name, type, levels: listOf(check.text)(fields.levels, `${label}.levels`) };
   if (type === 'date' || fields.sign === undefined) return { name, type };
   return { name, type, sign: check.text(fields.sign, `${label}.sign`) };
 };
@@ -72,7 +73,7 @@ export function fromDocument(document: unknown, flags: TaskFlags): Model {
   const equation = equationOf(fields);
   const sources = listOf(source)(fields.columns, 'columns');
   checkAbility(equation, version, flags);
-  const task = equation.taskFor(flags);
+  const task = equation.taskFor(flags, sources);
   const made = new Set(sources.flatMap(namesOf));
   const absent = task.names.find((name) => !made.has(name));
   if (absent !== undefined) throw new RangeError(`it uses ${quoted(absent)}, which its columns do not give`);

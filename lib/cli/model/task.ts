@@ -1,4 +1,5 @@
 // What madam predict works out for each row.
+import type { Source } from '../../table/types.js';
 
 /** The flags that choose it. */
 export interface TaskFlags {
@@ -30,7 +31,7 @@ export interface Equation {
   names: string[];
   /** Whether it has what intervals need. */
   hasErrors: boolean;
-  taskFor(flags: TaskFlags): Task;
+  taskFor(flags: TaskFlags, sources: Source[]): Task;
 }
 
 /** A value's column, and those of its interval. */

@@ -17,6 +17,10 @@ export interface Observed {
   dates: string[];
 }
 
+/** What a curve is given for these rows. One that reads no column is given one, to tell it their number. */
+export const columnsFor = ({ inputs, observed }: Observed): Observed['inputs'] =>
+  Object.keys(inputs).length > 0 ? inputs : { row: observed };
+
 export interface Axis {
   rows: number[];
   axis: Pick<Chart, 'x' | 'xLabel' | 'xHolds'>;

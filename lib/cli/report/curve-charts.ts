@@ -57,8 +57,13 @@ function surfaceChart(view: ResponseView, drawn: number[]): Chart {
   };
 }
 
+export const residualCharts = (view: ResponseView, drawn: number[]): Chart[] =>
+  Object.entries(view.inputs).map(([name, values]) => residualChart(view, name, values, drawn));
+
 export function curveCharts(view: ResponseView, drawn: number[]): Chart[] {
-  const inputs = Object.entries(view.inputs);
-  const residuals = inputs.map(([name, values]) => residualChart(view, name, values, drawn));
-  return [inputs.length === 1 ? curveChart(view, inputs[0][0], drawn) : surfaceChart(view, drawn), ...residuals];
+  const names = Object.keys(view.inputs);
+  return [
+    names.length === 1 ? curveChart(view, names[0], drawn) : surfaceChart(view, drawn),
+    ...residualCharts(view, drawn),
+  ];
 }

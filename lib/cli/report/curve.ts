@@ -1,14 +1,19 @@
+import { MOST_PARAMETERS } from '../../formula/compile.js';
 import type { Formula } from '../../formula/formula.js';
 import type { CurveResult } from '../../curve/types.js';
-import type { Parameter } from '../../search/space/parameters.js';
+import { toParameter } from '../../search/space/parameters.js';
+import type { NamedStart } from '../../search/space/types.js';
 import type { Family } from '../../fitting/families.js';
 import type { Derived, ProfileEnd, ProfileInterval } from '../../least-squares/index.js';
 import type { RobustLoss } from '../../fitting/robust.js';
 import type { Band } from '../../statistics/propagation.js';
+import { namerFor } from '../curve/levels.js';
 import { supported } from '../output/estimates.js';
 import { rounded, whole } from '../output/words.js';
 import type { Observed } from './axes.js';
-import { curveCharts } from './curve-charts.js';
+import { curveCharts, residualCharts } from './curve-charts.js';
+import { groupsSection } from './groups.js';
+import type { Grouping } from './groups.js';
 import { rowsToDraw } from './linear.js';
 import type { Report, Section } from './report.js';
 
@@ -21,6 +26,8 @@ export interface ResponseView extends Observed {
   residuals: Float64Array;
   family: Family;
   band(columns: unknown): Band;
+  /** If it has grouped parameters: the rows that share a curve. */
+  grouping?: Grouping;
 }
 
 export interface CurveView {
@@ -30,15 +37,19 @@ export interface CurveView {
   robust?: RobustLoss;
   profile?: Record<string, ProfileInterval>;
   derived: Record<string, Derived>;
-  /** Those that the user said anything of. */
-  parameters: Parameter[];
+  /** What the user said of any of them. */
+  parameters: NamedStart;
   responses: ResponseView[];
   /** Those that have any response. */
   rows: number;
 }
 
+/** Only grouped parameters can be so many. Their covariance and their profiles grow with the square of the levels. */
+export const isLarge = ({ x }: CurveResult): boolean => x.length > MOST_PARAMETERS;
+
 /** What stands in place of the error of a parameter that has none. */
-function errorless({ min, max, integer, choices }: Parameter): string | undefined {
+function errorless(name: string, spec: unknown): string | undefined {
+  const { min, max, integer, choices } = toParameter(name, spec);
   if (min === max) return 'fixed';
   return integer || choices ? 'discrete' : undefined;
 }
@@ -53,17 +64,18 @@ function endsOf({ ends }: ProfileInterval): string {
 export const spanning = (ends: readonly number[], error: number): string =>
   ends.map((end) => (Math.abs(end) === Infinity ? `${end < 0 ? '-' : ''}∞` : supported(end, error))).join(' to ');
 
-function parameterTable({ result, parameters, profile }: CurveView): string[][] {
+function parameterTable({ result, formula, parameters, profile }: CurveView): string[][] {
   const intervals = profile ?? result.intervals();
+  const [atBound, undetermined] = [new Set(result.atBound), new Set(result.undetermined)];
+  const [given, inFormula] = [new Map(Object.entries(parameters)), namerFor(formula.text)];
   const rows = Object.entries(result.params).map(([name, value]) => {
     const error = result.stderr[name];
     const shown = (number: number): string => supported(number, error);
-    const given = parameters.find((parameter) => parameter.name === name);
-    const kind = given && errorless(given);
+    const kind = errorless(name, Object.assign({}, given.get(inFormula(name)), given.get(name)));
     if (kind) return [name, shown(value), kind, '', ''];
-    const remark = result.atBound.includes(name) ? 'on its bound' : profile ? endsOf(profile[name]) : '';
+    const remark = atBound.has(name) ? 'on its bound' : profile ? endsOf(profile[name]) : '';
     const interval = intervals[name].some(Number.isFinite) ? spanning(intervals[name], error) : '';
-    if (result.undetermined.includes(name)) return [name, shown(value), 'undetermined', interval, remark];
+    if (undetermined.has(name)) return [name, shown(value), 'undetermined', interval, remark];
     if (!Number.isFinite(error)) return [name, rounded(value), 'unknown', '', remark];
     return [name, shown(value), `± ${shown(error)}`, interval, remark];
   });
@@ -80,7 +92,9 @@ function derivedTable({ derived }: CurveView): string[][] {
   return [['derived', 'value', 'error', '95% interval'], ...rows];
 }
 
-function correlationTable({ params, stderr, covariance }: CurveResult): string[][] | undefined {
+function correlationTable(result: CurveResult): string[][] | undefined {
+  if (isLarge(result)) return undefined;
+  const { params, stderr, covariance } = result;
   const names = Object.keys(params);
   const known = [...names.keys()].filter((j) => stderr[names[j]] > 0 && stderr[names[j]] < Infinity);
   if (known.length < 2 || known.length > MOST_CORRELATED) return undefined;
@@ -123,11 +137,18 @@ export function curveFacts({
   return Number.isFinite(aic) ? [...facts, ['AIC', aic.toFixed(2)]] : facts;
 }
 
-function fitSection(response: ResponseView, heading: string): Section {
+/** @param suffix - Tells its headings from those of other responses. */
+function fitSections(response: ResponseView, suffix: string): Section[] {
+  const { grouping } = response;
   const drawn = rowsToDraw(response);
   const thinned = `${whole(drawn.length)} rows are drawn: evenly spaced ones, and those that fit worst among their neighbours.`;
   const caption = drawn.length < response.observed.length ? thinned : undefined;
-  return { heading, caption, charts: () => curveCharts(response, drawn) };
+  if (!grouping) return [{ heading: `Fit${suffix}`, caption, charts: () => curveCharts(response, drawn) }];
+  const residuals = { heading: `All groups${suffix}`, caption, charts: () => residualCharts(response, drawn) };
+  return [
+    groupsSection(`Fit${suffix}`, response, grouping),
+    ...(Object.keys(response.inputs).length > 0 ? [residuals] : []),
+  ];
 }
 
 export function curveSections(view: CurveView): Section[] {
@@ -135,8 +156,8 @@ export function curveSections(view: CurveView): Section[] {
   const sections: Section[] = [{ heading: 'Parameters', table: parameterTable(view) }];
   if (Object.keys(view.derived).length > 0) sections.push({ heading: 'Derived values', table: derivedTable(view) });
   for (const response of Number.isFinite(result.fun) ? responses : []) {
-    const heading = responses.length > 1 ? `Fit of ${response.target}` : 'Fit';
-    if (response.observed.length > 0) sections.push(fitSection(response, heading));
+    const suffix = responses.length > 1 ? ` of ${response.target}` : '';
+    if (response.observed.length > 0) sections.push(...fitSections(response, suffix));
   }
   const correlations = correlationTable(result);
   if (correlations) sections.push({ heading: 'Correlations', table: correlations, pageOnly: true });

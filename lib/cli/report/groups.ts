@@ -1,6 +1,6 @@
 // Draws the curves of groups: in one chart if colours can tell them apart, and otherwise the worst in a panel each.
 import { whole } from '../output/words.js';
-import { axisFor, filled, near, observedSeries } from './axes.js';
+import { axisFor, columnsFor, filled, near, observedSeries } from './axes.js';
 import type { Observed } from './axes.js';
 import { rowsToDraw } from './linear.js';
 import type { Chart, Section, Series } from './report.js';
@@ -28,9 +28,7 @@ export interface Group {
 type Drawn = Group & { fitted: Map<number, number> };
 
 function columnsAt(data: Observed, column: (values: Float64Array, name: string) => Float64Array): Columns {
-  // A curve that reads no column is given one, to tell it the number of rows.
-  const inputs = Object.keys(data.inputs).length > 0 ? data.inputs : { row: data.observed };
-  return Object.fromEntries(Object.entries(inputs).map(([name, values]) => [name, column(values, name)]));
+  return Object.fromEntries(Object.entries(columnsFor(data)).map(([name, values]) => [name, column(values, name)]));
 }
 
 function thinned(data: Observed, group: Group): Drawn {
