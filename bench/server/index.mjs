@@ -13,7 +13,7 @@ import { LOADS, peaks } from './loads.mjs';
 const TARGET = { stall: 50, late: 250, step: 100 };
 
 /** How long some work takes, and the longest that it keeps a timer waiting. @template T @param {() => Promise<T>} work */
-async function watched(work) {
+export async function watched(work) {
   const delay = monitorEventLoopDelay({ resolution: 1 });
   delay.enable();
   await sleep(5);

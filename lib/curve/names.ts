@@ -74,6 +74,8 @@ export function checkNames(
   const undeclared = parameters.filter((name) => !declared.includes(name) && !grouped.has(name));
 
   for (const [name, column] of grouped) {
+    if (!parameters.includes(name))
+      throw mistake(text, positions.get(name) ?? 0, `${describe(name)} is grouped, but no equation uses it`, TypeError);
     if (columns.includes(column)) continue;
     const rest = `Square brackets hold the column that groups a parameter. ${listing(columns)}`;
     const complaint = `${describe(column)} is not a column${hinted(column, columns, rest)}`;

@@ -87,7 +87,10 @@ export interface CurveOptions<Params = Record<string, number>>
   global?: boolean;
 }
 
-/** What {@link curveFit} found. `residuals` are the model less the observations, over `sigma`, or deviance residuals. */
+/**
+ * What {@link curveFit} found. `residuals` are the model less the observations, over `sigma`, or deviance residuals. With
+ * grouped parameters, `covariance` is made when it is read, and is not among the keys.
+ */
 export type CurveResult<
   Params = Record<string, number>,
   Responses extends string = never,

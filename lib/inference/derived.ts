@@ -31,6 +31,8 @@ export interface Estimate {
   x: Float64Array;
   box?: Box;
   uncertainty?: Uncertainty;
+  /** Whether it has a parameter for each level of some column, and so perhaps very many. */
+  isGrouped?: boolean;
   /** Those of its model. */
   definitions?: ReadonlyMap<string, Expression>;
 }
@@ -46,9 +48,10 @@ export function slopesOf(
   compute: (x: Float64Array) => Float64Array,
   count: number,
   { x, box, uncertainty }: Estimate,
+  isRead: (j: number) => boolean = () => true,
 ): Float64Array[] {
   return Array.from(uncertainty?.stderr ?? [], (error, j) => {
-    if (error === 0) return new Float64Array(count);
+    if (error === 0 || !isRead(j)) return new Float64Array(count);
     const size = Math.abs(x[j]);
     const reach = Math.max(PROBE * (error < Infinity ? error : size || 1), LEAST_PROBE * size);
     const ends = [-reach, reach].map((step) =>
@@ -58,13 +61,21 @@ export function slopesOf(
   });
 }
 
+/** Which parameters a function reads. A slope in each of many levels would take time that grows with their square. */
+function readBy(given: (params: unknown) => unknown, { space, x }: Estimate): (j: number) => boolean {
+  const keys = new Set<unknown>();
+  given(new Proxy(space.argument(x), { get: (params, key): unknown => (keys.add(key), Reflect.get(params, key)) }));
+  return (j) => keys.has(space.key(j));
+}
+
 function byFunction(given: (params: unknown) => unknown, estimate: Estimate): [number, Float64Array] {
   const at = (x: Float64Array): Float64Array => {
     const value = given(estimate.space.argument(x));
     if (typeof value !== 'number') throw wrongType("the function's result", 'a number', value);
     return Float64Array.of(value);
   };
-  return [at(estimate.x.slice())[0], Float64Array.from(slopesOf(at, 1, estimate), ([slope]) => slope)];
+  const isRead = estimate.isGrouped ? readBy(given, estimate) : undefined;
+  return [at(estimate.x.slice())[0], Float64Array.from(slopesOf(at, 1, estimate, isRead), ([slope]) => slope)];
 }
 
 /** Reads an expression in parameters, which may be given a name, as in half = log(2)/k. A level goes in square brackets. */

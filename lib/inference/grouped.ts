@@ -44,19 +44,19 @@ function* eachLevel(
   }
 }
 
-/** The levels that have not converged, or have an error too large to be believed untested. */
-export function* doubtfulLevels(problem: SharedProblem, x: Float64Array): Search<number[]> {
+/** The levels that have not converged, may be at an edge, or have an error too large to be believed untested. */
+export function* doubtfulLevels(problem: SharedProblem, x: Float64Array): Search<Set<number>> {
   const { space, solver } = problem.whole;
   const [end, information] = [yield* problem.endAt(x), yield* problem.informationAt(x)];
   const deviation = Math.sqrt(information.f / Math.max(1, solver.rows.count - information.levels.rank));
-  const doubtful: number[] = [];
+  const doubtful = yield* problem.whole.levelsNearEdge(end.x);
   yield* eachLevel(problem, information, (errors, places, level) => {
     const isSuspect = (i: number, k: number): boolean => {
       const spread = spreadOf(lengthIn(errors, 'seen', k), lengthIn(errors, 'unseen', k));
       return spread === Infinity || deviation * spread > SUSPECT * space.size(end.x, i);
     };
     if (end.levels.status(level) !== 'converged' || errors.blind.length > 0 || places.some(isSuspect))
-      doubtful.push(level);
+      doubtful.add(level);
   });
   return doubtful;
 }
@@ -102,13 +102,14 @@ function* errorsOfAll(
   for (const j of layout.shared) for (const kind of kinds) all[kind][layout.placeOf(j)] = shared.sensitivities[kind][j];
 
   yield* eachLevel(problem, information, (errors, places, level) => {
+    const coupling = errors.coupling();
     for (const k of errors.blind) all.blind.push(places[k]);
     places.forEach((i, k) => {
       own.levels[i] = level;
       for (const kind of kinds)
-        [own[kind][i], all[kind][i]] = [errors[kind][k], combination(shared.sensitivities[kind], errors.coupling[k])];
+        [own[kind][i], all[kind][i]] = [errors[kind][k], combination(shared.sensitivities[kind], coupling[k])];
       for (const [j, tangent] of tangents) {
-        if (Math.abs(dot(errors.coupling[k], tangent)) > LEAST_POWER * whole.space.size(information.x, i))
+        if (Math.abs(dot(coupling[k], tangent)) > LEAST_POWER * whole.space.size(information.x, i))
           followers.get(j)?.push(i);
       }
     });
@@ -170,6 +171,13 @@ export function* assessGrouped(
     isUnresponsive: fit.f > 0 && whole.domain.free.length > 0 && end.lengths.every((length) => length === 0),
     hasConverged: parts.every((part) => part?.hasConverged),
   };
+  const { reason, message } = verdictOn(findings, caveats);
+  const { layout } = whole.grouped;
+  const stuck = [...verdicts].find(([, verdict]) => !verdict.findings?.hasConverged)?.[0];
+  const where =
+    stuck === undefined
+      ? ''
+      : ` The fit of ${whole.space.label(layout.placeOf(layout.own[0], stuck))} has not settled.`;
   const at = { x: whole.space.inward(end.x), f: fit.f };
-  return { ...shared, ...verdictOn(findings, caveats), caveats, findings, uncertainty, at };
+  return { ...shared, reason, message: message + where, caveats, findings, uncertainty, at };
 }

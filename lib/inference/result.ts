@@ -83,7 +83,7 @@ export function solutionOf(
   control: Control,
   end: Assessment,
   residuals: Float64Array,
-  more: Pick<FinishedFit & Estimate, 'reopen' | 'robust' | 'definitions'> & { isGrouped?: boolean },
+  more: Pick<FinishedFit & Estimate, 'reopen' | 'robust' | 'definitions' | 'isGrouped'>,
 ): Solution {
   const { x0, box, space } = control.task;
   const { x: coordinates, f } = answerOf(control, end);

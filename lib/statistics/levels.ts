@@ -1,15 +1,15 @@
 // The errors of parameters that belong to one level: those that its own rows leave, and those that the shared parameters
 // pass on. Together they are the rows of the inverse of a block-angular triangular factor (Golub and Plemmons, 1980).
-import { columnOf, combination, range, scaled, times } from '../linalg/dense.js';
+import { addScaled, columnOf, combination, range, times, vector } from '../linalg/dense.js';
 import type { Rows } from '../linalg/dense.js';
 import type { Work } from '../support/work.js';
 import type { Sensitivities } from './propagation.js';
 import { sensitivitiesOf } from './uncertainty.js';
 
-/** For each of a level's own parameters. */
+/** Those of a level's own parameters while the shared ones are held. */
 export interface LevelErrors extends Sensitivities {
-  /** How it follows each parameter, to keep the fit at its best. Only the entries of shared ones mean anything. */
-  coupling: Rows;
+  /** For each, how it follows each shared parameter, by that one's column, to keep the fit at its best. */
+  coupling(): Rows;
 }
 
 /**
@@ -18,11 +18,14 @@ export interface LevelErrors extends Sensitivities {
  * @param known - Those of them, by their places in `own`, that are fixed or count as known.
  */
 export function* levelErrorsOf(factor: Rows, own: readonly number[], known: readonly number[]): Work<LevelErrors> {
-  const block = factor.map((row) => Float64Array.from(own, (j) => row[j]));
+  const block = factor.map((row) => vector(own.length, (k) => row[own[k]]));
   const { seen, unseen, blind } = yield* sensitivitiesOf({ factor: block, fixed: known });
-  // How far each parameter moves the residuals along each of the level's own directions.
-  const along = range(seen[0].length).map((k) => combination(factor, times(block, columnOf(seen, k))));
-  const none = new Float64Array(factor[0].length);
-  const coupling = seen.map((moves) => (along.length > 0 ? scaled(combination(along, moves), -1) : none));
+  function coupling(): Rows {
+    // How far each parameter moves the residuals along each of the level's own directions.
+    const along = range(seen[0].length).map((k) => combination(factor, times(block, columnOf(seen, k))));
+    return seen.map((moves) =>
+      along.reduce((sum, row, k) => addScaled(sum, -moves[k], row), new Float64Array(factor[0].length)),
+    );
+  }
   return { seen, unseen, blind, coupling };
 }

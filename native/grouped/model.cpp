@@ -49,6 +49,20 @@ Evaluation Model::blank(Numbers shared, Numbers values) const {
           Numbers(count * levels.layout.own.size() * (size() + 1)), Numbers(size())};
 }
 
+Numbers Model::followed(size_t level, Numbers point, const nls::Box& box) const {
+  const std::vector<size_t>& own = levels.layout.own;
+  const Numbers before = levels.layout.pointOf(kept_.values, level);
+  for (size_t k = own.size(); k-- > 0;) {
+    const double* const row = &kept_.taken[(level * own.size() + k) * (size() + 1)];
+    const size_t pivot = own[k];
+    double change = 0;
+    for (size_t j = 0; j < size(); j++) change += row[j] * (point[j] - before[j]);
+    if (row[pivot] != 0)
+      point[pivot] = std::clamp(point[pivot] - change / row[pivot], box.lower[pivot], box.upper[pivot]);
+  }
+  return point;
+}
+
 void Model::fitLevel(size_t level, Evaluation& into, Part& part, const fit::Control& control) const {
   const Layout& layout = levels.layout;
   nls::Box box{into.shared, into.shared};
@@ -59,12 +73,17 @@ void Model::fitLevel(size_t level, Evaluation& into, Part& part, const fit::Cont
     box.lower[j] = levels.box.lower[place];
     box.upper[j] = levels.box.upper[place];
   }
-  nls::LevenbergMarquardt fit(*whole_, levels.settings, {levels.rows[level], std::move(start), box});
-  for (size_t k = 0; k < levels.evaluations && fit.status == nls::Status::running; k++) fit.advance(control);
-
-  nls::Linearization at = fit.best();
-  LevelEnd& end = into.ends[level] = {fit.status, at.cost, at.costError};
-  if (fit.status == nls::Status::notFinite) return;
+  const auto descend = [&](Numbers from) {
+    nls::LevenbergMarquardt fit(*whole_, levels.settings, {levels.rows[level], std::move(from), box});
+    for (size_t k = 0; k < levels.evaluations && fit.status == nls::Status::running; k++) fit.advance(control);
+    into.ends[level] = {fit.status, fit.best().cost, fit.best().costError};
+    return fit.best();
+  };
+  LevelEnd& end = into.ends[level];
+  nls::Linearization at = descend(start);
+  // Beside the edge of the model's domain, a level stays within it only if it moves along with the shared parameters.
+  if (end.status == nls::Status::notFinite && !kept_.shared.empty()) at = descend(followed(level, start, box));
+  if (end.status == nls::Status::notFinite) return;
   for (size_t j : layout.own) into.values[layout.placeOf(j, level)] = at.x[j];
   for (size_t j = 0; j < size(); j++) part.squares[j] += at.columnProduct(j, j);
   end.rank = eliminate(at, layout.own, box, &into.taken[level * layout.own.size() * (size() + 1)]);

@@ -80,6 +80,8 @@ class Model final : public nls::Model {
     Numbers R, squares;
   };
 
+  // A level's point, with its own parameters moved as they would be at their best if the model were linear.
+  Numbers followed(size_t level, Numbers point, const nls::Box& box) const;
   void fitLevel(size_t level, Evaluation& into, Part& part, const fit::Control& control) const;
   Evaluation blank(Numbers shared, Numbers values) const;
 

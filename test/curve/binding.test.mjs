@@ -8,7 +8,7 @@ import { addon } from '../../dist/kernels/addon.js';
 import { atOnce } from '../../dist/support/work.js';
 import { DECAY, decay } from './fixtures/curves.mjs';
 
-const { Columns, Solver } = addon();
+const { Columns, GroupedSolver, Solver } = addon();
 const names = ['a', 'k', 'c'];
 const formula = parseFormula(DECAY, (name) => !names.includes(name));
 const model = new CompiledFormula(formula, new Response('gaussian', formula.left, constant(1)), names, names);
@@ -52,6 +52,45 @@ test('any spoiled entry of a problem is refused or harmless', () => {
     }),
     { numRuns: 3000, seed: 1 },
   );
+});
+
+/** Three levels, each with its own a and c. */
+const groupedProblem = () => [
+  ...[...problem().slice(0, 4), 50, numbers(0, 2), numbers(7, 6, 7), 1],
+  ...[1, -9, 9].map((value) => new Float64Array(7).fill(value)),
+];
+const groupedRoom = () => [12, 16, 3, 9, 24].map((length) => new Float64Array(length));
+
+test("a grouped problem finds its shared rate, at the sum of its levels' costs", () => {
+  const [solver, room] = [
+    new GroupedSolver(filled(600), ...groupedProblem().with(6, numbers(200, 200, 200))),
+    groupedRoom(),
+  ];
+  solver.advance(100);
+  solver.read(...room);
+  const [[status, , , cost], , , ends] = room;
+  expect([status, room[0][8], ends[1] + ends[4] + ends[7]]).toEqual([1, expect.closeTo(0.8, 0), cost]);
+});
+
+test('any spoiled argument of a grouped problem is refused or harmless', () => {
+  const columns = filled();
+  fc.assert(
+    fc.property(fc.nat(15), fc.nat(), odd, fc.nat(3), (which, at, value, how) => {
+      const given = [...groupedProblem(), ...groupedRoom()];
+      const old = given[which];
+      if (typeof old === 'number' || how === 0) given[which] = value;
+      else given[which] = how === 1 ? old.subarray(0, at % old.length) : old.with(at % old.length, value);
+      survives(() => {
+        const solver = new GroupedSolver(columns, ...given.slice(0, 11));
+        solver.read(...given.slice(11));
+        solver.advance(5);
+        solver.read(...given.slice(11));
+      });
+    }),
+    { numRuns: 3000, seed: 1 },
+  );
+  const [plain, grouped] = [new Solver(columns, ...problem()), new GroupedSolver(columns, ...groupedProblem())];
+  expect(() => grouped.advance.call(plain, 1)).toThrow();
 });
 
 test('any arguments are refused or harmless', () => {

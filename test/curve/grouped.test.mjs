@@ -106,6 +106,17 @@ describe('a grouped fit agrees with the dense one', () => {
     for (const name of known) expect(fit.stderr[name] / dense.stderr[name]).toBeCloseTo(1, 2);
   });
 
+  test('where counts of 0 draw a background to the edge', async () => {
+    const data = table(4, steps(20), ({ g, x }, noise) =>
+      Math.max(0, Math.round((20 + 3 * noise) * Math.exp(-x / 3) + (g % 2) * 2)),
+    );
+    const [model, options] = ['y = a*exp(-k*x) + b[g]', { family: 'poisson' }];
+    const fit = await curveFit(model, data, {}, options);
+    const dense = await byHand(model, data, fit, {}, options);
+    expect([fit.reason, codesOf(fit)]).toEqual(['converged', { edge: ['b[0]', 'b[2]'] }]);
+    expect({ fun: fit.fun, ...fit.params }).toEqual(near({ fun: dense.fun, ...dense.params }, 3));
+  });
+
   test('in the band of a curve whose parameters are undetermined', async () => {
     const [fit, plain] = [await curveFit('y = a*b[g]*x', straight), await curveFit('y = b[g]*x', straight)];
     expect({ ...fit.band(straight).upper }).toEqual(near(plain.band(straight).upper));
@@ -146,6 +157,15 @@ describe('with no start', () => {
     expect(sides(warnings[0].params)).toEqual([!side]);
   });
 
+  test('so are those of two responses, with a second grouping column and a list of sigma', async () => {
+    const [centre, peak] = [(g) => 5 + ((g * 37) % 50), ({ g, x }) => Math.exp(-((x - centre(g)) ** 2) / 2)];
+    const data = table(12, steps(60), (row, noise) => 3 * peak(row) + row.h + noise / 20);
+    data.z = data.x.map((x, i) => (i % 3 ? Math.sin(i) / 20 - peak({ g: data.g[i], x }) : NaN));
+    const model = 'peak = exp(-((x - c[g])/w)^2); y = a*peak + level[h]; z = b*peak';
+    const { params } = await curveFit(model, data, {}, { sigma: { y: data.x.map(() => 0.05), z: 0.05 } });
+    expect(params).toMatchObject(near(Object.fromEntries(steps(12).map((g) => [`c[${g}]`, centre(g)])), 0));
+  });
+
   test('each level has its own jump', async () => {
     const data = table(4, steps(20), ({ g, x }, noise) => (x > 4.5 + 3 * g ? 5 : 1) + noise / 10);
     const { params, reason } = await curveFit('y = ifelse(x < at[g], low, high)', data);
@@ -168,6 +188,13 @@ describe('many levels', () => {
     }
     expect({ ...fits[0], elapsed: 0 }).toEqual({ ...fits[1], elapsed: 0 });
     expect([fits[0].dof, 'covariance' in fits[0], fits[0].params.n]).toEqual([11998, false, expect.closeTo(1.2, 1)]);
+  });
+
+  test('cost a function of them only the calls for those that it reads', async () => {
+    const fit = await curveFit(HILL, many, { top: 100, ec50: 5, n: 1, base: 5 });
+    let calls = 0;
+    const ratio = fit.derive((params) => (calls++, params['ec50[1]'] / params['ec50[1499]']));
+    expect([ratio, calls < 20]).toEqual([near(fit.derive('ec50[1]/ec50[1499]')), true]);
   });
 
   test('report progress, and stop at an abort with the best values so far', async () => {
@@ -255,6 +282,7 @@ describe('levels', () => {
     ['y = a[drug]*x', plate, {}, "'drug' is not a column. Square brackets hold the column that groups a parameter"],
     ['y = a[g]*x + a', plate, {}, "'a' is a[g] elsewhere"],
     ['y[g] = a*x', plate, {}, 'only a parameter can be grouped'],
+    ['y = a*x; b = 2*k[g]', plate, {}, "'k' is grouped, but no equation uses it"],
     ['y = a[g*x', plate, {}, 'Brackets are round'],
     ['y = a[g]*x', plate, { 'a[9]': 1 }, "no parameter 'a[9]', since 'g' has no level '9'"],
     ['y = a[g]*x', plate, { 'a[1]': { min: 2, max: 1 } }, "parameter 'a[1]' has an empty range"],

@@ -23,7 +23,7 @@ const SAME_VALUE = 1e-3;
 const MOST_EXCHANGED = 24;
 
 /** Making a point takes about as long as so many operations. */
-const POINT_COST = 500;
+export const POINT_COST = 500;
 
 export const isSameValue = (a: number, b: number): boolean => Math.abs(a - b) <= SAME_VALUE * Math.abs(a);
 

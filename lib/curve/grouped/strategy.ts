@@ -11,16 +11,15 @@ import { assessGrouped, doubtfulLevels, heldIn } from '../../inference/grouped.j
 import { clamp, range } from '../../linalg/dense.js';
 import type { Search } from '../../search/protocol.js';
 import { caveatOn, coordinatesWith } from '../../search/run/termination.js';
-import type { Caveat } from '../../search/run/termination.js';
 import { traced } from '../../search/trace.js';
 import { mapPaced } from '../../support/work.js';
-import { isSameValue } from '../each/alignment.js';
-import { likeTwin } from '../each/clean-fits.js';
+import { POINT_COST } from '../each/alignment.js';
 import type { CurveSolution } from '../result.js';
 import { areAlike } from '../starts/minima.js';
 import { RESCUED, toTheEnd } from '../strategy.js';
 import type { GroupedCall } from './call.js';
 import { PartFits } from './parts.js';
+import { twinOf } from './twin.js';
 
 /** The levels and the shared parameters are fitted in turn at most so many times. Two or three nearly always do. */
 const MOST_ROUNDS = 6;
@@ -30,9 +29,6 @@ const SLIGHT = 1e-4;
 
 /** The shared parameters may be in a wrong basin if a level that has them to itself cuts its cost to this share. */
 const MUCH_LOWER = 0.5;
-
-/** Work on one level's point takes about as long as so many operations. */
-const POINT_COST = 500;
 
 /** A fit of the shared parameters, with that of the levels there. */
 interface JointFit extends LocalFit {
@@ -162,29 +158,17 @@ export class GroupedStrategy {
     return call.options.robust ? yield* this.#improved(fit, call.options) : fit;
   }
 
-  /** The pooled fit's warning of a twin, if this fit has one like it. */
-  *#twinOf({ end }: JointFit): Search<Caveat[]> {
+  /** Of a clean fit and its twin, the one that is meant, with a warning if that is in doubt. */
+  *#amongTwins(fit: JointFit, assessment: Assessment): Search<Assessment> {
     const { problem, call } = this;
-    const [pooled, { layout, pooledPlaces }] = [this.#pooled, call];
-    const twin = pooled?.assessment.caveats?.find(({ code }) => code === 'twin');
-    if (!pooled || !twin?.other || problem.solver.spare === 0) return [];
-    const [{ x, space }, { lower, upper }, start] = [pooled.estimate, problem.solver, end.x.slice()];
-    const other = space.outward(twin.other);
-    const places = x.map((_, j) => pooledPlaces.indexOf(j));
-    const isOwn = (j: number): boolean => call.model.formula.grouped.get(call.pooled.parameters[j].name) === call.by;
-    yield* mapPaced(range(layout.levels), POINT_COST, (level) => {
-      const at = places.map((first, j) => first + (isOwn(j) ? level : 0));
-      const image = likeTwin(
-        at.map((i) => end.x[i]),
-        x,
-        other,
-      );
-      at.forEach((i, j) => (start[i] = clamp(image[j], lower[i], upper[i])));
-    });
-    const found = yield* problem.descend(start);
-    const differing = range(layout.size).filter((i) => !isSameValue(end.x[i], found.x[i]));
-    const isTwin = found.status === 'converged' && areAlike(end.f, found.f, call.rows, problem.solver.magnitude);
-    return isTwin ? caveatOn('twin', differing, { other: problem.space.inward(found.x) }) : [];
+    const twin = this.#pooled && (yield* twinOf(problem, call, this.#pooled, fit.end));
+    if (!twin || twin.preference > 0) return assessment;
+    if (twin.preference < 0) {
+      this.#pooled = undefined;
+      return yield* this.#finished(yield* this.#joint(twin.values, call.options));
+    }
+    const caveats = caveatOn('twin', twin.differing, { other: problem.space.inward(twin.values) });
+    return { ...assessment, caveats: [...(assessment.caveats ?? []), ...caveats] };
   }
 
   /**
@@ -207,8 +191,7 @@ export class GroupedStrategy {
       [gained, fit] = [this.#gains(next, fit), next];
     }
     const assessment = yield* assessGrouped(shared, fit, verdicts, options.absoluteSigma);
-    const { reason, caveats = [], uncertainty } = assessment;
-    const isClean = reason === 'converged' && uncertainty?.undetermined.length === 0;
-    return isClean ? { ...assessment, caveats: [...caveats, ...(yield* this.#twinOf(fit))] } : assessment;
+    const isClean = assessment.reason === 'converged' && assessment.uncertainty?.undetermined.length === 0;
+    return isClean ? yield* this.#amongTwins(fit, assessment) : assessment;
   }
 }

@@ -10,12 +10,14 @@ import type { Space } from '../../search/space/space.js';
 import { Random } from '../../support/random.js';
 import { pause } from '../../support/work.js';
 import type { Work } from '../../support/work.js';
+import { LAWS } from '../families.js';
 import type { CompiledFormula, Programs } from '../native/compiled-formula.js';
 import { brokenRowOf, CREEPING, LOST } from '../native/problem.js';
 import { NativeRows, PIECE } from '../native/rows.js';
 import { NativeSolver } from '../native/solver.js';
 import type { BrokenRow, LocalFit, RefitOptions, Refittable } from '../problem.js';
 import type { ScaledLoss } from '../robust.js';
+import { BARRIER_ERROR, barriersOf, NEAR_EDGE } from './barrier.js';
 import { GroupedJob } from './job.js';
 import type { GroupedEnd, Limits } from './job.js';
 import type { Layout } from './layout.js';
@@ -56,6 +58,7 @@ export class GroupedProblem implements Refittable {
   readonly solver: NativeSolver;
   #robust: ScaledLoss | undefined;
   #programs: Programs | undefined;
+  #barriers: Programs[] | undefined;
 
   constructor(
     readonly grouped: GroupedModel,
@@ -109,16 +112,47 @@ export class GroupedProblem implements Refittable {
     }
   }
 
-  /** The nearest minimum. A likelihood's means are first brought into their range. */
+  /** A fit near these values whose means are all well within their range. */
+  *#confined(values: Float64Array, box: Limits): Work<GroupedEnd> {
+    return yield* this.#aside(this.#job(yield* this.grouped.model.confined(), values, box, LEVEL_EVALUATIONS), LOST);
+  }
+
+  /** The nearest minimum. A likelihood's means are first brought into their range, and then along its edge. */
   *descend(start: Float64Array, options: RefitOptions = {}): Search<GroupedEnd> {
     const { solver, grouped } = this;
+    const { response } = grouped.model;
     const [box, cost] = [pinned(solver, start, options.held ?? []), yield* this.#cost()];
     const from = (x: Float64Array): Search<GroupedEnd> =>
       this.#follow(this.#job(cost, x, box, LEVEL_EVALUATIONS, solver.targetFor(options)));
-    const end = yield* from(start);
-    if (end.status !== 'notFinite' || grouped.model.response.isGaussian) return end;
-    const confined = this.#job(yield* grouped.model.confined(), end.x, box, LEVEL_EVALUATIONS);
-    return yield* from((yield* this.#aside(confined, LOST)).x);
+    let end = yield* from(start);
+    if (end.status === 'notFinite' && !response.isGaussian) end = yield* from((yield* this.#confined(end.x, box)).x);
+    const mayBeStuck = end.status !== 'notFinite' && end.status !== 'target';
+    return mayBeStuck && (yield* this.levelsNearEdge(end.x)).size > 0 ? yield* this.#alongEdge(end, box) : end;
+  }
+
+  /** The levels in which a count of 0 has a mean that is nearly 0 too. */
+  *levelsNearEdge(values: Float64Array): Work<Set<number>> {
+    const [{ response, formula }, near] = [this.grouped.model, new Set<number>()];
+    if (!LAWS[response.family].counts) return near;
+    yield* this.#scan([response.term('slack', formula.right)], values, ([slacks], _, levels) => {
+      for (let i = 0; i < slacks.length; i++) if (slacks[i] < NEAR_EDGE) near.add(levels[i]);
+    });
+    return near;
+  }
+
+  *#alongEdge(stuck: GroupedEnd, box: Limits): Search<GroupedEnd> {
+    const { model, layout } = this.grouped;
+    const under = (barrier: Programs, { x }: GroupedEnd): Work<GroupedEnd> =>
+      this.#aside(this.#job(barrier, x, box, LEVEL_EVALUATIONS), LOST);
+    const [first, ...others] = (this.#barriers ??= yield* barriersOf(model));
+    let within = yield* under(first, stuck);
+    if (within.status === 'notFinite') within = yield* under(first, yield* this.#confined(stuck.x, box));
+    for (const barrier of others) within = yield* under(barrier, within);
+    if (within.status === 'notFinite') return stuck;
+    const held = pinned(box, within.x, layout.placesOf(layout.shared));
+    const end = yield* this.#follow(this.#job(yield* this.#cost(), within.x, held, LEVEL_EVALUATIONS));
+    const error = BARRIER_ERROR * layout.levels;
+    return end.f < stuck.f + error ? { ...end, status: within.status, costError: end.costError + error } : stuck;
   }
 
   /** The same with the shared parameters held too. */
@@ -138,7 +172,7 @@ export class GroupedProblem implements Refittable {
   *#scan(
     roots: Expression[],
     values: Float64Array,
-    visit: (outputs: Float64Array[], begin: number) => void,
+    visit: (outputs: Float64Array[], begin: number, levels: Float64Array) => void,
   ): Work<void> {
     const { model, layout, columns } = this.grouped;
     const { parameters } = model.layout;
@@ -155,7 +189,7 @@ export class GroupedProblem implements Refittable {
         ...columns.map((numbers) => numbers.subarray(begin, end)),
         ...layout.own.map((j) => levels.map((k) => values[layout.placeOf(j, k)])),
       ];
-      visit(NativeRows.outputsOf(program, stretch, layout.pointOf(values, 0)), begin);
+      visit(NativeRows.outputsOf(program, stretch, layout.pointOf(values, 0)), begin, levels);
       yield* pause(count * program.cost);
     }
   }
