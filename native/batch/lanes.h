@@ -38,7 +38,8 @@ class Lanes {
   template <class Machine>
   void factor(const Machine& machine) {
     cols_ = machine.program.outputs;
-    R_.assign(cols_ * cols_ * laneCount, 0);
+    R_.resize(cols_ * cols_ * laneCount);
+    std::fill(R_.begin(), R_.end(), 0.0);
     scan(machine, [&](size_t row, size_t count) {
       clearPastEnds(machine.output(0), row, count);
       machine.kernels.absorbInLanes(R_.data(), machine.output(0), cols_, count * laneCount);

@@ -175,6 +175,7 @@ class LaneFits {
   void write(const nls::Iteration& fit, double* record) {
     const nls::Linearization& best = fit.best();
     record[Jobs::statusAt] = double(fit.status);
+    record[Jobs::evaluationsAt] = double(fit.evaluations);
     record[Jobs::costAt] = best.cost;
     record[Jobs::costErrorAt] = best.costError;
     std::copy(best.x.begin(), best.x.end(), record + Jobs::pointAt);

@@ -9,7 +9,7 @@ namespace madam::batch {
 
 // The records of lib/fitting/batch/table.ts. A program reads as much of a job's point as it has parameters.
 struct Jobs {
-  enum Field { groupAt, magnitudeAt, statusAt, costAt, costErrorAt, pointAt };
+  enum Field { groupAt, magnitudeAt, statusAt, evaluationsAt, costAt, costErrorAt, pointAt };
 
   Numbers records;
   size_t pointSize = 0;

@@ -32,8 +32,8 @@ class Machine {
         memory_(program.uniforms * laneCount + program.registers * blockRows),
         slots_(program.columns + program.uniforms + program.registers) {
     Slot* slot = slots_.data() + program.columns;
-    for (size_t i = 0; i < program.uniforms; i++) *slot++ = {uniform(i), laneCount - 1};
-    for (size_t i = 0; i < program.registers; i++) *slot++ = {output(i), ~size_t(0)};
+    for (size_t i = 0; i < program.uniforms; i++) *slot++ = {uniform(i), 0};
+    for (size_t i = 0; i < program.registers; i++) *slot++ = {output(i), laneCount};
     for (size_t i = 0; i < program.constants.size(); i++) {
       std::fill_n(uniform(program.parameters + i), laneCount, program.constants[i]);
     }
@@ -45,7 +45,7 @@ class Machine {
   // Works out what depends on the parameters alone.
   void prepare() const { kernels.run(first(), first() + program.prologue, slots_.data(), laneCount); }
 
-  void setColumn(size_t index, double* values) const { slots_.data()[index] = {values, ~size_t(0)}; }
+  void setColumn(size_t index, double* values) const { slots_.data()[index] = {values, laneCount}; }
 
   // Runs on up to a block of the columns' entries, in whole lanes.
   void run(size_t count) const {

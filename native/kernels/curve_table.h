@@ -25,10 +25,10 @@ struct Instruction {
   uint32_t to, a, b;
 };
 
-// Row i of a slot is data[i & mask]. One that is the same in every row has just an entry for each lane.
+// Each set of lanes lies `step` entries after the last: 0, if the slot is the same in every row.
 struct Slot {
   double* data;
-  size_t mask;
+  size_t step;
 };
 
 // Rows are taken in blocks that fit the first cache, and are padded to whole lanes: a multiple of every vector's width.

@@ -32,6 +32,19 @@ MADAM_INLINE Doubles polynomial(const double (&terms)[count], Doubles x) {
   return sum;
 }
 
+// The same by Horner's rule of the second order, whose even and odd terms need not wait for each other.
+template <size_t count>
+MADAM_INLINE Doubles splitPolynomial(const double (&terms)[count], Doubles x) {
+  static_assert(count % 2 == 0);
+  Doubles even = splat(terms[count - 2]), odd = splat(terms[count - 1]);
+  MADAM_UNROLL
+  for (size_t j = count - 2; j > 0; j -= 2) {
+    even = mulAdd(even, x * x, splat(terms[j - 2]));
+    odd = mulAdd(odd, x * x, splat(terms[j - 1]));
+  }
+  return mulAdd(odd, x, even);
+}
+
 // Keeps NaN, as min and max may not.
 MADAM_INLINE Doubles clampSize(Doubles x, double most) {
   return ifLessEqual(splat(most), abs(x), splat(most) ^ signBit(x), x);
@@ -75,7 +88,7 @@ MADAM_INLINE Exponential reduceForExp(Doubles x, Doubles tail) {
   x = clampSize(x, 750);
   const Doubles k = mulAdd(x, splat(1.4426950408889634), splat(rounder)) - splat(rounder);
   const Doubles r = mulAdd(k, splat(-ln2High), x) + mulAdd(k, splat(-ln2Low), tail);
-  return {k, mulAdd(polynomial(expTerms, r), r * r, r)};
+  return {k, mulAdd(splitPolynomial(expTerms, r), r * r, r)};
 }
 
 // The power is applied in halves, so that the result overflows, or turns subnormal, just where it should.

@@ -23,22 +23,26 @@ MADAM_INLINE Doubles when(Doubles condition, Doubles value) {
 }
 
 inline void runInstructions(const Instruction* at, const Instruction* last, const Slot* slots, size_t rows) {
-#define MADAM_BY_VECTORS(name, result)                                           \
-  case Operation::name:                                                          \
-    for (size_t i = 0; i < rows; i += Doubles::width) {                          \
-      [[maybe_unused]] const Doubles a = Whole{i & left.mask}.load(left.data);   \
-      [[maybe_unused]] const Doubles b = Whole{i & right.mask}.load(right.data); \
-      Whole{i}.store(to, result);                                                \
-    }                                                                            \
+#define MADAM_BY_VECTORS(name, result)                                                              \
+  case Operation::name:                                                                             \
+    for (double* const end = to + rows; to != end; to += laneCount) {                               \
+      MADAM_UNROLL                                                                                  \
+      for (size_t i = 0; i < laneCount; i += Doubles::width) {                                      \
+        [[maybe_unused]] const Doubles a = Whole{i}.load(left.data), b = Whole{i}.load(right.data); \
+        Whole{i}.store(to, result);                                                                 \
+      }                                                                                             \
+      left.data += left.step;                                                                       \
+      right.data += right.step;                                                                     \
+    }                                                                                               \
     break;
-#define MADAM_BY_LIBRARY(name)                                                     \
-  case Operation::name:                                                            \
-    for (size_t i = 0; i < rows; i++) to[i] = std::name(left.data[i & left.mask]); \
+#define MADAM_BY_LIBRARY(name)                                                                     \
+  case Operation::name:                                                                            \
+    for (size_t i = 0; i < rows; i++) to[i] = std::name(left.data[left.step ? i : i % laneCount]); \
     break;
 
   for (; at != last; at++) {
-    const Slot left = slots[at->a], right = slots[at->b];
-    double* const to = slots[at->to].data;
+    Slot left = slots[at->a], right = slots[at->b];
+    double* to = slots[at->to].data;
     switch (at->operation) {
       MADAM_BY_VECTORS(copy, a)
       MADAM_BY_VECTORS(negate, -a)

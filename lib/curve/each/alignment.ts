@@ -12,9 +12,11 @@ import type { Batch, Chunk } from './batch.js';
 /** A change of the parameters that reverses the sign of parameter `i`, or that of its excess over parameter `j`. */
 interface Symmetry {
   i: number;
-  j?: number;
-  move(x: Float64Array): Float64Array;
+  j: number;
+  move: (x: Float64Array) => Float64Array;
 }
+
+const NONE = -1;
 
 /** Two values that agree to this share are the same fit's. */
 const SAME_VALUE = 1e-3;
@@ -27,29 +29,26 @@ export const POINT_COST = 500;
 
 export const isSameValue = (a: number, b: number): boolean => Math.abs(a - b) <= SAME_VALUE * Math.abs(a);
 
-const sideOf = ({ i, j }: Symmetry, valueOf: (j: number) => number): number =>
-  valueOf(i) - (j === undefined ? 0 : valueOf(j));
-
 /** Signs come first, since an exchange goes by their values, and half a turn mends the amplitudes that they leave. */
 function possibleSymmetries(movable: number[], linear: readonly number[], phases: Phases): Symmetry[] {
   const negated = (x: Float64Array, j: number): Float64Array => x.with(j, -x[j]);
   const others = movable.filter((j) => !phases.parameters.includes(j));
   const flips = others.flatMap((i): Symmetry[] => [
-    { i, move: (x) => negated(x, i) },
-    ...phases.parameters.map((phase): Symmetry => ({ i, move: (x) => negated(negated(x, i), phase) })),
+    { i, j: NONE, move: (x) => negated(x, i) },
+    ...phases.parameters.map((phase): Symmetry => ({ i, j: NONE, move: (x) => negated(negated(x, i), phase) })),
   ]);
   const exchanges = others
     .slice(0, MOST_EXCHANGED)
     .flatMap((j, k) => others.slice(0, k).map((i): Symmetry => ({ i, j, move: (x) => x.with(i, x[j]).with(j, x[i]) })));
   const turns = linear.flatMap((i) =>
-    phases.parameters.map((phase): Symmetry => ({ i, move: (x) => phases.halfTurned(negated(x, i), phase) })),
+    phases.parameters.map((phase): Symmetry => ({ i, j: NONE, move: (x) => phases.halfTurned(negated(x, i), phase) })),
   );
   return [...flips, ...exchanges, ...turns];
 }
 
 /** A sign whose reversal exchanges two levels, as a Hill slope's does, goes by those if either was given a start. */
 function asStartsTell(symmetry: Symmetry, x: Float64Array, image: Float64Array, starts: Float64Array): Symmetry {
-  for (const i of range(x.length).filter((k) => !Number.isNaN(starts[k]) && symmetry.j === undefined)) {
+  for (const i of range(x.length).filter((k) => !Number.isNaN(starts[k]) && symmetry.j === NONE)) {
     const j = x.findIndex((value, k) => k !== i && isSameValue(value, image[i]) && isSameValue(x[i], image[k]));
     if (j >= 0) return { ...symmetry, i, j };
   }
@@ -110,7 +109,7 @@ export class Alignment {
     const images = yield* imagesOf(chunk, copies, (k) => possible[k].move(x));
     const symmetries = possible.flatMap((symmetry, k) => {
       const [moved, image] = [symmetry.move(x), images.x(k)];
-      const holds = [symmetry.i, symmetry.j ?? symmetry.i].every((j) => isSameValue(moved[j], image[j]));
+      const holds = [symmetry.i, symmetry.j].every((j) => j === NONE || isSameValue(moved[j], image[j]));
       return holds && isAsLow(chunk, images, copies, k) ? [asStartsTell(symmetry, x, image, batch.typical.starts)] : [];
     });
     const arranged = (point: Float64Array, starts: Float64Array): Float64Array =>
@@ -125,18 +124,18 @@ export class Alignment {
 
   *align(chunk: Chunk, table: FitTable): Work<void> {
     const { batch, exemplar, arranged } = this;
-    const groupOf = (k: number): number => chunk.groups[table.group(k)];
-    for (const symmetry of this.symmetries) {
-      const usual = (exemplar && sideOf(symmetry, (j) => exemplar[j])) ?? 1;
+    for (const { i, j, move } of this.symmetries) {
+      const usual = exemplar ? exemplar[i] - (j === NONE ? 0 : exemplar[j]) : 1;
       const strayed = table.where((k) => {
-        const meant = sideOf(symmetry, (j) => batch.startOf(groupOf(k), j)) || usual;
-        return meant * sideOf(symmetry, (j) => table.value(k, j)) < 0;
+        const group = chunk.groups[table.group(k)];
+        const meant = batch.startOf(group, i) - (j === NONE ? 0 : batch.startOf(group, j)) || usual;
+        return meant * (table.value(k, i) - (j === NONE ? 0 : table.value(k, j))) < 0;
       });
-      yield* replace(chunk, table, strayed, (k) => symmetry.move(table.x(k)));
+      yield* replace(chunk, table, strayed, (k) => move(table.x(k)));
     }
     if (!arranged) return;
     const points = yield* mapPaced(range(table.length), POINT_COST, (k) => {
-      const [x, starts] = [table.x(k), vector(table.size, (j) => batch.startOf(groupOf(k), j))];
+      const [x, starts] = [table.x(k), vector(table.size, (j) => batch.startOf(chunk.groups[table.group(k)], j))];
       const point = arranged(x, starts);
       return point.some((value, j) => value !== x[j]) ? point : undefined;
     });

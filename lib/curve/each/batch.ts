@@ -4,9 +4,11 @@ import type { BatchModel } from '../../fitting/batch/problem.js';
 import { batchProgramsOf } from '../../fitting/batch/programs.js';
 import { BatchSolver } from '../../fitting/batch/solver.js';
 import type { FitTable } from '../../fitting/batch/table.js';
+import { workOf } from '../../fitting/native/jobs.js';
 import { NativeRows } from '../../fitting/native/rows.js';
 import { sampleOf } from '../../fitting/native/sample.js';
-import type { Turn } from '../../kernels/turns.js';
+import type { TaskQueue } from '../../kernels/task-queue.js';
+import { clamp, range } from '../../linalg/dense.js';
 import { Random } from '../../support/random.js';
 import type { Work } from '../../support/work.js';
 import type { FormulaCall } from '../formula-call.js';
@@ -16,6 +18,15 @@ import { ScalarFormula } from '../starts/scalar-formula.js';
 import { SAMPLED, STRETCHES } from '../strategy.js';
 import type { EachCall } from './call.js';
 import type { GroupedData } from './data.js';
+
+/** A chunk has this much work in one evaluation of each fit: enough for many threads, and little for an abort to lose. */
+const CHUNK_WORK = 1e8;
+
+/** It has enough groups to fill the lanes of a few threads, and few enough for its JavaScript not to stall the loop. */
+const CHUNK_GROUPS = { least: 32, most: 8192 };
+
+/** The groups in the first chunk. A failure that one in a hundred has is likely to show among them. */
+const SAMPLE = 256;
 
 /** Some groups whose rows are in the addon. Its problem and its tables number them by their places in `groups`. */
 export interface Chunk {
@@ -64,23 +75,43 @@ export class Batch {
     return typeof start === 'number' ? start : start[group];
   }
 
-  /** Sets these parameters of some fits to their starts, and the others to NaN. */
-  setStarts({ groups }: Chunk, table: FitTable, isKept: (j: number) => boolean = () => true): void {
+  /** Sets some fits' parameters to their starts, and gives the places of those that are left with NaN. */
+  setStarts({ groups }: Chunk, table: FitTable): number[] {
+    const open = [];
     for (let k = 0; k < table.length; k++) {
       const group = groups[table.group(k)];
-      for (let j = 0; j < table.size; j++) table.setValue(k, j, isKept(j) ? this.startOf(group, j) : NaN);
+      let isOpen = false;
+      for (let j = 0; j < table.size; j++) {
+        const start = this.startOf(group, j);
+        table.setValue(k, j, start);
+        isOpen ||= Number.isNaN(start);
+      }
+      if (isOpen) open.push(k);
     }
+    return open;
   }
 
-  /** Copies some groups' rows to the addon for as long as the work takes. With no turn, it is all done on this thread. */
-  *withChunk<T>(groups: readonly number[], turn: Turn | undefined, work: (chunk: Chunk) => Work<T>): Work<T> {
-    const { call, data, common } = this;
-    const solver = new BatchSolver(...data.select(call.parts, groups), turn);
-    try {
-      return yield* work({ groups, problem: new BatchProblem(common, solver, groups.length) });
-    } finally {
-      solver.close();
-    }
+  /** These groups in chunks, of which the first has one at random from each of some equal stretches. */
+  *chunksOf(groups: readonly number[]): Iterable<number[]> {
+    if (groups.length === 0) return;
+    const [count, random] = [Math.min(SAMPLE, groups.length), new Random(this.call.options.seed ?? 0)];
+    const edge = (k: number): number => Math.floor((k * groups.length) / count);
+    const places = range(count).map((k) => edge(k) + random.below(edge(k + 1) - edge(k)));
+    const sample = places.map((place) => groups[place]);
+    yield sample;
+
+    const meanRows = sample.reduce((sum, group) => sum + this.rowsOf(group), 0) / count;
+    const fitting = Math.ceil(CHUNK_WORK / workOf(this.common.programs.cost.full, meanRows));
+    const size = clamp(fitting, CHUNK_GROUPS.least, CHUNK_GROUPS.most);
+    const between = [-1, ...places].map((place, k) => groups.slice(place + 1, places.at(k)));
+    const rest = new Array<number>().concat(...between);
+    for (let first = 0; first < rest.length; first += size) yield rest.slice(first, first + size);
+  }
+
+  /** Copies some groups' rows to the addon, until the chunk's solver is closed. */
+  open(groups: readonly number[], queue?: TaskQueue): Chunk {
+    const solver = new BatchSolver(...this.data.select(this.call.parts, groups), queue);
+    return { groups, problem: new BatchProblem(this.common, solver, groups.length) };
   }
 
   /** The formula on a sample of one group's rows. */

@@ -16,13 +16,11 @@ import { onBounds, warningsOf } from '../../search/run/warnings.js';
 import { namedStart } from '../../search/space/start.js';
 import type { Start } from '../../search/space/start.js';
 import { Uncertainty } from '../../statistics/uncertainty.js';
-import { atOnce, pause } from '../../support/work.js';
-import type { Work } from '../../support/work.js';
+import { atOnce } from '../../support/work.js';
 import type { CurveSolution } from '../result.js';
 import { imagesOf, isSameValue } from './alignment.js';
 import type { Batch, Chunk } from './batch.js';
 import type { Outcomes } from './outcomes.js';
-import { chunksOf } from './run.js';
 
 /** The same rows give the same sum to this share, however it is added up. */
 const SAME_SUM = 1e-9;
@@ -52,19 +50,21 @@ export class CleanFits {
   }
 
   /** Does work on some fits, with their factors, unless their rows have changed. */
-  #reopened<T>(groups: number[], work: (chunk: Chunk, table: FitTable, factors: Factors) => Work<T>): T {
+  #reopened<T>(groups: number[], work: (chunk: Chunk, table: FitTable, factors: Factors) => T): T {
     const { params, plain } = this.outcomes;
-    function* checked(chunk: Chunk): Work<T> {
-      const table = yield* chunk.problem.observe();
+    const chunk = this.batch.open(groups);
+    try {
+      const table = atOnce(chunk.problem.observe());
       groups.forEach((group, k) => params.forEach((values, j) => table.setValue(k, j, values[group])));
-      const factors = yield* chunk.problem.information(table);
+      const factors = atOnce(chunk.problem.information(table));
       groups.forEach((group, k) => {
         if (Math.abs(factors.product(k, table.size, table.size) - plain[group]) <= SAME_SUM * plain[group]) return;
         throw new RangeError('the data have changed since they were fitted: long columns are not copied');
       });
-      return yield* work(chunk, table, factors);
+      return work(chunk, table, factors);
+    } finally {
+      chunk.problem.solver.close();
     }
-    return atOnce(this.batch.withChunk(groups, undefined, checked));
   }
 
   /** The exemplar's warning of a twin, for another group. */
@@ -78,7 +78,7 @@ export class CleanFits {
     const { robustScale = NaN } = exemplar.result;
     const images = this.#reopened([group], (chunk, table) => {
       table.setValue(0, table.size, robustScale);
-      return imagesOf(chunk, table, () => start);
+      return atOnce(imagesOf(chunk, table, () => start));
     });
     const differing = warning.parameters.map((name) => names.indexOf(String(name)));
     return caveatOn('twin', differing, { other: images.x(0) });
@@ -99,7 +99,7 @@ export class CleanFits {
   }
 
   async solution(group: number): Promise<CurveSolution> {
-    this.#reopened([group], () => pause(0));
+    this.#reopened([group], () => undefined);
     const solution = await this.batch.finish(group, this.outcomes.x(group));
     const twins = warningsOf(this.#twinOf(group), this.#start.space);
     solution.result.warnings.unshift(...twins);
@@ -119,13 +119,13 @@ export class CleanFits {
     );
     const stderr = new Float64Array(outcomes.count).fill(NaN);
     const clean = range(outcomes.count).filter((group) => outcomes.isClean(group) && !Number.isNaN(value[group]));
-    for (const groups of chunksOf(batch, clean)) {
-      this.#reopened(groups, function* ({ problem }, { size }, factors) {
+    for (const groups of batch.chunksOf(clean)) {
+      this.#reopened(groups, ({ problem }, { size }, factors) => {
         const fixed = range(size).filter((j) => !problem.free.includes(j));
         for (const [k, group] of groups.entries()) {
           const factor = square(size, (i, j) => factors.at(k, i, j));
           const [rows, squares, { absoluteSigma }] = [outcomes.rows[group], outcomes.squares[group], outcomes];
-          const uncertainty = yield* Uncertainty.of({ factor, rows, squares, absoluteSigma, fixed });
+          const uncertainty = atOnce(Uncertainty.of({ factor, rows, squares, absoluteSigma, fixed }));
           stderr[group] = uncertainty.errorOf(vector(size, (j) => slopes[j][group]));
         }
       });

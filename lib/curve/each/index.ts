@@ -1,9 +1,7 @@
-import { Turn } from '../../kernels/turns.js';
 import { carrying } from '../../search/run/control.js';
 import { Interruption } from '../../search/run/interruption.js';
 import { Stopped } from '../../search/run/termination.js';
-import { complete, pause, waitFor } from '../../support/work.js';
-import type { Work } from '../../support/work.js';
+import { complete } from '../../support/work.js';
 import { PROGRAM } from '../caller.js';
 import type { Caller } from '../caller.js';
 import { Batch } from './batch.js';
@@ -51,26 +49,17 @@ export async function fitEach(
   const call = new EachCall(model, columns, parameters, options, caller);
   const data = await complete(call.group());
   const batch = await complete(Batch.of(call, data));
-  const [{ signal, maxTime, onProgress }, { absoluteSigma, robust }] = [call.limits, call.options];
+  const [{ signal, maxTime }, { absoluteSigma, robust }] = [call.limits, call.options];
   const outcomes = new Outcomes(data.keys.length, call.names.length, absoluteSigma, robust !== undefined);
-  const [interruption, turn] = [new Interruption(signal, maxTime, began), new Turn()];
-
-  function* report(): Work<void> {
-    const told = onProgress?.({ done: outcomes.done, total: outcomes.count, elapsed: interruption.elapsed });
-    if (told !== undefined) yield* waitFor(async () => void (await interruption.wait(told)));
-    if (outcomes.done < outcomes.count) yield* pause();
-  }
-
-  const run = new EachRun(call, data, batch, outcomes, report);
+  const interruption = new Interruption(signal, maxTime, began);
+  const run = new EachRun(call, data, batch, outcomes, interruption);
   try {
-    interruption.check();
-    await complete(run.run(turn), interruption);
+    await run.run();
     return fitsOf(run, 'done');
   } catch (thrown) {
     if (thrown instanceof Stopped) return fitsOf(run, thrown.reason === 'maxTime' ? 'maxTime' : 'aborted');
     throw carrying(thrown, fitsOf(run, 'error'));
   } finally {
-    turn.end();
     interruption.close();
   }
 }

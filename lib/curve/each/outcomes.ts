@@ -58,22 +58,28 @@ export class Outcomes {
   }
 
   recordClean({ groups, problem }: Chunk, table: FitTable, { plain, squares }: FitErrors, places: number[]): void {
-    const { isGaussian } = problem.common.model.response;
-    for (const k of places) {
-      const [place, dof] = [table.group(k), problem.dof(table, k)];
-      const [group, deviation] = [groups[place], this.absoluteSigma ? 1 : Math.sqrt(squares[k] / dof)];
-      for (let j = 0; j < table.size; j++) {
-        this.params[j][group] = table.value(k, j);
-        this.stderr[j][group] = deviation * plain.spread(k, j);
-      }
+    const explained = problem.common.model.response.isGaussian ? plain : table;
+    const [owners, deviations] = [new Uint32Array(places.length), new Float64Array(places.length)];
+    for (let i = 0; i < places.length; i++) {
+      const k = places[i];
+      const place = table.group(k);
+      const group = (owners[i] = groups[place]);
+      this.rows[group] = problem.rows[place];
+      this.dof[group] = problem.dof(table, k);
+      deviations[i] = this.absoluteSigma ? 1 : Math.sqrt(squares[k] / this.dof[group]);
       this.fun[group] = table.cost(k);
-      this.r2[group] = 1 - (isGaussian ? plain : table).cost(k) / problem.nullCosts[place];
+      this.r2[group] = 1 - explained.cost(k) / problem.nullCosts[place];
       this.plain[group] = plain.cost(k);
       this.squares[group] = squares[k];
-      this.rows[group] = problem.rows[place];
-      this.dof[group] = dof;
       this.success[group] = 1;
     }
+    this.params.forEach((values, j) => {
+      const errors = this.stderr[j];
+      for (let i = 0; i < places.length; i++) {
+        values[owners[i]] = table.value(places[i], j);
+        errors[owners[i]] = deviations[i] * plain.spread(places[i], j);
+      }
+    });
     this.done += places.length;
   }
 

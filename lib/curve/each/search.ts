@@ -13,8 +13,14 @@ import { Candidates } from './candidates.js';
 import { MISFITS, zScoresOf } from './outliers.js';
 import { attempt } from './outcomes.js';
 
-/** The numbers of starts that a single descent may be chosen from. Each costs about a twentieth of a fit. */
-const SCREENED = [2, 8, 16, 32, 64];
+/** The numbers of starts that a single descent may be chosen from. */
+const SCREENED = [1, 2, 4, 8, 16, 32, 64];
+
+/** Screening a start costs about this share of an evaluation. */
+const SCREENING = 0.4;
+
+/** If more than this share of the fits must be searched again, some that should be are likely to pass unseen. */
+const MISSED = 0.02;
 
 /** The descents of a thorough search. */
 const DESCENTS = 8;
@@ -28,10 +34,16 @@ const [OUTLYING, ...BANDS] = [3.5, 2.5, 2, 1.5, 1, 0, -Infinity];
 /** Full searches end when so many have been in vain, on fits that had ended at least half as badly as the next. */
 const PATIENCE = { searches: 4, margin: Math.LN2 };
 
+/** The starts that are screened for a fit that has none, and whether a thorough search then follows for all. */
+interface Plan {
+  screened: Float64Array[];
+  isThorough: boolean;
+}
+
 export class EachSearch {
   readonly #candidates: Candidates;
-  /** How many answers are screened for a fit that has no start, and whether a thorough search follows. */
-  #plan: { screened: number; isThorough: boolean } | undefined;
+  #plan: Plan | undefined;
+  #chunks = 0;
   /** For each kind of misfit, those of the fits whose full search was in vain. */
   readonly #inVain = MISFITS.map(() => new Array<number>());
   /** The first full search that ended cleanly. */
@@ -41,71 +53,80 @@ export class EachSearch {
     this.#candidates = new Candidates(batch);
   }
 
-  /** Fits a chunk's groups. The first must be a fair sample of them all. */
-  *fit(chunk: Chunk, table: FitTable): Work<void> {
-    const { problem } = chunk;
-    this.batch.setStarts(chunk, table);
-    const isOpen = (k: number): boolean => problem.free.some((j) => Number.isNaN(table.value(k, j)));
-    const [open, started] = [table.where(isOpen), table.where((k) => !isOpen(k))];
-    yield* onPlaces(table, started, (some) => problem.fit(some));
-    yield* onPlaces(table, open, (some) => this.#withNoStart(chunk, some));
-
-    // As in curveFit, a start that leads nowhere is as good as none.
-    const doubtful = yield* problem.doubtful(table);
-    if (doubtful.length === 0) return;
-    if (!this.#plan) yield* this.#learn(chunk, table);
-    yield* onPlaces(table, doubtful, (some) => this.#rescue(chunk, some));
+  /** Gives each fit one descent, and returns the places of those that lacked a start. The first chunk is the sample. */
+  *begin(chunk: Chunk, table: FitTable): Work<number[]> {
+    const [open, isSample] = [this.batch.setStarts(chunk, table), this.#chunks++ === 0];
+    yield* onPlaces(table, table.without(open), (some) => chunk.problem.fit(some));
+    // If the sample had all its starts, the few that lack one are not finite here, and are rescued.
+    yield* onPlaces(table, open, (some) => {
+      if (isSample) return this.#searchSample(chunk, some);
+      return this.#plan ? this.#fromLikeliest(chunk, some, this.#plan.screened) : chunk.problem.fit(some);
+    });
+    return isSample ? [] : open;
   }
 
-  *#rescue(chunk: Chunk, table: FitTable): Work<void> {
-    yield* this.#searchThoroughly(chunk, table, false);
-    yield* this.#searchWorstFully(chunk, table, yield* chunk.problem.doubtful(table));
+  /** Searches again for those fits that lacked a start and have ended badly. */
+  *improve(chunk: Chunk, table: FitTable, open: number[]): Work<void> {
+    yield* onPlaces(table, open, (some) =>
+      this.#plan?.isThorough ? this.#searchThoroughly(chunk, some) : this.#searchWorstThoroughly(chunk, some),
+    );
+    yield* onPlaces(table, open, (some) => this.#searchOutliersFully(chunk, some));
   }
 
-  *#withNoStart(chunk: Chunk, table: FitTable): Work<void> {
-    if (!this.#plan) return yield* this.#makePlan(chunk, table);
-    yield* this.#fromLikeliest(chunk, table, this.#candidates.all.slice(0, this.#plan.screened));
-    if (this.#plan.isThorough) yield* this.#searchThoroughly(chunk, table);
-    else yield* this.#searchWorstThoroughly(chunk, table);
-    yield* this.#searchOutliersFully(chunk, table);
+  /** Copies of the doubtful fits, after another search. As in curveFit, a start that leads nowhere is as good as none. */
+  *rescue(chunk: Chunk, table: FitTable, doubtful: readonly number[]): Work<FitTable> {
+    const rescued = table.pick(doubtful);
+    this.#candidates.learn(table, table.without(doubtful));
+    yield* this.#searchThoroughly(chunk, rescued, chunk.problem.free);
+    yield* this.#searchWorstFully(chunk, rescued, yield* chunk.problem.doubtful(rescued));
+    return rescued;
   }
 
-  /** Searches a sample until nothing gains, and finds the fewest starts that would have served all of it. */
-  *#makePlan(chunk: Chunk, table: FitTable): Work<void> {
-    const [{ problem }, candidates] = [chunk, this.#candidates];
+  /** Searches until neither the groups' answers nor curveFit's own search can improve on the others. */
+  *#searchSample(chunk: Chunk, table: FitTable): Work<void> {
+    const candidates = this.#candidates;
     yield* candidates.draw(chunk, table);
     yield* this.#fromLikeliest(chunk, table, candidates.all);
-    do yield* this.#learn(chunk, table);
+    do candidates.learn(table, table.without(yield* chunk.problem.doubtful(table)));
     while (yield* this.#searchThoroughly(chunk, table));
+
+    // A clean one is searched first, to be the exemplar.
+    const clean = table.without(yield* chunk.problem.doubtful(table));
     let inVain = 0;
-    for (const k of candidates.random.shuffled(range(table.length))) {
+    for (const k of new Set([...candidates.random.shuffled(clean), ...range(table.length)])) {
       inVain = (yield* this.#searchFully(chunk, table, k)) ? 0 : inVain + 1;
       if (inVain === 0) yield* this.#searchThoroughly(chunk, table);
-      if (inVain >= PATIENCE.searches && (this.exemplar ?? inVain > 4 * PATIENCE.searches)) break;
+      if (inVain === PATIENCE.searches) break;
     }
     yield* this.#searchOutliersFully(chunk, table);
-    yield* this.#learn(chunk, table);
+    candidates.learn(table, table.without(yield* chunk.problem.doubtful(table)));
+    this.#plan = yield* this.#planFrom(chunk, table);
+  }
 
-    const [scores, doubtful] = [zScoresOf(problem, table), new Set(yield* problem.doubtful(table))];
-    const typical = table.pick(table.where((k) => scores[k] <= OUTLYING && !doubtful.has(k)));
-    for (const screened of SCREENED) {
-      const trial = typical.pick(range(typical.length));
-      yield* this.#fromLikeliest(chunk, trial, candidates.all.slice(0, screened));
-      this.#plan = { screened, isThorough: trial.where((k) => this.#gain(chunk, trial, k, typical, k) > 0).length > 0 };
-      if (!this.#plan.isThorough) return;
+  /** The least work with which the sample's typical fits would have been found, or else have been searched again. */
+  *#planFrom(chunk: Chunk, sample: FitTable): Work<Plan> {
+    const [{ problem }, { all }] = [chunk, this.#candidates];
+    const scores = zScoresOf(problem, sample);
+    const typical = sample.pick(sample.without(yield* problem.doubtful(sample)).filter((k) => scores[k] <= OUTLYING));
+    let [plan, least] = [{ screened: all.slice(0, SCREENED.at(-1)), isThorough: true }, Infinity];
+    for (const count of SCREENED) {
+      const [trial, screened] = [typical.pick(range(typical.length)), all.slice(0, count)];
+      yield* this.#fromLikeliest(chunk, trial, screened);
+      const [z, doubtful] = [zScoresOf(problem, trial), yield* problem.doubtful(trial)];
+      const missed = trial.where((k) => this.#gain(chunk, trial, k, typical, k) > 0);
+      const isCaught = (k: number): boolean => z[k] > OUTLYING || doubtful.includes(k);
+      if (missed.length > MISSED * trial.length || !missed.every(isCaught)) continue;
+      const evaluations = range(trial.length).reduce((sum, k) => sum + trial.evaluations(k), 0);
+      const work = evaluations + SCREENING * (count * trial.length + all.length * missed.length);
+      if (work < least) [plan, least] = [{ screened, isThorough: false }, work];
     }
+    return plan;
   }
 
-  *#learn({ problem }: Chunk, table: FitTable): Work<void> {
-    const doubtful = new Set(yield* problem.doubtful(table));
-    const clean = table.where((k) => !doubtful.has(k));
-    this.#candidates.learn(table, clean);
-  }
-
-  /** For each fit, so many copies, whose values of NaN are those of the candidates that suit it best. */
+  /** Gives each fit's values of NaN from the candidate that suits it best. To keep several, it makes so many copies. */
   *#likeliest({ problem }: Chunk, table: FitTable, candidates: Float64Array[], kept: number): Work<FitTable> {
     const picks = yield* problem.solver.screen(table, problem.common.programs.squares, candidates, kept);
-    const starts = table.pick(range(picks.length).map((i) => Math.floor(i / kept)));
+    const starts = kept === 1 ? table : table.pick(range(picks.length).map((i) => Math.floor(i / kept)));
     for (let i = 0; i < picks.length; i++) {
       const candidate = candidates[Math.max(0, picks[i])];
       for (let j = 0; j < table.size; j++) if (Number.isNaN(starts.value(i, j))) starts.setValue(i, j, candidate[j]);
@@ -115,7 +136,7 @@ export class EachSearch {
 
   *#fromLikeliest(chunk: Chunk, table: FitTable, candidates: Float64Array[]): Work<void> {
     this.batch.setStarts(chunk, table);
-    table.records.set((yield* this.#likeliest(chunk, table, candidates, 1)).records);
+    yield* this.#likeliest(chunk, table, candidates, 1);
     yield* chunk.problem.fit(table, 'atStart');
   }
 
@@ -142,10 +163,12 @@ export class EachSearch {
     return most > SIGNIFICANT;
   }
 
-  *#searchThoroughly(chunk: Chunk, table: FitTable, keepsStarts = true): Work<boolean> {
+  /** @param forgotten - The parameters whose starts are not kept. */
+  *#searchThoroughly(chunk: Chunk, table: FitTable, forgotten: readonly number[] = []): Work<boolean> {
     const [{ problem }, templates] = [chunk, table.pick(range(table.length))];
     yield* this.#candidates.draw(chunk, table);
-    this.batch.setStarts(chunk, templates, (j) => keepsStarts || !problem.free.includes(j));
+    this.batch.setStarts(chunk, templates);
+    for (let k = 0; k < table.length; k++) for (const j of forgotten) templates.setValue(k, j, NaN);
     const rivals = yield* this.#likeliest(chunk, templates, this.#candidates.all, DESCENTS);
     const projection = problem.common.programs.cost.separable ? 'always' : 'atStart';
     yield* problem.descend(rivals, { projection, tolerance: ROUGH, evaluations: DESCENT });

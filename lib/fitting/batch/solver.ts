@@ -1,8 +1,7 @@
 import type { Program } from '../../formula/compile.js';
 import { addon } from '../../kernels/addon.js';
-import { awaitTurn, inBackground } from '../../kernels/background.js';
 import type { AddonBatch, AddonTask } from '../../kernels/batch-types.js';
-import type { Turn } from '../../kernels/turns.js';
+import type { TaskQueue } from '../../kernels/task-queue.js';
 import { pause } from '../../support/work.js';
 import type { Work } from '../../support/work.js';
 import type { Programs } from '../native/compiled-formula.js';
@@ -58,12 +57,12 @@ export class BatchSolver {
 
   /**
    * @param edges - Where each group's rows begin, and then where the last one's end.
-   * @param turn - Without one, all the work is done on this thread, and never waits.
+   * @param queue - Without one, all the work is done on this thread, and never waits.
    */
   constructor(
     columns: readonly GroupColumn[],
     edges: Float64Array,
-    readonly turn?: Turn,
+    readonly queue?: TaskQueue,
   ) {
     const [own, shared] = [false, true].map((kind) => columns.filter(({ isShared }) => isShared === kind));
     const copies = [new NativeRows(edges[edges.length - 1], own.length), new NativeRows(edges[1], shared.length)];
@@ -91,12 +90,8 @@ export class BatchSolver {
   ): Work<Float64Array> {
     if (table.length === 0) return out;
     const task = make(table.records, table.pointSize, program.code);
-    if (this.turn && passes * table.length * workOf(program, this.#meanRows) > SHORT_WORK) {
-      yield* awaitTurn(this.turn);
-      yield* inBackground(
-        (onEnd) => task.run(onEnd),
-        () => task.cancel(),
-      );
+    if (this.queue && passes * table.length * workOf(program, this.#meanRows) > SHORT_WORK) {
+      yield* this.queue.run(task);
     } else {
       task.run();
     }

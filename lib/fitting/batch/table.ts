@@ -2,7 +2,7 @@ import { STATUSES } from '../native/jobs.js';
 import type { JobState } from '../native/jobs.js';
 
 // The fields of a record, as in native/batch/tasks.h.
-const [GROUP, MAGNITUDE, STATUS, COST, COST_ERROR, POINT] = [0, 1, 2, 3, 4, 5];
+const [GROUP, MAGNITUDE, STATUS, EVALUATIONS, COST, COST_ERROR, POINT] = [0, 1, 2, 3, 4, 5, 6];
 
 /** Local fits of some groups, in the records that the addon reads and writes, so that none needs an object. */
 export class FitTable {
@@ -21,11 +21,13 @@ export class FitTable {
     this.records = new Float64Array(length * this.#width);
   }
 
-  /** One for each group, with no value known. */
+  /** One for each group, with no robust scale yet. */
   static of(length: number, size: number): FitTable {
     const table = new FitTable(length, size);
-    table.records.fill(NaN);
-    for (let k = 0; k < length; k++) table.records[k * table.#width + GROUP] = k;
+    for (let k = 0; k < length; k++) {
+      table.records[k * table.#width + GROUP] = k;
+      table.setValue(k, size, NaN);
+    }
     return table;
   }
 
@@ -44,6 +46,11 @@ export class FitTable {
 
   status(k: number): JobState['status'] {
     return STATUSES[this.records[k * this.#width + STATUS]];
+  }
+
+  /** Those of its latest descent. */
+  evaluations(k: number): number {
+    return this.records[k * this.#width + EVALUATIONS];
   }
 
   /** Infinite until a point has been finite. */
@@ -80,6 +87,16 @@ export class FitTable {
     const places = [];
     for (let k = 0; k < this.length; k++) if (test(k)) places.push(k);
     return places;
+  }
+
+  /** All the places but these, which are in rising order. */
+  without(places: readonly number[]): number[] {
+    const others = new Array<number>(this.length - places.length);
+    for (let k = 0, passed = 0; k < this.length; k++) {
+      if (passed < places.length && places[passed] === k) passed++;
+      else others[k - passed] = k;
+    }
+    return others;
   }
 
   /** Makes fit `k` a copy of one in another table. */
