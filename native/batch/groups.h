@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <limits>
 
 #include "formula/data.h"
 #include "formula/machine.h"
@@ -30,7 +31,8 @@ struct Groups {
     for (size_t row = isOwn ? edges[group] : 0, end = row + rowsOf(group), count; row < end; row += count) {
       const double* const from = data.at(row, places[col] - (isOwn ? 0 : own.cols()));
       count = std::min(end - row, formula::Data::adjacentFrom(row));
-      for (size_t i = 0; i < count; i++, out += laneCount) whole &= !std::isnan(*out = from[i]);
+      for (size_t i = 0; i < count; i++, out += laneCount) *out = from[i];
+      whole &= kernels<double>().allWithin(from, count, std::numeric_limits<double>::infinity());
     }
     return whole;
   }

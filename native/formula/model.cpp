@@ -11,7 +11,7 @@ void setCost(nls::Linearization& at, double magnitude) {
   at.cost = at.squares();
   double terms = magnitude;
   for (size_t j = 0; j < at.size(); j++) terms += std::abs(at.x[j]) * at.lengths[j];
-  const double error = epsilon * terms, norm = std::sqrt(at.cost);
+  const double error = epsilon * terms, norm = at.lengths.back();
   at.costError = error * (2 * norm + error) + 32 * epsilon * norm * norm;
 }
 

@@ -25,7 +25,7 @@ Iteration::Iteration(const Settings& settings, const std::vector<size_t>& linear
     : box(std::move(bounds)), settings_(settings), linear_(linear) {}
 
 void Iteration::restart(const double* start, size_t rows) {
-  rows_ = rows;
+  rootOfRows_ = std::sqrt(double(rows));
   best_.x.assign(start, start + box.lower.size());
   best_.R.clear();
   best_.cost = std::numeric_limits<double>::quiet_NaN();
@@ -82,7 +82,7 @@ void Iteration::judgeStart(const fit::Control& control) {
     status = Status::notFinite;
     return;
   }
-  radius_ = firstRadius * std::sqrt(trial.squares());
+  radius_ = firstRadius * trial.lengths.back();
   acceptTrial(control);
 }
 
@@ -133,6 +133,6 @@ void Iteration::widenScale() {
   for (size_t j : linear_) scale_[j] = 0;
 }
 
-double Iteration::standardError() const { return std::sqrt(best_.squares() / double(rows_)); }
+double Iteration::standardError() const { return best_.lengths.back() / rootOfRows_; }
 
 }  // namespace madam::nls

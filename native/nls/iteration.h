@@ -55,7 +55,7 @@ class Iteration {
 
   const Settings settings_;
   const std::vector<size_t>& linear_;
-  size_t rows_ = 0;
+  double rootOfRows_ = 0;
   Linearization best_;
   Subproblem subproblem_, linearSubproblem_;
   const Step* step_ = nullptr;

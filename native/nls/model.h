@@ -3,7 +3,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <vector>
 
 #include "fit/control.h"
@@ -39,7 +38,7 @@ struct Linearization {
   Numbers R;
   // What is minimised, and how far the model's own errors may have moved it.
   double cost = 0, costError = 0;
-  // Those of J's columns, once they have been measured.
+  // Those of J's columns and of r, once they have been measured.
   Numbers lengths = {};
 
   size_t size() const { return x.size(); }
@@ -53,10 +52,13 @@ struct Linearization {
   double squares() const { return columnProduct(size(), size()); }
 
   void measureColumns() {
-    lengths.resize(size());
-    for (size_t j = 0; j < size(); j++) lengths[j] = std::sqrt(columnProduct(j, j));
+    lengths.resize(size() + 1);
+    for (size_t j = 0; j <= size(); j++) lengths[j] = std::sqrt(columnProduct(j, j));
   }
-  bool finite() const { return std::isfinite(std::accumulate(lengths.begin(), lengths.end(), cost + squares())); }
+  bool finite() const {
+    return std::isfinite(cost) &&
+           std::all_of(lengths.begin(), lengths.end(), [](double x) { return std::isfinite(x); });
+  }
 };
 
 // Several threads may use a model at once.
