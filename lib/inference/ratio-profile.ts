@@ -61,14 +61,17 @@ export class RatioProfile {
     const { problem, at, j } = this;
     const most = DISTANCE.most + (problem.space.isLogarithm(j) ? Math.abs(at.x[j]) : 0);
     const rounding = Number.EPSILON * problem.space.size(at.x, j) * columnLength(at, j) * Math.sqrt(at.f + this.#level);
-    return side < 0 ? most : clamp(Math.log(this.#level / LEVEL.errors / rounding), DISTANCE.outward, most);
+    return side < 0 || rounding === 0
+      ? most
+      : clamp(Math.log(this.#level / LEVEL.errors / rounding), DISTANCE.outward, most);
   }
 
   /** Where the others may lie, if they follow a power, a line or the logarithm of the held one, or stay. Where the Jacobian has vanished it shows no tangent, so the undetermined ones are also tried in proportion. */
   #guesses(distance: number): Float64Array[] {
     const { problem, at, tangent, j } = this;
     const { domain, space } = problem;
-    const held = clamp(this.#coordinate(distance), domain.lower[j], domain.upper[j]);
+    const finite = clamp(this.#coordinate(distance), -Number.MAX_VALUE, Number.MAX_VALUE);
+    const held = clamp(finite, domain.lower[j], domain.upper[j]);
     const reached = space.isLogarithm(j) ? held - at.x[j] : Math.log(held / at.x[j]);
     const laws = [
       (x: number, i: number) =>

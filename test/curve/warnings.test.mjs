@@ -160,3 +160,13 @@ describe('a clean fit has no warning', () => {
     expect(warningsOf(await curveFit(formula, data, truth))).toEqual([]);
   });
 });
+
+test.each(['a*exp(-(x - m)^2/(2*s^2)) + c', 'a*exp(-k*x)', 'a*sin(w*x + p) + c', 'b + (t - b)/(1 + (e/x)^h)'])(
+  'data that are all 0 fit %s exactly, and leave its shape undetermined',
+  async (model) => {
+    const x = Array.from({ length: 32 }, (_, i) => i);
+    const fit = await curveFit(model, { x, y: x.map(() => 0) });
+    expect([fit.fun, fit.warnings.map(({ code }) => code)]).toEqual([0, ['undetermined']]);
+    expect(Object.values(await fit.profile()).flat()).not.toContain(NaN);
+  },
+);

@@ -6,9 +6,10 @@ import { BatchSolver } from '../../fitting/batch/solver.js';
 import type { FitTable } from '../../fitting/batch/table.js';
 import { workOf } from '../../fitting/native/jobs.js';
 import { NativeRows } from '../../fitting/native/rows.js';
-import { sampleOf } from '../../fitting/native/sample.js';
+import { onePerStretch, sampleOf } from '../../fitting/native/sample.js';
 import type { TaskQueue } from '../../kernels/task-queue.js';
-import { clamp, range } from '../../linalg/dense.js';
+import { clamp } from '../../linalg/dense.js';
+import { isDiscrete } from '../../search/space/parameters.js';
 import { Random } from '../../support/random.js';
 import type { Work } from '../../support/work.js';
 import type { FormulaCall } from '../formula-call.js';
@@ -50,9 +51,8 @@ export class Batch {
   /** Undefined if each fit needs a run to itself. */
   static *of(call: EachCall, data: GroupedData): Work<Batch | undefined> {
     const { typical, options } = call;
-    if (!typical || options.global || typical.start.space.discrete.length > 0) return undefined;
+    if (!typical || options.global || typical.parameters.some(isDiscrete)) return undefined;
     const { model, parameters, start } = typical;
-    if (parameters.some(({ choices }) => choices)) return undefined;
     const { robust, robustScale, target = -1, maxEvaluations = Infinity, maxIterations = Infinity } = options;
     // A logarithm's range ends a little above 0.
     const [lower, upper] = (['lower', 'upper'] as const).map((side, k) =>
@@ -75,6 +75,14 @@ export class Batch {
     return typeof start === 'number' ? start : start[group];
   }
 
+  /** Whether a parameter is fixed at a start that this group lacks. */
+  lacksValue(group: number): boolean {
+    const { lower, upper } = this.common.box;
+    for (let j = 0; j < lower.length; j++)
+      if (lower[j] === upper[j] && Number.isNaN(this.startOf(group, j))) return true;
+    return false;
+  }
+
   /** Sets some fits' parameters to their starts, and gives the places of those that are left with NaN. */
   setStarts({ groups }: Chunk, table: FitTable): number[] {
     const open = [];
@@ -94,15 +102,12 @@ export class Batch {
   /** These groups in chunks, of which the first has one at random from each of some equal stretches. */
   *chunksOf(groups: readonly number[]): Iterable<number[]> {
     if (groups.length === 0) return;
-    const [count, random] = [Math.min(SAMPLE, groups.length), new Random(this.call.options.seed ?? 0)];
-    const edge = (k: number): number => Math.floor((k * groups.length) / count);
-    const places = range(count).map((k) => edge(k) + random.below(edge(k + 1) - edge(k)));
-    const sample = places.map((place) => groups[place]);
-    yield sample;
-
-    const meanRows = sample.reduce((sum, group) => sum + this.rowsOf(group), 0) / count;
-    const fitting = Math.ceil(CHUNK_WORK / workOf(this.common.programs.cost.full, meanRows));
+    const { data, common, call } = this;
+    const meanRows = (data.edges[data.keys.length] * common.model.formula.equations.length) / data.keys.length;
+    const fitting = Math.ceil(CHUNK_WORK / workOf(common.programs.cost.full, meanRows));
     const size = clamp(fitting, CHUNK_GROUPS.least, CHUNK_GROUPS.most);
+    const places = onePerStretch(groups.length, Math.min(SAMPLE, size), new Random(call.options.seed ?? 0));
+    yield places.map((place) => groups[place]);
     const between = [-1, ...places].map((place, k) => groups.slice(place + 1, places.at(k)));
     const rest = new Array<number>().concat(...between);
     for (let first = 0; first < rest.length; first += size) yield rest.slice(first, first + size);

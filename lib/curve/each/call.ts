@@ -18,7 +18,7 @@ import { checkOptions, curveOptions, forEachResponse, scaleName } from '../optio
 import type { Options } from '../options.js';
 import type { CurveSolution } from '../result.js';
 import { GroupedData, isMatrix } from './data.js';
-import type { Parts } from './data.js';
+import type { Parts, ResponseColumns } from './data.js';
 import { EachStarts } from './starts.js';
 import type { EachProgress } from './types.js';
 
@@ -60,8 +60,7 @@ export class EachCall {
   readonly typical: FormulaCall | undefined;
   /** For a formula: where each of its model's columns comes from. */
   readonly parts: Parts[];
-  /** The columns that each response needs. */
-  readonly #needs: string[][];
+  readonly #responses: ResponseColumns[];
   readonly #free: number;
   readonly #given: Record<string, unknown>;
   readonly #used = new Map<string, [values: unknown, label: string]>();
@@ -108,9 +107,10 @@ export class EachCall {
     this.names = checked[0].parameters.map(({ name }) => name);
     this.#free = checked[0].parameters.filter(({ min, max }) => min < max).length;
     this.parts = this.typical ? partsOf(this.typical) : [...this.#used.keys()].map((name) => [name]);
-    this.#needs = this.parts[0].map((_, k) =>
-      this.parts.map((parts) => parts[k]).filter((part) => typeof part === 'string'),
-    );
+    this.#responses = this.parts[0].map((_, k) => ({
+      needed: this.parts.map((parts) => parts[k]).filter((part) => typeof part === 'string'),
+      left: this.typical ? namesOf('column', this.typical.model.formula.equations[k].left) : [],
+    }));
   }
 
   #use(table: ColumnsByName, name: string): void {
@@ -126,9 +126,9 @@ export class EachCall {
   /** One group's data, with a caller whose messages refer to the user's own rows. */
   #single(all: GroupedData, group: number): [ColumnsByName, Caller] {
     const { caller } = this;
-    const { data, rows } = all.single(group, this.#needs);
+    const { data, rows } = all.single(group, this.#responses);
     if (rows.length === 0) throw new RangeError('every row has a missing value');
-    if (rows.length * this.#needs.length < this.#free)
+    if (rows.length * this.#responses.length < this.#free)
       throw new RangeError(`there are fewer rows, ${rows.length}, than parameters to fit`);
     const entry = (name: string, row: number): string => {
       const column = all.columns.get(name) ?? { label: name, isShared: true, entry: undefined };

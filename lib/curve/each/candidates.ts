@@ -18,27 +18,28 @@ const MOST_ANSWERS = 128;
 export class Candidates {
   readonly random: StartDistribution;
   /** A fair sample of the clean fits, in no order. */
-  answers: Float64Array[] = [];
-  /** The draws, and the answers that only a full search found. */
-  readonly others: Float64Array[] = [];
+  #answers: Float64Array[] = [];
+  /** The latest answers that only a full search found. */
+  readonly #found: Float64Array[] = [];
+  readonly #draws: Float64Array[] = [];
 
   constructor(readonly batch: Batch) {
     this.random = new StartDistribution(batch.call.options.seed ?? 0, 1);
   }
 
-  /** Takes its answers from these fits, unless it has enough already. */
+  /** Takes its answers from these fits, unless it has had more before. */
   learn(table: FitTable, places: readonly number[]): void {
     const count = Math.min(places.length, MOST_ANSWERS);
-    if (count < this.answers.length) return;
-    this.answers = Array.from(this.random.distinct(count, places.length), (k) => table.x(places[k]).slice());
-    this.answers = this.random.shuffled(this.answers);
+    if (count < this.#answers.length) return;
+    this.#answers = Array.from(this.random.distinct(count, places.length), (k) => table.x(places[k]).slice());
+    this.#answers = this.random.shuffled(this.#answers);
   }
 
   /** Draws starts for some of these fits, unless it has before. */
   *draw({ groups }: Chunk, table: FitTable): Work<void> {
-    const { batch, random, others } = this;
+    const { batch, random } = this;
     const { parameters, model } = batch.typical;
-    if (others.length > 0) return;
+    if (this.#draws.length > 0) return;
     for (const k of random.distinct(Math.min(DRAWN.groups, table.length), table.length)) {
       const group = groups[table.group(k)];
       const scalar = yield* batch.scalarOn(group);
@@ -46,11 +47,15 @@ export class Candidates {
       if (anglesIn(model.formula.right).length > 0) yield* sampler.findPeaks();
       const fixed = Float64Array.from(parameters, ({ min, max }, j) => (min < max ? NaN : batch.startOf(group, j)));
       const cost = DRAW_COST * batch.common.programs.squares.full.length;
-      others.push(...(yield* mapPaced(range(DRAWN.starts), cost, () => sampler.complete(fixed))));
+      this.#draws.push(...(yield* mapPaced(range(DRAWN.starts), cost, () => sampler.complete(fixed))));
     }
   }
 
+  add(answer: Float64Array): void {
+    if (this.#found.push(answer) > MOST_ANSWERS) this.#found.shift();
+  }
+
   get all(): Float64Array[] {
-    return [...this.answers, ...this.others];
+    return [...this.#answers, ...this.#found, ...this.#draws];
   }
 }

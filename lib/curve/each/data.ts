@@ -22,6 +22,12 @@ interface Column extends UncheckedColumn {
 /** Where a column of the model comes from in the rows of each response: a column's name, or a number. */
 export type Parts = readonly (string | number)[];
 
+/** All the columns that a response needs, and those of its left side. */
+export interface ResponseColumns {
+  needed: string[];
+  left: string[];
+}
+
 /** The most rows that are converted or gathered at a time. */
 const PIECE = MOST_ROWS;
 
@@ -156,18 +162,17 @@ export class GroupedData {
     return [columns, edges];
   }
 
-  /**
-   * One group's columns, and which of its rows they have.
-   *
-   * @param needs - The columns that each response needs. A row is left out if each of them has NaN in one.
-   */
-  single(group: number, needs: readonly (readonly string[])[]): { data: ColumnsByName; rows: number[] } {
+  /** One group's columns, and which of its rows they have: those in which some response has all that it needs. */
+  single(group: number, responses: readonly ResponseColumns[]): { data: ColumnsByName; rows: number[] } {
     const entryOf = (column: Column | undefined, row: number): unknown =>
       column?.values[this.placeOf(column, group, row)];
-    const rows = range(this.rowsOf(group)).filter((row) =>
-      needs.some((names) => names.every((name) => !Number.isNaN(entryOf(this.columns.get(name), row)))),
-    );
-    const entries = [...this.columns].map(([name, column]) => [name, rows.map((row) => entryOf(column, row))]);
+    const isMeasured = ({ needed }: ResponseColumns, row: number): boolean =>
+      needed.every((name) => !Number.isNaN(entryOf(this.columns.get(name), row)));
+    const rows = range(this.rowsOf(group)).filter((row) => responses.some((response) => isMeasured(response, row)));
+    const entries = [...this.columns].map(([name, column]) => {
+      const own = responses.length > 1 ? responses.find(({ left }) => left.includes(name)) : undefined;
+      return [name, rows.map((row) => (own && !isMeasured(own, row) ? NaN : entryOf(column, row)))];
+    });
     return { data: Object.fromEntries(entries) as ColumnsByName, rows };
   }
 }

@@ -78,7 +78,9 @@ export class EachRun {
   *#begin(search: EachSearch, chunk: Chunk): Work<BegunChunk> {
     const { problem, groups } = chunk;
     const all = yield* problem.observe();
-    const unusable = all.where((k) => !(all.magnitude(k) < Infinity && problem.dof(all, k) > 0));
+    const unusable = all.where(
+      (k) => !(all.magnitude(k) < Infinity) || problem.dof(all, k) <= 0 || search.batch.lacksValue(groups[k]),
+    );
     const table = unusable.length > 0 ? all.pick(all.without(unusable)) : all;
     return { chunk, table, open: yield* search.begin(chunk, table), unusable: unusable.map((k) => groups[k]) };
   }

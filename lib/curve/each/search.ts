@@ -31,13 +31,14 @@ const SIGNIFICANT = 4;
 /** The z-scores down to which fits are searched again, in turn. Beyond the first, a fit is an outlier. */
 const [OUTLYING, ...BANDS] = [3.5, 2.5, 2, 1.5, 1, 0, -Infinity];
 
-/** Full searches end when so many have been in vain, on fits that had ended at least half as badly as the next. */
+/** Full searches end when so many in a row were in vain, on fits that had ended half as badly as the next, or worse. */
 const PATIENCE = { searches: 4, margin: Math.LN2 };
 
-/** The starts that are screened for a fit that has none, and whether a thorough search then follows for all. */
 interface Plan {
+  /** The starts that the first descent is chosen from. */
   screened: Float64Array[];
-  isThorough: boolean;
+  /** How the fits are then searched again. */
+  further: 'where worst' | 'thoroughly' | 'fully';
 }
 
 export class EachSearch {
@@ -65,12 +66,19 @@ export class EachSearch {
     return isSample ? [] : open;
   }
 
-  /** Searches again for those fits that lacked a start and have ended badly. */
+  /** Searches again for those fits that lacked a start, as far as the plan says. */
   *improve(chunk: Chunk, table: FitTable, open: number[]): Work<void> {
-    yield* onPlaces(table, open, (some) =>
-      this.#plan?.isThorough ? this.#searchThoroughly(chunk, some) : this.#searchWorstThoroughly(chunk, some),
-    );
-    yield* onPlaces(table, open, (some) => this.#searchOutliersFully(chunk, some));
+    const further = this.#plan?.further;
+    if (further) yield* onPlaces(table, open, (some) => this.#searchFurther(chunk, some, further));
+  }
+
+  *#searchFurther(chunk: Chunk, table: FitTable, further: Plan['further']): Work<void> {
+    if (further === 'fully') {
+      for (let k = 0; k < table.length; k++) yield* this.#searchFully(chunk, table, k);
+      return;
+    }
+    yield* further === 'thoroughly' ? this.#searchThoroughly(chunk, table) : this.#searchWorstThoroughly(chunk, table);
+    yield* this.#searchOutliersFully(chunk, table);
   }
 
   /** Copies of the doubtful fits, after another search. As in curveFit, a start that leads nowhere is as good as none. */
@@ -90,17 +98,29 @@ export class EachSearch {
     do candidates.learn(table, table.without(yield* chunk.problem.doubtful(table)));
     while (yield* this.#searchThoroughly(chunk, table));
 
-    // A clean one is searched first, to be the exemplar.
-    const clean = table.without(yield* chunk.problem.doubtful(table));
-    let inVain = 0;
-    for (const k of new Set([...candidates.random.shuffled(clean), ...range(table.length)])) {
-      inVain = (yield* this.#searchFully(chunk, table, k)) ? 0 : inVain + 1;
-      if (inVain === 0) yield* this.#searchThoroughly(chunk, table);
-      if (inVain === PATIENCE.searches) break;
+    if (yield* this.#matchesFullSearch(chunk, table)) {
+      yield* this.#searchOutliersFully(chunk, table);
+      candidates.learn(table, table.without(yield* chunk.problem.doubtful(table)));
+      this.#plan = yield* this.#planFrom(chunk, table);
+    } else {
+      this.#plan = { screened: candidates.all.slice(0, 1), further: 'fully' };
     }
-    yield* this.#searchOutliersFully(chunk, table);
-    candidates.learn(table, table.without(yield* chunk.problem.doubtful(table)));
-    this.#plan = yield* this.#planFrom(chunk, table);
+  }
+
+  /** Searches the sample fully, until that has been in vain for long enough. Each gain makes it need longer. */
+  *#matchesFullSearch(chunk: Chunk, table: FitTable): Work<boolean> {
+    // A clean fit comes first, to be the exemplar.
+    const clean = table.without(yield* chunk.problem.doubtful(table));
+    let [gains, inVain] = [0, 0];
+    for (const k of new Set([...clean.slice(0, 1), ...this.#candidates.random.shuffled(range(table.length))])) {
+      if (yield* this.#searchFully(chunk, table, k)) {
+        [gains, inVain] = [gains + 1, 0];
+        yield* this.#searchThoroughly(chunk, table);
+      } else if (++inVain >= PATIENCE.searches + gains) {
+        return true;
+      }
+    }
+    return false;
   }
 
   /** The least work with which the sample's typical fits would have been found, or else have been searched again. */
@@ -108,7 +128,8 @@ export class EachSearch {
     const [{ problem }, { all }] = [chunk, this.#candidates];
     const scores = zScoresOf(problem, sample);
     const typical = sample.pick(sample.without(yield* problem.doubtful(sample)).filter((k) => scores[k] <= OUTLYING));
-    let [plan, least] = [{ screened: all.slice(0, SCREENED.at(-1)), isThorough: true }, Infinity];
+    let plan: Plan = { screened: all.slice(0, SCREENED.at(-1)), further: 'thoroughly' };
+    let least = Infinity;
     for (const count of SCREENED) {
       const [trial, screened] = [typical.pick(range(typical.length)), all.slice(0, count)];
       yield* this.#fromLikeliest(chunk, trial, screened);
@@ -118,7 +139,7 @@ export class EachSearch {
       if (missed.length > MISSED * trial.length || !missed.every(isCaught)) continue;
       const evaluations = range(trial.length).reduce((sum, k) => sum + trial.evaluations(k), 0);
       const work = evaluations + SCREENING * (count * trial.length + all.length * missed.length);
-      if (work < least) [plan, least] = [{ screened, isThorough: false }, work];
+      if (work < least) [plan, least] = [{ screened, further: 'where worst' }, work];
     }
     return plan;
   }
@@ -198,7 +219,7 @@ export class EachSearch {
     yield* chunk.problem.descend(rival);
     const gained = yield* this.#adopt(chunk, own, rival);
     table.put([k], own);
-    if (gained) this.#candidates.others.push(estimate.x);
+    if (gained) this.#candidates.add(estimate.x);
     return gained;
   }
 
@@ -215,7 +236,8 @@ export class EachSearch {
       for (const { k, score } of scored.sort((a, b) => b.score - a.score)) {
         if (this.#inVain[kind].filter((other) => !(other + PATIENCE.margin < score)).length >= PATIENCE.searches) break;
         left.delete(k);
-        if (!(yield* this.#searchFully(chunk, table, k))) this.#inVain[kind].push(score);
+        if (yield* this.#searchFully(chunk, table, k)) this.#inVain[kind].length = 0;
+        else this.#inVain[kind].push(score);
       }
     }
   }

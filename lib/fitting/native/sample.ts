@@ -13,9 +13,16 @@ export interface RowSample {
   observed: Float64Array;
 }
 
+/** Of so many places, one at random from each of up to `size` equal stretches. Evenly spaced ones would alias a wave. */
+export function onePerStretch(count: number, size: number, random: Random): number[] {
+  const length = Math.min(size, count);
+  const edge = (k: number): number => Math.floor((k * count) / length);
+  return Array.from({ length }, (_, k) => edge(k) + random.below(edge(k + 1) - edge(k)));
+}
+
 /**
- * One row at random from each of `size` equal stretches: evenly spaced rows would alias a wave. If there are `extremes`
- * too, they are the highest and lowest rows of so many stretches, so that a narrow peak is not missed.
+ * A row from each of `size` stretches. If there are `extremes` too, they are the highest and lowest rows of so many
+ * stretches, so that a narrow peak is not missed.
  */
 export function* sampleOf(
   model: CompiledFormula,
@@ -27,11 +34,7 @@ export function* sampleOf(
   const { layout, response } = model;
   const program = compile([...layout.columns.map(column), response.term('outcome')], { ...layout, parameters: [] });
   const last = layout.columns.length;
-  const edge = (k: number): number => Math.floor((k * all.count) / Math.min(size, all.count));
-  const chosen = Array.from(
-    { length: Math.min(size, all.count) },
-    (_, k) => edge(k) + random.below(edge(k + 1) - edge(k)),
-  );
+  const chosen = onePerStretch(all.count, size, random);
   const picked = new Map<number, number[]>();
   const records = Array.from({ length: size < all.count ? 2 * extremes : 0 }, () => ({
     at: 0,
