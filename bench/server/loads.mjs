@@ -1,5 +1,5 @@
 // Work that could hold up a server. Each load makes its data, and gives the call that is timed.
-import { curveFit, leastSquares } from 'madam-opt';
+import { curveFit, curveFitEach, leastSquares } from 'madam-opt';
 
 /** @typedef {{ maxTime: number }} Limit */
 /** @typedef {() => (limit: Limit) => Promise<{ reason: string }>} Load */
@@ -54,6 +54,13 @@ const withInteger = () => {
   return (limit) => curveFit(formula, data, { ...start, m0: { start: 0, min: -5, max: 5, integer: true } }, limit);
 };
 
+/** Wells whose rows take turns. @type {(make: () => ReturnType<typeof sumOf>, wells: number, guessed: boolean) => Load} */
+const batch = (make, wells, guessed) => () => {
+  const { formula, data, start } = make();
+  const well = data.x.map((_, i) => i % wells);
+  return (limit) => curveFitEach(formula, { ...data, well }, guessed ? start : {}, { by: 'well', ...limit });
+};
+
 /** Each with the time limit, in milliseconds. @type {[string, Load, number][]} */
 export const LOADS = [
   ['leastSquares, 500 parameters', squares(500, 1000), 1000],
@@ -67,4 +74,6 @@ export const LOADS = [
   ['462 slow functions on 1,000,000 rows', curve(() => slowFunctions(1e6), true), 200],
   ['the same with no start', curve(() => slowFunctions(1e6), false), 2000],
   ['a formula with an integer, on 300,000 rows', withInteger, 1000],
+  ['curveFitEach, 100,000 groups of 32 rows', batch(() => peaks(3.2e6, 2), 100_000, false), 1000],
+  ['curveFitEach, 198 parameters in 1,000 groups', batch(() => peaks(1e6), 1000, false), 2000],
 ];

@@ -67,7 +67,7 @@ export class CleanFits {
     }
   }
 
-  /** The exemplar's warning of a twin, for another group. */
+  /** The exemplar's warning of a twin, for another group. It takes a fit of its own. */
   #twinOf(group: number): Caveat[] {
     const { exemplar, batch } = this;
     const warning = exemplar?.result.warnings.find(({ code }) => code === 'twin');

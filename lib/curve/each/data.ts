@@ -135,8 +135,8 @@ export class GroupedData {
   }
 
   /** Each group's rows, once for each part. A piece may be overwritten by the next. */
-  *#piecesOf(parts: readonly (Column | number)[], groups: readonly number[]): Iterable<Float64Array> {
-    const [{ edges }, buffer] = [this, new Float64Array(PIECE)];
+  *#piecesOf(parts: readonly (Column | number)[], groups: readonly number[], rows: number): Iterable<Float64Array> {
+    const [{ edges }, buffer] = [this, new Float64Array(Math.min(PIECE, rows))];
     for (let first = 0, last = 0; first < groups.length; first = ++last) {
       while (parts.length === 1 && groups[last + 1] === groups[last] + 1) last++;
       for (const part of parts) {
@@ -157,7 +157,7 @@ export class GroupedData {
     const columns = stacked.map((names) => {
       const parts = names.map((name) => (typeof name === 'number' ? name : (this.columns.get(name) ?? NaN)));
       const isShared = parts.every((part) => typeof part !== 'number' && part.isShared);
-      return { isShared, pieces: this.#piecesOf(parts, isShared ? [0] : groups) };
+      return { isShared, pieces: this.#piecesOf(parts, isShared ? [0] : groups, edges[groups.length]) };
     });
     return [columns, edges];
   }
