@@ -31,9 +31,11 @@ function screen(drugs) {
 
 /** @param {number} drugs @param {Record<string, number>} start */
 async function measured(drugs, start) {
-  const [data, runs] = [screen(drugs), []];
-  while (runs.length < 5) runs.push(await watched(() => curveFit(MODEL, data, start)));
-  const { success, fun, dof } = /** @type {import('madam-opt').CurveResult} */ (runs[0].result);
+  const data = screen(drugs);
+  const run = () => watched(() => curveFit(MODEL, data, start));
+  const runs = [await run()];
+  while (runs.length < 5) runs.push(await run());
+  const { success, fun, dof } = runs[0].result;
   return {
     ms: median(runs.map(({ took }) => took)),
     stall: median(runs.map(({ stall }) => stall)),

@@ -106,7 +106,11 @@ function groupedAmong(text: string, statements: Statement[]): Formula['grouped']
   for (const { name, at, subscript } of identifiersOf(statements)) {
     if (subscripts.has(name) && subscripts.get(name) !== subscript) {
       const first = subscripts.get(name) === undefined ? 'is not grouped' : `is ${name}[${subscripts.get(name)}]`;
-      throw mistake(text, at, `${describe(name)} ${first} elsewhere, and must be written alike each time`);
+      throw mistake(
+        text,
+        at,
+        `${describe(name)} ${first} elsewhere, and must be written alike each time. Square brackets hold a grouping column`,
+      );
     }
     if (subscript !== undefined && CONSTANTS.has(name))
       throw mistake(text, at, `${describe(name)} is a constant, so it cannot be grouped`);

@@ -166,6 +166,27 @@ describe('with no start', () => {
     expect(params).toMatchObject(near(Object.fromEntries(steps(12).map((g) => [`c[${g}]`, centre(g)])), 0));
   });
 
+  test.each([
+    ['a*exp(-k[g]*x) + b*exp(-m*x)', (k, x) => 3 * Math.exp(-k * x) + 2 * Math.exp(-x / 50)],
+    ['b*exp(-m*x) + a*exp(-k[g]*x)', (k, x) => 3 * Math.exp(-k * x) + 2 * Math.exp(-x / 50)],
+    [
+      'a*(exp(-m*x) - exp(-k[g]*x))*k[g]/(k[g] - m)',
+      (k, x) => (3 * (Math.exp(-x / 50) - Math.exp(-k * x)) * k) / (k - 0.02),
+    ],
+    [
+      'a*k[g]/(k[g] - m)*(exp(-m*x) - exp(-k[g]*x))',
+      (k, x) => (3 * (Math.exp(-x / 50) - Math.exp(-k * x)) * k) / (k - 0.02),
+    ],
+  ])('the grouped rate of %s is the one that differs', async (right, curve) => {
+    const data = table(6, DOSES, ({ g, x }, noise) => curve(0.3 * 1.5 ** g, x) + noise / 100);
+    expect((await curveFit(`y = ${right}`, data)).params).toMatchObject(near({ m: 0.02, 'k[0]': 0.3 }, 1));
+  });
+
+  test('waves that cancel when pooled get the slowest of their aliases', async () => {
+    const data = table(24, steps(50), ({ g, x }, noise) => 3 * Math.sin(1.1 * x + (g * Math.PI) / 12) + noise / 10);
+    expect((await curveFit('y = a[g]*sin(w*x + p[g])', data)).params.w).toBeCloseTo(1.1, 2);
+  });
+
   test('each level has its own jump', async () => {
     const data = table(4, steps(20), ({ g, x }, noise) => (x > 4.5 + 3 * g ? 5 : 1) + noise / 10);
     const { params, reason } = await curveFit('y = ifelse(x < at[g], low, high)', data);

@@ -16,8 +16,8 @@ import { fitFormula } from '../formula-fit.js';
 import { scaleName } from '../options.js';
 import type { Options } from '../options.js';
 import type { CurveSolution } from '../result.js';
-import { sourcesFor } from './call.js';
 import type { GroupedCall } from './call.js';
+import { sourcesFor } from './rows.js';
 
 /** The share of a time limit that the pooled fit may use. */
 const POOLED_SHARE = 0.25;

@@ -6,6 +6,7 @@ import { localFit } from '../../fitting/local-fit.js';
 import type { LossChoice } from '../../fitting/local-fit.js';
 import { pastObstacles } from '../../fitting/obstacles.js';
 import type { LocalFit } from '../../fitting/problem.js';
+import { anglesIn } from '../../formula/structure.js';
 import type { Assessment } from '../../inference/assessment.js';
 import { assessGrouped, doubtfulLevels, heldIn } from '../../inference/grouped.js';
 import { clamp, range } from '../../linalg/dense.js';
@@ -19,7 +20,7 @@ import { areAlike } from '../starts/minima.js';
 import { RESCUED, toTheEnd } from '../strategy.js';
 import type { GroupedCall } from './call.js';
 import { PartFits } from './parts.js';
-import { twinOf } from './twin.js';
+import { twinOf, twinStarts } from './twins.js';
 
 /** The levels and the shared parameters are fitted in turn at most so many times. Two or three nearly always do. */
 const MOST_ROUNDS = 6;
@@ -117,17 +118,18 @@ export class GroupedStrategy {
     }
   }
 
-  /** The best fit with the shared parameters near those of a pooled one. */
-  *#from({ estimate }: CurveSolution): Search<JointFit> {
-    const { problem, call } = this;
-    const { lower, upper } = problem.solver;
-    const values = call.starts.map((start, i) => {
-      const j = call.pooledPlaces[i];
-      const isOwnStart = !Number.isNaN(start) && start !== call.pooled.starts[j];
-      return isOwnStart ? start : clamp(estimate.x[j], lower[i], upper[i]);
+  /** Every level at one point of the pooled model. A start that was given for one level stands. */
+  #valuesLike(point: Float64Array): Float64Array {
+    const [{ starts, pooled, pooledPlaces }, { lower, upper }] = [this.call, this.problem.solver];
+    return starts.map((start, i) => {
+      const j = pooledPlaces[i];
+      return Number.isNaN(start) || start === pooled.starts[j] ? clamp(point[j], lower[i], upper[i]) : start;
     });
-    const searched = yield* this.#withLevelsSearched(yield* problem.fitLevels(values));
-    return yield* this.#improved(yield* this.#joint(searched, {}), {});
+  }
+
+  /** The best plain fit that these values lead to. */
+  *#from(values: Float64Array): Search<JointFit> {
+    return yield* this.#improved(yield* this.#joint(values, {}), {});
   }
 
   /** The level that a fit suits worst, and a middling one. */
@@ -140,19 +142,29 @@ export class GroupedStrategy {
   }
 
   /**
-   * The pooled fit gives the first start. It can mislead, as when each level has a narrow peak in another place, so the
+   * The pooled fit gives the first starts. It can mislead, as when each level has a narrow peak in another place, so the
    * fits of single levels may give others. A robust loss has no scale until there is a plain fit, so it comes second.
    */
   *#search(): Search<JointFit> {
     const { problem, call } = this;
     const shared = this.#shared;
     [shared.robust, shared.held, shared.known] = [undefined, [], []];
-    let best = yield* this.#from((this.#pooled = yield* this.#parts.pooled()));
+    const pooled = (this.#pooled = yield* this.#parts.pooled());
+    let best = yield* this.#from(this.#valuesLike(pooled.estimate.x));
+    for (const point of yield* twinStarts(call, pooled)) {
+      const rival = problem.solver.spare > 0 ? yield* this.#from(this.#valuesLike(point)) : best;
+      if (this.#gains(rival, best)) best = rival;
+    }
+    // Waves out of phase cancel when they are pooled, so a level alone tells better which alias is meant.
+    const hasWaves = anglesIn(call.model.formula.right).length > 0;
     for (const level of shared.domain.free.length > 0 ? this.#witnesses(best) : []) {
       const alone = problem.solver.spare > 0 ? yield* this.#parts.alone(level) : undefined;
-      if (!alone || !(alone.result.fun < MUCH_LOWER * best.end.levels.cost(level))) continue;
-      const rival = yield* this.#from(alone);
-      if (this.#gains(rival, best)) best = rival;
+      if (!alone || !(hasWaves || alone.result.fun < MUCH_LOWER * best.end.levels.cost(level))) continue;
+      // Its own values suit no other level, which would draw the shared ones away.
+      const rival = yield* this.#from(
+        yield* this.#withLevelsSearched(yield* problem.fitLevels(this.#valuesLike(alone.estimate.x))),
+      );
+      if (hasWaves ? !this.#gains(best, rival) : this.#gains(rival, best)) best = rival;
     }
     const fit = yield* this.#joint(best.end.x, call.options);
     return call.options.robust ? yield* this.#improved(fit, call.options) : fit;

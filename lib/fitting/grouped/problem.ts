@@ -1,12 +1,8 @@
 import { compile } from '../../formula/compile.js';
-import { column, isHidden, namesOf, parameter, substituted } from '../../formula/expression.js';
+import { column, HIDDEN, isHidden, namesOf, parameter, substituted } from '../../formula/expression.js';
 import type { Expression } from '../../formula/expression.js';
-import type { Turn } from '../../kernels/turns.js';
 import { vector } from '../../linalg/dense.js';
-import { Domain } from '../../search/domain.js';
 import type { Sample, Search } from '../../search/protocol.js';
-import type { Control } from '../../search/run/control.js';
-import type { Space } from '../../search/space/space.js';
 import { Random } from '../../support/random.js';
 import { pause } from '../../support/work.js';
 import type { Work } from '../../support/work.js';
@@ -14,9 +10,8 @@ import { LAWS } from '../families.js';
 import type { CompiledFormula, Programs } from '../native/compiled-formula.js';
 import { brokenRowOf, CREEPING, LOST } from '../native/problem.js';
 import { NativeRows, PIECE } from '../native/rows.js';
-import { NativeSolver } from '../native/solver.js';
+import { SolverProblem } from '../native/solver-problem.js';
 import type { BrokenRow, LocalFit, RefitOptions, Refittable } from '../problem.js';
-import type { ScaledLoss } from '../robust.js';
 import { BARRIER_ERROR, barriersOf, NEAR_EDGE } from './barrier.js';
 import { GroupedJob } from './job.js';
 import type { GroupedEnd, Limits } from './job.js';
@@ -52,33 +47,19 @@ export const localFitOf = ({ status, f, costError }: GroupedEnd, x: Float64Array
  * A formula in which each level of a column has parameters of its own. Its time and memory grow linearly with the levels.
  * The methods of a {@link Refittable} take coordinates, and the others the user's values.
  */
-export class GroupedProblem implements Refittable {
-  readonly space: Space;
-  readonly domain: Domain;
-  readonly solver: NativeSolver;
-  #robust: ScaledLoss | undefined;
+export class GroupedProblem extends SolverProblem implements Refittable {
   #programs: Programs | undefined;
   #barriers: Programs[] | undefined;
 
   constructor(
     readonly grouped: GroupedModel,
-    rows: NativeRows,
-    readonly control: Control,
-    turn: Turn,
-    magnitude: number,
+    ...run: ConstructorParameters<typeof SolverProblem>
   ) {
-    const { x0, box, space } = control.task;
-    [this.space, this.domain] = [space, Domain.around(x0, box)];
-    this.solver = new NativeSolver(rows, control, turn, magnitude, this.domain);
+    super(...run);
   }
 
-  get robust(): ScaledLoss | undefined {
-    return this.#robust;
-  }
-
-  set robust(loss: ScaledLoss | undefined) {
-    if (loss === this.#robust) return;
-    [this.#robust, this.#programs] = [loss, undefined];
+  protected forgetCost(): void {
+    this.#programs = undefined;
     this.control.forgetBest();
   }
 
@@ -176,11 +157,12 @@ export class GroupedProblem implements Refittable {
   ): Work<void> {
     const { model, layout, columns } = this.grouped;
     const { parameters } = model.layout;
-    const [own, { count }] = [layout.own.map((j) => `${parameters[j]}\``), this.solver.rows];
-    const meaningOf = (name: string): Expression => (own.includes(`${name}\``) ? column(`${name}\``) : parameter(name));
+    const own = new Map(layout.own.map((j) => [parameters[j], `${HIDDEN}own ${j}`]));
+    const meaningOf = (name: string): Expression => (own.has(name) ? column(own.get(name) as string) : parameter(name));
+    const { count } = this.rows;
     const program = compile(
       roots.map((root) => substituted(root, meaningOf)),
-      { columns: [...model.layout.columns, ...own], parameters },
+      { columns: [...model.layout.columns, ...own.values()], parameters },
     );
     for (let begin = 0, level = 0; begin < count; begin += PIECE) {
       const end = Math.min(count, begin + PIECE);
@@ -196,7 +178,7 @@ export class GroupedProblem implements Refittable {
 
   /** Those of all the rows, each at its place in `order`. */
   *allResiduals(values: Float64Array, order?: Uint32Array): Work<Float64Array> {
-    const all = new Float64Array(this.solver.rows.count);
+    const all = new Float64Array(this.rows.count);
     yield* this.#scan([this.grouped.model.residual], values, ([residuals], begin) => {
       for (let i = 0; i < residuals.length; i++) all[order?.[begin + i] ?? begin + i] = residuals[i];
     });

@@ -3,22 +3,20 @@ import { column, isHidden, namesOf } from '../../formula/expression.js';
 import type { Turn } from '../../kernels/turns.js';
 import { dot, range, vector } from '../../linalg/dense.js';
 import { safeNorm } from '../../linalg/qr.js';
-import { Domain } from '../../search/domain.js';
 import type { Sample, Search } from '../../search/protocol.js';
 import type { Control } from '../../search/run/control.js';
-import type { Space } from '../../search/space/space.js';
 import { NO_NOISE } from '../../search/tolerance.js';
 import { Random } from '../../support/random.js';
 import type { Work } from '../../support/work.js';
 import { LAWS } from '../families.js';
 import type { BrokenRow, FitProblem, Linearization, LocalFit, RefitOptions } from '../problem.js';
-import type { ScaledLoss } from '../robust.js';
 import type { CompiledFormula, Programs } from './compiled-formula.js';
 import type { FactoredJob, SolverSettings } from './jobs.js';
 import { PIECE } from './rows.js';
 import type { NativeRows } from './rows.js';
 import { sampleOf } from './sample.js';
-import { factorColumn, NativeSolver } from './solver.js';
+import { factorColumn } from './solver.js';
+import { SolverProblem } from './solver-problem.js';
 import { alongEdge } from './zero-counts.js';
 
 /** A fit that needs more evaluations than this is creeping along a valley, which variable projection often removes. */
@@ -31,48 +29,32 @@ export const LOST = 400;
 const SHARP = 10;
 
 /** A compiled formula on the addon's copy of its rows. Derivatives are exact, and no Jacobian is stored. */
-export class NativeProblem implements FitProblem {
-  readonly space: Space;
-  readonly domain: Domain;
-  readonly solver: NativeSolver;
+export class NativeProblem extends SolverProblem implements FitProblem {
   #programs: Programs | undefined;
-  #robust: ScaledLoss | undefined;
   #plain = false;
   #latest: { x: Float64Array; end: FactoredJob } | undefined;
   #typical: NativeRows | undefined;
 
   constructor(
     readonly model: CompiledFormula,
-    readonly rows: NativeRows,
-    readonly control: Control,
+    rows: NativeRows,
+    control: Control,
     turn: Turn,
     magnitude: number,
     /** How a message refers to a row. */
     readonly place: (row: number) => string,
   ) {
-    const { x0, box, space } = control.task;
-    [this.space, this.domain] = [space, Domain.around(x0, box)];
-    this.solver = new NativeSolver(rows, control, turn, magnitude, this.domain);
-  }
-
-  get robust(): ScaledLoss | undefined {
-    return this.#robust;
-  }
-
-  set robust(loss: ScaledLoss | undefined) {
-    if (loss === this.#robust) return;
-    this.#robust = loss;
-    this.#forgetCost();
+    super(rows, control, turn, magnitude);
   }
 
   /** While this is set, a plain sum of squares stands in for a family's deviance. */
   set plain(plain: boolean) {
     if (plain === this.#plain || this.model.response.isGaussian) return;
     this.#plain = plain;
-    this.#forgetCost();
+    this.forgetCost();
   }
 
-  #forgetCost(): void {
+  protected forgetCost(): void {
     [this.#latest, this.#programs] = [undefined, undefined];
     this.control.forgetBest();
   }
