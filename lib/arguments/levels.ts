@@ -16,7 +16,7 @@ export interface Levels {
 }
 
 /** The rows between two pauses. Each may cost a search in a large map. */
-const STRETCH = 2 ** 15;
+const STRETCH = 2 ** 13;
 
 /** Where the run of equal values that starts at `begin` ends. */
 function endOfRun(values: ArrayLike<unknown>, begin: number, last: number): number {

@@ -11,6 +11,7 @@ import type { TaskQueue } from '../../kernels/task-queue.js';
 import { clamp } from '../../linalg/dense.js';
 import { isDiscrete } from '../../search/space/parameters.js';
 import { Random } from '../../support/random.js';
+import { pause } from '../../support/work.js';
 import type { Work } from '../../support/work.js';
 import type { FormulaCall } from '../formula-call.js';
 import { fitFormula } from '../formula-fit.js';
@@ -122,6 +123,7 @@ export class Batch {
   /** The formula on a sample of one group's rows. */
   *scalarOn(group: number): Work<ScalarFormula> {
     const { model, sources, rows: count, options } = this.call.formulaCallFor(this.data, group);
+    yield* pause();
     const rows = new NativeRows(count, sources.length);
     try {
       yield* rows.fill(sources);

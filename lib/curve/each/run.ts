@@ -45,7 +45,7 @@ export class EachRun {
     for (let group = 0; group < data.keys.length; group++) {
       (batch && batch.rowsOf(group) <= MOST_ROWS ? short : long).push(group);
     }
-    interruption.check();
+    await complete(pause(), interruption);
     if (search) await this.#fitSideBySide(search, short);
     for (const group of long) await complete(this.#alone(group), interruption);
   }
@@ -123,7 +123,7 @@ export class EachRun {
   *#report(): Work<void> {
     const [{ interruption }, { done, count: total }] = [this, this.outcomes];
     const told = this.call.limits.onProgress?.({ done, total, elapsed: interruption.elapsed });
-    if (told !== undefined) yield* waitFor(async () => void (await interruption.wait(told)));
+    if (told !== undefined) yield* waitFor(() => interruption.wait(told).then(() => undefined));
     if (done < total) yield* pause();
   }
 }

@@ -36,9 +36,9 @@ export interface FitErrors {
 type Projection = SolverSettings['projection'];
 
 /** Does some work on some fits of a table, whose places are in rising order. */
-export function* onPlaces(table: FitTable, places: number[], work: (some: FitTable) => Work<unknown>): Work<void> {
+export function* onPlaces(table: FitTable, places: number[], work: (some: FitTable) => Work<void>): Work<void> {
   if (places.length === 0) return;
-  if (places.length === table.length) return void (yield* work(table));
+  if (places.length === table.length) return yield* work(table);
   const some = table.pick(places);
   yield* work(some);
   table.put(places, some);
