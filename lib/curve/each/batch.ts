@@ -2,7 +2,7 @@
 import { BatchProblem } from '../../fitting/batch/problem.js';
 import type { BatchModel } from '../../fitting/batch/problem.js';
 import { batchProgramsOf } from '../../fitting/batch/programs.js';
-import { BatchSolver } from '../../fitting/batch/solver.js';
+import { BatchSolver, MOST_ROWS } from '../../fitting/batch/solver.js';
 import type { FitTable } from '../../fitting/batch/table.js';
 import { workOf } from '../../fitting/native/jobs.js';
 import { NativeRows } from '../../fitting/native/rows.js';
@@ -25,7 +25,7 @@ import type { GroupedData } from './data.js';
 const CHUNK_WORK = 1e8;
 
 /** It has enough groups to fill the lanes of a few threads, and few enough for its JavaScript not to stall the loop. */
-const CHUNK_GROUPS = { least: 32, most: 8192 };
+const CHUNK_GROUPS = { least: 32, most: 4096 };
 
 /** The groups in the first chunk. A failure that one in a hundred has is likely to show among them. */
 const SAMPLE = 256;
@@ -100,18 +100,31 @@ export class Batch {
     return open;
   }
 
-  /** These groups in chunks, of which the first has one at random from each of some equal stretches. */
-  *chunksOf(groups: readonly number[]): Iterable<number[]> {
-    if (groups.length === 0) return;
+  /** The groups that pass a test, in chunks. The first has one at random from each of some equal stretches. */
+  *chunksOf(isWanted: (group: number) => boolean): Iterable<number[]> {
     const { data, common, call } = this;
-    const meanRows = (data.edges[data.keys.length] * common.model.formula.equations.length) / data.keys.length;
+    const count = data.keys.length;
+    const meanRows = (data.edges[count] * common.model.formula.equations.length) / count;
     const fitting = Math.ceil(CHUNK_WORK / workOf(common.programs.cost.full, meanRows));
     const size = clamp(fitting, CHUNK_GROUPS.least, CHUNK_GROUPS.most);
-    const places = onePerStretch(groups.length, Math.min(SAMPLE, size), new Random(call.options.seed ?? 0));
-    yield places.map((place) => groups[place]);
-    const between = [-1, ...places].map((place, k) => groups.slice(place + 1, places.at(k)));
-    const rest = new Array<number>().concat(...between);
-    for (let first = 0; first < rest.length; first += size) yield rest.slice(first, first + size);
+    const sample = onePerStretch(count, Math.min(SAMPLE, size), new Random(call.options.seed ?? 0)).filter(isWanted);
+    if (sample.length > 0) yield sample;
+
+    let [group, sampled] = [0, 0];
+    const nextChunk = (): number[] => {
+      const chunk = [];
+      for (; group < count && chunk.length < size; group++) {
+        if (sampled < sample.length && group === sample[sampled]) sampled++;
+        else if (isWanted(group)) chunk.push(group);
+      }
+      return chunk;
+    };
+    for (let chunk = nextChunk(); chunk.length > 0; chunk = nextChunk()) yield chunk;
+  }
+
+  /** Whether a group is short enough for a lane. */
+  takes(group: number): boolean {
+    return this.rowsOf(group) <= MOST_ROWS;
   }
 
   /** Copies some groups' rows to the addon, until the chunk's solver is closed. */

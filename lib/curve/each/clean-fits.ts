@@ -118,8 +118,7 @@ export class CleanFits {
       outcomes.params,
     );
     const stderr = new Float64Array(outcomes.count).fill(NaN);
-    const clean = range(outcomes.count).filter((group) => outcomes.isClean(group) && !Number.isNaN(value[group]));
-    for (const groups of batch.chunksOf(clean)) {
+    for (const groups of batch.chunksOf((group) => outcomes.isClean(group) && !Number.isNaN(value[group]))) {
       this.#reopened(groups, ({ problem }, { size }, factors) => {
         const fixed = range(size).filter((j) => !problem.free.includes(j));
         for (const [k, group] of groups.entries()) {

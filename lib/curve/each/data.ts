@@ -107,9 +107,12 @@ export class GroupedData {
       if (!isShared && (column.width !== width || values.length !== count * width))
         throw new RangeError(`${label} must have ${count} rows of ${width}, as ${first.label} has`);
     }
-    const edges = new Float64Array(count + 1);
-    for (let i = 0; i <= count; i++) edges[i] = i * width;
-    return new GroupedData(range(count), columns, edges);
+    const [keys, edges] = [new Array<number>(count), new Float64Array(count + 1)];
+    for (let i = 0; i < count; i++) {
+      keys[i] = i;
+      edges[i + 1] = (i + 1) * width;
+    }
+    return new GroupedData(keys, columns, edges);
   }
 
   rowsOf(group: number): number {

@@ -1,5 +1,4 @@
 // Works through the groups of a call, a chunk at a time.
-import { MOST_ROWS } from '../../fitting/batch/solver.js';
 import type { BatchSolver } from '../../fitting/batch/solver.js';
 import type { FitTable } from '../../fitting/batch/table.js';
 import { runtime } from '../../kernels/runtime.js';
@@ -28,6 +27,7 @@ interface BegunChunk {
 export class EachRun {
   readonly search: EachSearch | undefined;
   #alignment: Alignment | undefined;
+  readonly #spent: FitTable[] = [];
 
   constructor(
     readonly call: EachCall,
@@ -41,17 +41,15 @@ export class EachRun {
 
   async run(): Promise<void> {
     const { batch, data, search, interruption } = this;
-    const [short, long] = [new Array<number>(), new Array<number>()];
-    for (let group = 0; group < data.keys.length; group++) {
-      (batch && batch.rowsOf(group) <= MOST_ROWS ? short : long).push(group);
-    }
     await complete(pause(), interruption);
-    if (search) await this.#fitSideBySide(search, short);
-    for (const group of long) await complete(this.#alone(group), interruption);
+    if (search) await this.#fitSideBySide(search);
+    for (let group = 0; group < data.keys.length; group++) {
+      if (!batch?.takes(group)) await complete(this.#alone(group), interruption);
+    }
   }
 
   /** Where there are threads to keep busy, the next chunk is begun while this one's JavaScript runs. */
-  async #fitSideBySide(search: EachSearch, groups: number[]): Promise<void> {
+  async #fitSideBySide(search: EachSearch): Promise<void> {
     const [{ interruption }, queue] = [this, new TaskQueue()];
     const [solvers, begun] = [new Array<BatchSolver>(), new Array<Promise<BegunChunk>>()];
     const endUntil = async (left: number): Promise<void> => {
@@ -59,7 +57,7 @@ export class EachRun {
         await complete(this.#end(search, await next), interruption);
     };
     try {
-      for (const some of search.batch.chunksOf(groups)) {
+      for (const some of search.batch.chunksOf((group) => search.batch.takes(group))) {
         const chunk = search.batch.open(some, queue);
         const beginning = complete(this.#begin(search, chunk), interruption);
         begun.push(beginning);
@@ -77,7 +75,7 @@ export class EachRun {
   /** Only that of the first chunk changes anything that another reads, so the results do not depend on the overlap. */
   *#begin(search: EachSearch, chunk: Chunk): Work<BegunChunk> {
     const { problem, groups } = chunk;
-    const all = yield* problem.observe();
+    const all = yield* problem.observe(this.#spent.pop());
     const unusable = all.where(
       (k) => !(all.magnitude(k) < Infinity) || problem.dof(all, k) <= 0 || search.batch.lacksValue(groups[k]),
     );
@@ -96,6 +94,7 @@ export class EachRun {
       }
     }
     chunk.problem.solver.close();
+    this.#spent.push(table);
     for (const group of unusable) yield* this.#alone(group);
   }
 

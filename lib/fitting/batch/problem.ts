@@ -62,10 +62,10 @@ export class BatchProblem {
   }
 
   /** Looks at the observations, and gives an empty fit for each group. Its magnitude is NaN if a value is not allowed. */
-  *observe(): Work<FitTable> {
+  *observe(spent?: FitTable): Work<FitTable> {
     const { solver, rows, nullCosts } = this;
     const { baseline, likelihood } = this.common.programs;
-    const table = FitTable.of(rows.length, this.common.box.lower.length);
+    const table = FitTable.of(rows.length, this.common.box.lower.length, spent);
     const [constants, last] = [yield* solver.factors(table, baseline), baseline.outputs - 1];
     for (let k = 0; k < table.length; k++) {
       rows[k] = constants.rows(k);

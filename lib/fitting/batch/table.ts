@@ -11,19 +11,24 @@ export class FitTable {
   readonly records: Float64Array;
   readonly #width: number;
 
-  /** @param size - The number of parameters. */
+  /**
+   * @param size - The number of parameters.
+   * @param spent - A table that is done with. Its memory is used again if it is enough, since the collector would wait.
+   */
   constructor(
     readonly length: number,
     readonly size: number,
+    spent?: FitTable,
   ) {
     this.pointSize = size + 1;
     this.#width = POINT + 2 * this.pointSize;
-    this.records = new Float64Array(length * this.#width);
+    const count = length * this.#width;
+    this.records = spent && spent.records.length >= count ? spent.records.subarray(0, count) : new Float64Array(count);
   }
 
   /** One for each group, with no robust scale yet. */
-  static of(length: number, size: number): FitTable {
-    const table = new FitTable(length, size);
+  static of(length: number, size: number, spent?: FitTable): FitTable {
+    const table = new FitTable(length, size, spent);
     for (let k = 0; k < length; k++) {
       table.records[k * table.#width + GROUP] = k;
       table.setValue(k, size, NaN);
