@@ -7,9 +7,9 @@ import { CompiledFormula } from '../fitting/native/compiled-formula.js';
 import { COPIED_AT_ONCE } from '../fitting/native/rows.js';
 import { MOST_PARAMETERS } from '../formula/compile.js';
 import { column, constant, HIDDEN, namesOf } from '../formula/expression.js';
-import { groupedIn, parseFormula } from '../formula/formula.js';
+import { parseFormula } from '../formula/formula.js';
 import type { Formula } from '../formula/formula.js';
-import { isLevelOf } from '../formula/groups.js';
+import { namerFor } from '../formula/groups.js';
 import { RESPONSE } from '../formula/responses.js';
 import { clamp, range, vector } from '../linalg/dense.js';
 import { isRecord, labelOf, toParameters } from '../search/space/parameters.js';
@@ -139,12 +139,6 @@ export const startsOf = (parameters: readonly Parameter[]): Pick<FormulaCall, 's
   ),
 });
 
-/** The parameters that some keys name. A level stands for its grouped parameter. */
-function declaredBy(keys: string[], text: string): string[] {
-  const grouped = text.includes('[') ? [...groupedIn(text).keys()] : [];
-  return [...new Set(keys.map((key) => grouped.find((name) => isLevelOf(name, key)) ?? key))];
-}
-
 /** A grouped parameter is taken for an ordinary one, as if the levels were pooled. */
 export function* checkingCall(
   text: string,
@@ -154,7 +148,7 @@ export function* checkingCall(
   caller: Caller,
 ): Work<FormulaCall> {
   if (!isRecord(given)) throw wrongType('parameters', 'an object, such as { k: 0.1 }', given);
-  const [columns, declared] = [Object.keys(data), declaredBy(Object.keys(given), text)];
+  const [columns, declared] = [Object.keys(data), [...new Set(Object.keys(given).map(namerFor(text)))]];
   const { formula, named } = formulas([text, columns, declared], () => read(text, columns, declared, caller));
   const specs = recordOf(named, (j) => (Object.hasOwn(given, named[j].name) ? given[named[j].name] : undefined) ?? {});
   const parameters = toParameters(specs, options.bounds);

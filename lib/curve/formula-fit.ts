@@ -1,12 +1,13 @@
 // A formula's fit in the addon, from the copy of its data to its result.
 import { NativeProblem } from '../fitting/native/problem.js';
 import { NativeRows } from '../fitting/native/rows.js';
+import type { SolverProblem } from '../fitting/native/solver-problem.js';
 import type { Assessment } from '../inference/assessment.js';
 import { solutionOf } from '../inference/result.js';
 import { Turn } from '../kernels/turns.js';
 import { dot, range } from '../linalg/dense.js';
 import { costOf } from '../search/methods/gauss-newton/problem.js';
-import type { ControlRequest } from '../search/protocol.js';
+import type { ControlRequest, Search } from '../search/protocol.js';
 import { Control } from '../search/run/control.js';
 import { answerOf } from '../search/run/result.js';
 import { complete, drive, mapPaced, STRETCH } from '../support/work.js';
@@ -56,7 +57,17 @@ function* solutionAt(
   return formulaSolution(solution, call, observations, squares);
 }
 
-export async function fitFormula(call: FormulaCall): Promise<CurveSolution> {
+/** A fit's search, and how its end becomes a result. */
+interface NativeFit {
+  search: Search<Assessment>;
+  solutionAt: (end: Assessment) => Work<CurveSolution>;
+}
+
+/** Copies a call's rows to the addon, checks them, and runs the fit that `setUp` makes on them. */
+export async function runNatively(
+  call: FormulaCall,
+  setUp: (run: ConstructorParameters<typeof SolverProblem>, observations: Observations) => NativeFit,
+): Promise<CurveSolution> {
   const { options, start, model, sources, caller } = call;
   const rows = new NativeRows(call.rows, sources.length);
   // Evaluations are cheap here, so the strategy's own rules end it unless the user sets a limit.
@@ -66,11 +77,11 @@ export async function fitFormula(call: FormulaCall): Promise<CurveSolution> {
     await complete(rows.fill(sources));
     const observations = await complete(observationsOf(call, rows));
     const { magnitude } = observations;
-    const problem = new NativeProblem(model, rows, control, turn, magnitude, caller.place);
-    if (!(magnitude > 1 / EXTREME)) await complete(checkObservations(problem, magnitude));
+    if (!(magnitude > 1 / EXTREME)) await complete(checkObservations({ model, rows, place: caller.place }, magnitude));
+    const fit = setUp([rows, control, turn, magnitude], observations);
     return await control.supervise(
-      () => drive(new FormulaStrategy(problem, call).run(), (request) => control.answer(request as ControlRequest)),
-      (end) => complete(solutionAt(problem, call, end, observations)),
+      () => drive(fit.search, (request) => control.answer(request as ControlRequest)),
+      (end) => complete(fit.solutionAt(end)),
     );
   } finally {
     turn.end();
@@ -78,3 +89,12 @@ export async function fitFormula(call: FormulaCall): Promise<CurveSolution> {
     rows.close();
   }
 }
+
+export const fitFormula = (call: FormulaCall): Promise<CurveSolution> =>
+  runNatively(call, (run, observations) => {
+    const problem = new NativeProblem(call.model, ...run, call.caller.place);
+    return {
+      search: new FormulaStrategy(problem, call).run(),
+      solutionAt: (end) => solutionAt(problem, call, end, observations),
+    };
+  });

@@ -1,8 +1,8 @@
 // A grouped parameter, such as ec50[drug], has a value for each level of its column.
-import type { Level } from '../arguments/levels.js';
+import type { Level } from '../support/levels.js';
 import { HIDDEN, parameter, substituted } from './expression.js';
 import type { Expression } from './expression.js';
-import { combined } from './formula.js';
+import { combined, groupedIn } from './formula.js';
 import type { Formula } from './formula.js';
 import { selectedBy } from './responses.js';
 
@@ -13,6 +13,12 @@ export type LevelsByColumn = ReadonlyMap<string, readonly Level[]>;
 export const nameAt = (name: string, level: Level): string => `${name}[${level}]`;
 
 export const isLevelOf = (name: string, other: string): boolean => other.startsWith(`${name}[`) && other.endsWith(']');
+
+/** Gives the name that a parameter has in a model's text: ec50 for ec50[aspirin]. */
+export function namerFor(text: string): (parameter: string) => string {
+  const grouped = text.includes('[') ? [...groupedIn(text).keys()] : [];
+  return (parameter) => grouped.find((name) => isLevelOf(name, parameter)) ?? parameter;
+}
 
 /** The column that holds the index of each row's level. */
 export const indexColumn = (column: string): string => `${HIDDEN}level of ${column}`;

@@ -34,6 +34,14 @@ export function* mapPaced<Item, Result>(
   return results;
 }
 
+/** The same for each index below a count, with no results. */
+export function* forPaced(count: number, operations: number, each: (index: number) => unknown): Work<void> {
+  for (let begin = 0, between = Math.ceil(STRETCH / operations); begin < count; begin += between) {
+    for (let i = begin; i < Math.min(count, begin + between); i++) each(i);
+    yield* pause(count * operations);
+  }
+}
+
 /** Waits for what is done elsewhere. If the run is stopped, the signal tells that to end soon. */
 export function* waitFor(start: (signal?: AbortSignal) => Promise<void>): Work<void> {
   yield { kind: 'wait', start };

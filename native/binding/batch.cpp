@@ -1,16 +1,11 @@
 // lib/kernels/batch-types.ts describes these objects.
 #include "batch/lanes.h"
 #include "batch/tasks.h"
-#include "binding/background.h"
-#include "binding/columns.h"
 #include "binding/exports.h"
+#include "binding/solver.h"
 
 namespace madam {
 namespace {
-
-Numbers allNumbersAt(const Arguments& args, size_t at, const char* name) {
-  return numbersAt(args, at, name, args.typed(at, name, napi_float64_array).length);
-}
 
 // Work that owns all that it reads, and is done once.
 class Task {
@@ -83,7 +78,7 @@ batch::Groups groupsFor(const Napi::CallbackInfo& info) {
   const size_t cols = own.cols() + shared.cols();
   for (double place : numbersAt(args, 2, "places", cols))
     groups.places.push_back(args.whole(place, "places", 0, cols - 1));
-  const Numbers edges = allNumbersAt(args, 3, "edges");
+  const Numbers edges = numbersAt(args, 3, "edges");
   if (edges.size() < 2) args.outOfRange("edges", "those of one group or more");
   groups.edges.reserve(edges.size());
   for (double edge : edges) {
@@ -121,9 +116,7 @@ class Batch : public Napi::ObjectWrap<Batch> {
     descent.settings = {nls::Projection(args.whole(settings[0], "projection", 0, 2)), settings[1], settings[2]};
     descent.evaluations = args.whole(settings[3], "evaluations", 1, mostRows);
     descent.box = {numbersAt(args, 6, "lower", size), numbersAt(args, 7, "upper", size)};
-    for (size_t j = 0; j < size; j++) {
-      if (!(descent.box.lower[j] <= descent.box.upper[j])) args.outOfRange("lower", "at most upper");
-    }
+    checkBox(args, descent.box);
     return taskFor(info, batch::descend, std::move(jobs), std::move(descent));
   }
 
@@ -131,7 +124,7 @@ class Batch : public Napi::ObjectWrap<Batch> {
   Napi::Value screen(const Napi::CallbackInfo& info) {
     const Arguments args(info);
     auto [jobs, program] = jobsFor(args);
-    Numbers candidates = allNumbersAt(args, 3, "candidates");
+    Numbers candidates = numbersAt(args, 3, "candidates");
     if (program.parameters == 0 || candidates.empty() || candidates.size() % program.parameters != 0) {
       args.outOfRange("candidates", "one whole point or more");
     }
@@ -162,7 +155,7 @@ class Batch : public Napi::ObjectWrap<Batch> {
   std::pair<batch::Jobs, formula::Program> jobsFor(const Arguments& args) const {
     if (!groups_) args.outOfRange("the batch", "open");
     formula::Program program = programAt(args, 2, groups_->places.size());
-    batch::Jobs jobs{allNumbersAt(args, 0, "jobs"), args.integer(1, "pointSize", program.parameters, mostOutputs)};
+    batch::Jobs jobs{numbersAt(args, 0, "jobs"), args.integer(1, "pointSize", program.parameters, mostOutputs)};
     if (jobs.count() == 0 || jobs.records.size() % jobs.width() != 0) {
       args.outOfRange("jobs", "one whole job or more");
     }

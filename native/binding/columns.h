@@ -18,6 +18,10 @@ inline Numbers numbersAt(const Arguments& args, size_t at, const char* name, siz
   return Numbers(first, first + length);
 }
 
+inline Numbers numbersAt(const Arguments& args, size_t at, const char* name) {
+  return numbersAt(args, at, name, args.typed(at, name, napi_float64_array).length);
+}
+
 // (rows, cols)
 inline formula::Data dataFor(const Arguments& args) {
   const size_t rows = args.integer(0, "rows", 1, mostRows), cols = args.integer(1, "cols", 0, mostColumns);

@@ -65,7 +65,7 @@ struct ManyJobs {
 // (..., own)
 std::vector<size_t> ownFor(const Arguments& args, size_t size) {
   std::vector<size_t> own;
-  for (double j : numbersAt(args, 6, "own", args.typed(6, "own", napi_float64_array).length)) {
+  for (double j : numbersAt(args, 6, "own")) {
     own.push_back(args.whole(j, "own", own.empty() ? 0 : own.back() + 1, size - 1));
   }
   if (own.empty()) args.outOfRange("own", "one parameter or more");
@@ -77,7 +77,7 @@ std::vector<nls::Rows> levelRowsFor(const Arguments& args, size_t rows) {
   const double magnitude = args.nonNegative(8, "magnitude");
   std::vector<nls::Rows> levels;
   size_t begin = 0;
-  for (double given : numbersAt(args, 7, "counts", args.typed(7, "counts", napi_float64_array).length)) {
+  for (double given : numbersAt(args, 7, "counts")) {
     const size_t count = args.whole(given, "a level's number of rows", 1, rows - begin);
     levels.push_back({begin, count, {}, magnitude * std::sqrt(double(count) / double(rows))});
     begin += count;

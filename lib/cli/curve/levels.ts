@@ -1,18 +1,10 @@
 // The levels of grouped parameters, such as ec50[drug], as the command prints and draws them.
-import type { Level } from '../../arguments/levels.js';
 import { predict } from '../../curve/predict.js';
 import type { Curve } from '../../curve/predict.js';
-import { groupedIn } from '../../formula/formula.js';
-import { isLevelOf } from '../../formula/groups.js';
+import type { Level } from '../../support/levels.js';
 import type { Grouping } from '../report/groups.js';
 
 export type LevelColumns = Record<string, ArrayLike<Level>>;
-
-/** Gives the name that a parameter has in the formula: ec50 for ec50[aspirin]. */
-export function namerFor(model: string): (parameter: string) => string {
-  const grouped = [...groupedIn(model).keys()];
-  return (parameter) => grouped.find((name) => isLevelOf(name, parameter)) ?? parameter;
-}
 
 /**
  * A group for each combination of levels that the rows have, since each has its own curve.

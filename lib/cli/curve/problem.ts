@@ -1,14 +1,14 @@
 // Reads a model and its table, for one fit or for a fit of each group.
 import { basename } from 'node:path';
-import type { Level } from '../../arguments/levels.js';
 import type { Caller } from '../../curve/caller.js';
 import { checkNames } from '../../curve/names.js';
 import { namesOf } from '../../formula/expression.js';
 import { groupingColumnsIn, namesIn, parseFormula } from '../../formula/formula.js';
 import type { Formula } from '../../formula/formula.js';
-import { namesAtLevels } from '../../formula/groups.js';
+import { namerFor, namesAtLevels } from '../../formula/groups.js';
 import { parseDerived } from '../../inference/derived.js';
 import type { NamedStart } from '../../search/space/types.js';
+import type { Level } from '../../support/levels.js';
 import type { Table } from '../../table/types.js';
 import { bindNames } from '../csv/bind.js';
 import { readTable } from '../csv/flags.js';
@@ -19,7 +19,6 @@ import type { Terminal } from '../output/terminal.js';
 import { quoted, whole } from '../output/words.js';
 import { checkFlags } from './flags.js';
 import type { CurveFlags, Passed } from './flags.js';
-import { namerFor } from './levels.js';
 import { markUnmeasured } from './responses.js';
 import { columnsIn, respelled, scalesOf } from './scale.js';
 import type { Scales } from './scale.js';

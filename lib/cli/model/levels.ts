@@ -1,6 +1,6 @@
 // The grouping columns of a saved curve, in new rows.
-import type { Level } from '../../arguments/levels.js';
 import type { LevelsByColumn } from '../../formula/groups.js';
+import type { Level } from '../../support/levels.js';
 import { unknownIn } from '../../table/encode.js';
 import type { Source } from '../../table/types.js';
 

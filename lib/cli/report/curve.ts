@@ -1,5 +1,6 @@
 import { MOST_PARAMETERS } from '../../formula/compile.js';
 import type { Formula } from '../../formula/formula.js';
+import { namerFor } from '../../formula/groups.js';
 import type { CurveResult } from '../../curve/types.js';
 import { toParameter } from '../../search/space/parameters.js';
 import type { NamedStart } from '../../search/space/types.js';
@@ -7,7 +8,6 @@ import type { Family } from '../../fitting/families.js';
 import type { Derived, ProfileEnd, ProfileInterval } from '../../least-squares/index.js';
 import type { RobustLoss } from '../../fitting/robust.js';
 import type { Band } from '../../statistics/propagation.js';
-import { namerFor } from '../curve/levels.js';
 import { supported } from '../output/estimates.js';
 import { rounded, whole } from '../output/words.js';
 import type { Observed } from './axes.js';

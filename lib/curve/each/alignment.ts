@@ -5,6 +5,7 @@ import { clamp, lowest, range, vector } from '../../linalg/dense.js';
 import { mapPaced } from '../../support/work.js';
 import type { Work } from '../../support/work.js';
 import { areAlike } from '../starts/minima.js';
+import { isSameValue, POINT_COST } from '../twins/analogy.js';
 import { inOrder, likeTermsOf } from '../twins/like-terms.js';
 import { Phases } from '../twins/phases.js';
 import type { Batch, Chunk } from './batch.js';
@@ -18,16 +19,8 @@ interface Symmetry {
 
 const NONE = -1;
 
-/** Two values that agree to this share are the same fit's. */
-const SAME_VALUE = 1e-3;
-
 /** Exchanges are tried among no more parameters than this, since each pair costs a fit. */
 const MOST_EXCHANGED = 24;
-
-/** Making a point takes about as long as so many operations. */
-export const POINT_COST = 500;
-
-export const isSameValue = (a: number, b: number): boolean => Math.abs(a - b) <= SAME_VALUE * Math.abs(a);
 
 /** Signs come first, since an exchange goes by their values, and half a turn mends the amplitudes that they leave. */
 function possibleSymmetries(movable: number[], linear: readonly number[], phases: Phases): Symmetry[] {

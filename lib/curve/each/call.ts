@@ -9,6 +9,7 @@ import { namesIn } from '../../formula/formula.js';
 import { RESPONSE } from '../../formula/responses.js';
 import { range } from '../../linalg/dense.js';
 import { isRecord, toParameters } from '../../search/space/parameters.js';
+import { atOnce, complete } from '../../support/work.js';
 import type { Work } from '../../support/work.js';
 import type { Caller } from '../caller.js';
 import { fitCurve } from '../curve-fit.js';
@@ -124,9 +125,9 @@ export class EachCall {
   }
 
   /** One group's data, with a caller whose messages refer to the user's own rows. */
-  #single(all: GroupedData, group: number): [ColumnsByName, Caller] {
+  *#single(all: GroupedData, group: number): Work<[ColumnsByName, Caller]> {
     const { caller } = this;
-    const { data, rows } = all.single(group, this.#responses);
+    const { data, rows } = yield* all.single(group, this.#responses);
     if (rows.length === 0) throw new RangeError('every row has a missing value');
     if (rows.length * this.#responses.length < this.#free)
       throw new RangeError(`there are fewer rows, ${rows.length}, than parameters to fit`);
@@ -141,12 +142,13 @@ export class EachCall {
 
   /** `curveFit` on one group. */
   async fitAlone(all: GroupedData, group: number, signal?: AbortSignal): Promise<CurveSolution> {
-    const [data, caller] = this.#single(all, group);
+    const [data, caller] = await complete(this.#single(all, group));
     return fitCurve(this.model, data, this.starts.of(group), { ...this.#given, signal }, caller);
   }
 
+  /** For a group that is short enough for a lane. */
   formulaCallFor(all: GroupedData, group: number, signal?: AbortSignal): FormulaCall {
-    const [data, caller] = this.#single(all, group);
+    const [data, caller] = atOnce(this.#single(all, group));
     return formulaCall(String(this.model), data, this.starts.of(group), { ...this.options, signal }, caller);
   }
 }

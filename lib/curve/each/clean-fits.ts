@@ -18,21 +18,13 @@ import type { Start } from '../../search/space/start.js';
 import { Uncertainty } from '../../statistics/uncertainty.js';
 import { atOnce } from '../../support/work.js';
 import type { CurveSolution } from '../result.js';
-import { imagesOf, isSameValue } from './alignment.js';
+import { likeTwin } from '../twins/analogy.js';
+import { imagesOf } from './alignment.js';
 import type { Batch, Chunk } from './batch.js';
 import type { Outcomes } from './outcomes.js';
 
 /** The same rows give the same sum to this share, however it is added up. */
 const SAME_SUM = 1e-9;
-
-/** A start for the twin of `x`, made as `twin` is from `example`: by exchanging values, or else by their ratios. */
-export function likeTwin(x: Float64Array, example: Float64Array, twin: Float64Array): Float64Array {
-  return twin.map((value, j) => {
-    const from = example.findIndex((other) => isSameValue(Math.abs(other), Math.abs(value)));
-    const k = from < 0 ? j : from;
-    return (x[k] * value) / example[k];
-  });
-}
 
 export class CleanFits {
   /** In the user's values, whether or not they have `log`. */

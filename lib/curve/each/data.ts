@@ -3,13 +3,13 @@ import * as check from '../../arguments/checks.js';
 import { isList, lengthOf, numbersOf, sourceOf } from '../../arguments/columns.js';
 import type { ColumnsByName, UncheckedColumn } from '../../arguments/columns.js';
 import { outOfRange } from '../../arguments/errors.js';
-import { levelsOf } from '../../arguments/levels.js';
-import type { Level } from '../../arguments/levels.js';
 import { MOST_ROWS } from '../../fitting/batch/solver.js';
 import type { GroupColumn } from '../../fitting/batch/solver.js';
 import { COPIED_AT_ONCE } from '../../fitting/native/rows.js';
-import { range } from '../../linalg/dense.js';
 import { isRecord } from '../../search/space/parameters.js';
+import { levelsOf } from '../../support/levels.js';
+import type { Level } from '../../support/levels.js';
+import { forPaced, mapPaced } from '../../support/work.js';
 import type { Work } from '../../support/work.js';
 
 /** A column with an entry for each row of each fit, or a shared one, which each fit reads whole. */
@@ -30,6 +30,9 @@ export interface ResponseColumns {
 
 /** The most rows that are converted or gathered at a time. */
 const PIECE = MOST_ROWS;
+
+/** Looking up one entry by its column's name takes about as long as so many operations. */
+const ENTRY_COST = 20;
 
 export const isMatrix = (value: unknown): boolean =>
   isRecord(value) ? 'data' in value : Array.isArray(value) && isList(value[0]);
@@ -166,16 +169,17 @@ export class GroupedData {
   }
 
   /** One group's columns, and which of its rows they have: those in which some response has all that it needs. */
-  single(group: number, responses: readonly ResponseColumns[]): { data: ColumnsByName; rows: number[] } {
+  *single(group: number, responses: readonly ResponseColumns[]): Work<{ data: ColumnsByName; rows: number[] }> {
     const entryOf = (column: Column | undefined, row: number): unknown =>
       column?.values[this.placeOf(column, group, row)];
     const isMeasured = ({ needed }: ResponseColumns, row: number): boolean =>
       needed.every((name) => !Number.isNaN(entryOf(this.columns.get(name), row)));
-    const rows = range(this.rowsOf(group)).filter((row) => responses.some((response) => isMeasured(response, row)));
-    const entries = [...this.columns].map(([name, column]) => {
+    const [rows, data, cost] = [new Array<number>(), new Map<string, unknown[]>(), ENTRY_COST * this.columns.size];
+    yield* forPaced(this.rowsOf(group), cost, (row) => responses.some((one) => isMeasured(one, row)) && rows.push(row));
+    for (const [name, column] of this.columns) {
       const own = responses.length > 1 ? responses.find(({ left }) => left.includes(name)) : undefined;
-      return [name, rows.map((row) => (own && !isMeasured(own, row) ? NaN : entryOf(column, row)))];
-    });
-    return { data: Object.fromEntries(entries) as ColumnsByName, rows };
+      data.set(name, yield* mapPaced(rows, cost, (row) => (own && !isMeasured(own, row) ? NaN : entryOf(column, row))));
+    }
+    return { data: Object.fromEntries(data), rows };
   }
 }

@@ -1,7 +1,6 @@
 // Checks the levels of a call with grouped parameters, and sets it out for a fit.
 import type { ColumnsByName } from '../../arguments/columns.js';
 import { describe } from '../../arguments/errors.js';
-import type { Levels } from '../../arguments/levels.js';
 import { Response } from '../../fitting/families.js';
 import { Layout } from '../../fitting/grouped/layout.js';
 import type { GroupedModel } from '../../fitting/grouped/problem.js';
@@ -11,6 +10,7 @@ import { namesAtLevels, writtenOut } from '../../formula/groups.js';
 import type { LevelsByColumn } from '../../formula/groups.js';
 import { range } from '../../linalg/dense.js';
 import { isDiscrete } from '../../search/space/parameters.js';
+import type { Levels } from '../../support/levels.js';
 import { pause } from '../../support/work.js';
 import type { Work } from '../../support/work.js';
 import { checkChoices, startsOf } from '../formula-call.js';

@@ -2,7 +2,6 @@
 import { lengthOf, numbersOf } from '../../arguments/columns.js';
 import type { UncheckedColumn } from '../../arguments/columns.js';
 import { describe, wrongType } from '../../arguments/errors.js';
-import type { Level } from '../../arguments/levels.js';
 import { hinted } from '../../arguments/options.js';
 import { NativeRows, PIECE } from '../../fitting/native/rows.js';
 import { compile } from '../../formula/compile.js';
@@ -14,6 +13,7 @@ import type { Formula } from '../../formula/formula.js';
 import { namesAtLevels } from '../../formula/groups.js';
 import type { LevelsByColumn } from '../../formula/groups.js';
 import { vector } from '../../linalg/dense.js';
+import type { Level } from '../../support/levels.js';
 import { entryOf } from '../caller.js';
 import { inputsOf } from '../predict.js';
 import type { Curve, Visitor } from '../predict.js';

@@ -1,11 +1,11 @@
 // The rows of a grouped fit: their levels, and a copy in which they lie level by level.
 import { checkEntries, columnOf, lengthOf } from '../../arguments/columns.js';
 import type { ColumnsByName, UncheckedColumn } from '../../arguments/columns.js';
-import { levelsOf } from '../../arguments/levels.js';
-import type { Levels } from '../../arguments/levels.js';
-import { CompiledFormula } from '../../fitting/native/compiled-formula.js';
+import type { CompiledFormula } from '../../fitting/native/compiled-formula.js';
 import { indexColumn } from '../../formula/groups.js';
-import { pause, STRETCH } from '../../support/work.js';
+import { levelsOf } from '../../support/levels.js';
+import type { Levels } from '../../support/levels.js';
+import { forPaced } from '../../support/work.js';
 import type { Work } from '../../support/work.js';
 import { entryOf } from '../caller.js';
 import type { FormulaCall } from '../formula-call.js';
@@ -13,14 +13,6 @@ import { inStretches } from '../responses.js';
 
 /** A model's columns by name, with the indices of every grouping column. */
 export type Table = ReadonlyMap<string, Float64Array>;
-
-/** Calls `visit` for each index below a count, with pauses. */
-function* paced(count: number, visit: (i: number) => void): Work<void> {
-  for (let begin = 0; begin < count; begin += STRETCH) {
-    for (let i = begin; i < Math.min(count, begin + STRETCH); i++) visit(i);
-    yield* pause(count);
-  }
-}
 
 /** The levels among the rows that are fitted. */
 export function* levelsIn(
@@ -34,14 +26,14 @@ export function* levelsIn(
   lengthOf([origins ? columnOf(data, model.layout.columns[0], 'data') : sources[0], source]);
   if (!origins) return yield* levelsOf(source);
   const values = new Array<unknown>();
-  yield* paced(origins.length, (i) => values.push(source.values[origins[i]]));
+  yield* forPaced(origins.length, 1, (i) => values.push(source.values[origins[i]]));
   return yield* levelsOf({ ...source, values, entry: (row) => entryOf(source, origins[row]) });
 }
 
 function* indicesOf({ counts, order }: Levels, rows: number): Work<Float64Array> {
   const indices = new Float64Array(rows);
   let [level, end] = [0, counts[0]];
-  yield* paced(rows, (i) => {
+  yield* forPaced(rows, 1, (i) => {
     if (i === end) end += counts[++level];
     indices[order?.[i] ?? i] = level;
   });
@@ -57,7 +49,7 @@ function* copyOf(source: UncheckedColumn, order?: Uint32Array): Work<Float64Arra
   });
   if (!order) return copy;
   const sorted = new Float64Array(copy.length);
-  yield* paced(order.length, (i) => (sorted[i] = copy[order[i]]));
+  yield* forPaced(order.length, 1, (i) => (sorted[i] = copy[order[i]]));
   return sorted;
 }
 

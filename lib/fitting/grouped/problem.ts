@@ -10,6 +10,7 @@ import { LAWS } from '../families.js';
 import type { CompiledFormula, Programs } from '../native/compiled-formula.js';
 import { brokenRowOf, CREEPING, LOST } from '../native/problem.js';
 import { NativeRows, PIECE } from '../native/rows.js';
+import { onePerStretch } from '../native/sample.js';
 import { SolverProblem } from '../native/solver-problem.js';
 import type { BrokenRow, LocalFit, RefitOptions, Refittable } from '../problem.js';
 import { BARRIER_ERROR, barriersOf, NEAR_EDGE } from './barrier.js';
@@ -188,9 +189,7 @@ export class GroupedProblem extends SolverProblem implements Refittable {
   /** One at random from each of some equal stretches, which tell their median to about 1%. */
   *residuals(x: Float64Array): Search<Float64Array> {
     const all = yield* this.allResiduals(this.space.outward(x));
-    const [size, random] = [Math.min(PIECE, all.length), new Random(this.control.task.seed ?? 0)];
-    const edge = (k: number): number => Math.floor((k * all.length) / size);
-    return vector(size, (k) => all[edge(k) + random.below(edge(k + 1) - edge(k))]);
+    return Float64Array.from(onePerStretch(all.length, PIECE, new Random(this.control.task.seed ?? 0)), (i) => all[i]);
   }
 
   *brokenRowAt(values: Float64Array): Work<BrokenRow | undefined> {

@@ -1,8 +1,8 @@
 // The distinct values of a column that groups the rows.
-import { pause } from '../support/work.js';
-import type { Work } from '../support/work.js';
-import type { UncheckedColumn } from './columns.js';
-import { wrongType } from './errors.js';
+import type { UncheckedColumn } from '../arguments/columns.js';
+import { wrongType } from '../arguments/errors.js';
+import { pause } from './work.js';
+import type { Work } from './work.js';
 
 export type Level = string | number;
 
