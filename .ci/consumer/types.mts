@@ -1,5 +1,5 @@
 // Compiled, never run: the published types say what a strict user expects.
-import { Adam, curveFit, fit, leastSquares, LossPool, Madam, minimize } from 'madam-opt';
+import { Adam, curveFit, curveFitEach, fit, leastSquares, LossPool, Madam, minimize } from 'madam-opt';
 import { QueueLoss, serveLoss } from 'madam-opt/bullmq';
 import { ADAM } from 'madam-opt/qiskit';
 import { readTable } from 'madam-opt/table';
@@ -32,6 +32,15 @@ export const numbers: number[] = [
   params.rate,
   (await leastSquares((x) => [x[0] - 1], [0])).stderr[0],
   (await curveFit('y = a*t', (await readTable('runs.csv', { missing: -999 })).columns)).params.a,
+];
+
+const plate = (await readTable('plate.csv', { labels: ['well'] })).columns;
+const image = { x: [1], y: { data: new Uint16Array(2), rows: 2, cols: 1 } };
+export const batches: Float64Array[] = [
+  (await curveFitEach('y = a*x', plate, {}, { by: 'well' })).params.a,
+  (await curveFitEach((x, { a }) => a * x, image, { a: { start: [1, 2], min: 0 } }, { sigma: [[1], [2]] })).fun,
+  (await curveFit('y = a[well]*x', plate)).predict({ x: [1], well: ['A1'] }),
+  (await curveFit('x = a; y = b', columns)).predict([1]).y,
 ];
 
 // @ts-expect-error: only Madam samples coordinates

@@ -28,8 +28,9 @@ export type { CurveFits, EachColumns, EachMatrix, EachOptions, EachProgress, Eac
  * const image = await curveFitEach('y = a * exp(-k * t) + c', { t, y: { data, rows, cols } });
  * ```
  */
-export function curveFitEach<Data extends EachColumns<Data>>(
-  model: string | ((x: never, params: Record<string, number>) => number),
+// eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- X is whatever the model declares
+export function curveFitEach<Data extends EachColumns<Data>, X = number>(
+  model: string | ((x: X, params: Record<string, number>) => number),
   data: Data,
   parameters?: EachStart,
   options?: EachOptions,

@@ -25,6 +25,9 @@ const MISSED = 0.02;
 /** The descents of a thorough search. */
 const DESCENTS = 8;
 
+/** The sample's groups lend each other their answers at most so often. Under robust scales, gains need not end. */
+const MOST_ROUNDS = 5;
+
 /** A gain matters if it is this many times the dispersion: the earlier answer was then two standard errors away. */
 const SIGNIFICANT = 4;
 
@@ -95,16 +98,22 @@ export class EachSearch {
     const candidates = this.#candidates;
     yield* candidates.draw(chunk, table);
     yield* this.#fromLikeliest(chunk, table, candidates.all);
-    do candidates.learn(table, table.without(yield* chunk.problem.doubtful(table)));
-    while (yield* this.#searchThoroughly(chunk, table));
+    for (let round = 0; round < MOST_ROUNDS; round++) {
+      yield* this.#learnFrom(chunk, table);
+      if (!(yield* this.#searchThoroughly(chunk, table))) break;
+    }
 
     if (yield* this.#matchesFullSearch(chunk, table)) {
       yield* this.#searchOutliersFully(chunk, table);
-      candidates.learn(table, table.without(yield* chunk.problem.doubtful(table)));
+      yield* this.#learnFrom(chunk, table);
       this.#plan = yield* this.#planFrom(chunk, table);
     } else {
       this.#plan = { screened: candidates.all.slice(0, 1), further: 'fully' };
     }
+  }
+
+  *#learnFrom({ problem }: Chunk, table: FitTable): Work<void> {
+    this.#candidates.learn(table, table.without(yield* problem.doubtful(table)));
   }
 
   /** Searches the sample fully, until that has been in vain for long enough. Each gain makes it need longer. */
