@@ -89,8 +89,6 @@ test('any spoiled argument of a grouped problem is refused or harmless', () => {
     }),
     { numRuns: 3000, seed: 1 },
   );
-  const [plain, grouped] = [new Solver(columns, ...problem()), new GroupedSolver(columns, ...groupedProblem())];
-  expect(() => grouped.advance.call(plain, 1)).toThrow();
 });
 
 test('any arguments are refused or harmless', () => {
@@ -116,6 +114,7 @@ test('any arguments are refused or harmless', () => {
     }),
     { numRuns: 150, seed: 1 },
   );
+  expect(() => GroupedSolver.prototype.advance.call(new Solver(filled(), ...problem()), 1)).toThrow();
 });
 
 test('columns are read only when they are full, and until they are released', () => {
