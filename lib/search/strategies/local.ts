@@ -14,7 +14,7 @@ import { History } from './history.js';
 import { evolve } from './remedies/evolution.js';
 import { isGradientWrong, withoutGradient } from './remedies/gradient.js';
 import { inLogarithms, restoreSigns } from './remedies/logarithms.js';
-import { fromDecisivelyLowerPoint, fromLowerPoint } from './remedies/lower-point.js';
+import { fromLowerPoint } from './remedies/lower-point.js';
 import { allowForNoise } from './remedies/noise.js';
 import { leavePlateau, profileFlatLines } from './remedies/plateau.js';
 import { firstThatGains } from './remedies/remedy.js';
@@ -26,7 +26,6 @@ export const REMEDIES: Remedies<Examined, SearchState> = {
   'CMA-ES': evolve,
   'in logarithms': inLogarithms,
   profile: profileFlatLines,
-  'from a much lower point': fromDecisivelyLowerPoint,
   'leave the plateau': leavePlateau,
   'from a lower point': fromLowerPoint,
   'restore the signs': restoreSigns,

@@ -1,10 +1,9 @@
-// Ways on from a lower point that the test for a minimum has turned up.
-import { difference } from '../../../linalg/dense.js';
+// The way on from a lower point that the test for a minimum has turned up.
 import { HESSIAN_UP_TO } from '../../derivatives/minimum.js';
 import { newton } from '../../methods/newton/index.js';
 import type { Search } from '../../protocol.js';
 import { isRandom } from '../../tolerance.js';
-import { descendByModel, FIRST_SHARE, gains, ifLower } from '../descent.js';
+import { descendByModel, gains, ifLower } from '../descent.js';
 import type { SearchState } from '../descent.js';
 import type { Examined } from '../examination.js';
 
@@ -25,18 +24,7 @@ function* resume(candidate: Examined): Search<SearchState | undefined> {
   return { setting, tolerance, at: yield* newton(setting, tolerance, { ...from, axes }) };
 }
 
-/** For a gain that is beyond doubt. Such a point may lie further off than what the test has learnt holds. */
-export function* fromDecisivelyLowerPoint(candidate: Examined): Search<SearchState | undefined> {
-  const { setting, tolerance, at, history } = candidate;
-  const { x, f } = history.best.sample;
-  // Under noise a lower sample may be luck, and a profile is the cheaper way to find out.
-  if (isRandom(at.noise) || at.f - f <= tolerance.decisive(at.f) || !gains(candidate, { x, f })) return undefined;
-  const near = setting.domain.extent(at.x, difference(x, at.x)) <= FIRST_SHARE.model / 2;
-  const from = { x, f, noise: at.noise };
-  return yield* near ? resume(candidate) : candidate.restart(from);
-}
-
-/** For any gain. A slight one is most often along an endless valley, so this waits until that has been ruled out. */
+/** A slight gain is most often along an endless valley, so this waits until that has been ruled out. */
 export function* fromLowerPoint(candidate: Examined): Search<SearchState | undefined> {
   const { tolerance, at, undetermined, history } = candidate;
   if (undetermined.length > 0 && tolerance.exact(at)) return undefined;
