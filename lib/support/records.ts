@@ -10,3 +10,10 @@ export function recordOf<T>(named: readonly { name: string }[], valueAt: (i: num
   });
   return record;
 }
+
+export function mapValues<From, To>(
+  record: Record<string, From>,
+  change: (value: From, name: string) => To,
+): Record<string, To> {
+  return Object.fromEntries(Object.entries(record).map(([name, value]) => [name, change(value, name)]));
+}

@@ -5,6 +5,7 @@ import { savedCurve } from '../../curve/saved.js';
 import type { SavedCurve } from '../../curve/saved.js';
 import { MOST_PARAMETERS } from '../../formula/compile.js';
 import type { ProfileInterval } from '../../inference/intervals.js';
+import { mapValues } from '../../support/records.js';
 import type { Table } from '../../table/types.js';
 import type { CurveFlags } from '../curve/flags.js';
 import { readProblem } from '../curve/problem.js';
@@ -44,7 +45,7 @@ async function profileOf(
 function jsonOf({ result, rows, profile, derived }: CurveView): object {
   const { params, stderr, fun, dof, r2, success, reason, message, warnings, undetermined, atBound } = result;
   const { robustScale, minima, logLikelihood, aic, aicc, bic } = result;
-  const profileEnds = profile && Object.fromEntries(Object.entries(profile).map(([name, { ends }]) => [name, ends]));
+  const profileEnds = profile && mapValues(profile, ({ ends }) => ends);
   return {
     params,
     stderr,

@@ -1,6 +1,7 @@
 // --sigma and --trials. With several responses, each may have its own, as in re=re_error,im=0.1.
 import { labelOf } from '../../formula/formula.js';
 import { parseStatements } from '../../formula/syntax.js';
+import { mapValues } from '../../support/records.js';
 import { looksNumeric } from '../../table/cells.js';
 import type { CurveFlags } from './flags.js';
 
@@ -34,7 +35,7 @@ export function respelled(scales: Scales, names: string[]): Scales {
   const typed = columnsIn(scales);
   const own = (scale: Scale): Scale => (typeof scale === 'string' ? names[typed.indexOf(scale)] : scale);
   if (typeof scales !== 'object') return own(scales);
-  return Object.fromEntries(Object.entries(scales).map(([response, scale]) => [response, own(scale)]));
+  return mapValues(scales, (scale) => own(scale));
 }
 
 export function scaleFor(response: string, scales?: Scales): Scale | undefined {

@@ -2,6 +2,7 @@
 import type { CurveFits } from '../../curve/each/index.js';
 import type { Derived } from '../../inference/derived.js';
 import type { ProfileInterval } from '../../inference/intervals.js';
+import { mapValues } from '../../support/records.js';
 import { distinct } from '../../table/header.js';
 import { csvLine } from '../csv/write.js';
 import { supported } from '../output/estimates.js';
@@ -20,18 +21,15 @@ export interface EachView {
   profiles?: (Profile | undefined)[];
 }
 
-function mapped<From, To>(record: Record<string, From>, change: (value: From) => To): Record<string, To> {
-  return Object.fromEntries(Object.entries(record).map(([name, value]) => [name, change(value)]));
-}
-
 function jsonOf({ fits, derived, profiles }: EachView, i: number): object {
-  const own = (columns: Record<string, Float64Array>): Record<string, number> => mapped(columns, (values) => values[i]);
+  const own = (columns: Record<string, Float64Array>): Record<string, number> =>
+    mapValues(columns, (values) => values[i]);
   return {
     key: fits.keys[i],
     params: own(fits.params),
     stderr: own(fits.stderr),
     profile: profiles && (profiles[i] ?? null),
-    derived: mapped(derived, own),
+    derived: mapValues(derived, own),
     fun: fits.fun[i],
     dof: fits.dof[i],
     rows: fits.rows[i],

@@ -1,4 +1,5 @@
 // Draws the curves of groups: in one chart if colours can tell them apart, and otherwise the worst in a panel each.
+import { mapValues } from '../../support/records.js';
 import { whole } from '../output/words.js';
 import { axisFor, columnsFor, filled, near, observedSeries } from './axes.js';
 import type { Observed } from './axes.js';
@@ -28,7 +29,7 @@ export interface Group {
 type Drawn = Group & { fitted: Map<number, number> };
 
 function columnsAt(data: Observed, column: (values: Float64Array, name: string) => Float64Array): Columns {
-  return Object.fromEntries(Object.entries(columnsFor(data)).map(([name, values]) => [name, column(values, name)]));
+  return mapValues(columnsFor(data), column);
 }
 
 function thinned(data: Observed, group: Group): Drawn {

@@ -9,6 +9,7 @@ import { namesIn } from '../../formula/formula.js';
 import { RESPONSE } from '../../formula/responses.js';
 import { range } from '../../linalg/dense.js';
 import { isRecord, toParameters } from '../../search/space/parameters.js';
+import { mapValues } from '../../support/records.js';
 import { atOnce, complete } from '../../support/work.js';
 import type { Work } from '../../support/work.js';
 import type { Caller } from '../caller.js';
@@ -92,7 +93,7 @@ export class EachCall {
     const scale = given[option];
     given[option] =
       isRecord(scale) && !isMatrix(scale)
-        ? Object.fromEntries(Object.entries(scale).map(([key, one]) => [key, named(one, `${option}.${key}`)]))
+        ? mapValues(scale, (one, key) => named(one, `${option}.${key}`))
         : named(scale, option);
     [this.#given, this.options] = [given, checkOptions(given)];
     const names = typeof model === 'string' ? namesIn(model) : Object.keys(table).filter((name) => name !== by);
