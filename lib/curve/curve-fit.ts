@@ -50,7 +50,7 @@ export function curveFit<Data extends Columns<Data>, Text extends string = strin
  * ```
  */
 export function curveFit<X, const Start extends NamedStart>(
-  model: (x: X, params: Params<Start>) => number,
+  model: (x: X, params: Params<Start>) => number | PromiseLike<number>,
   data: { readonly x: ArrayLike<X>; readonly y: ArrayLike<number> },
   parameters: Start,
   options?: CurveOptions<Params<Start>>,
@@ -58,7 +58,7 @@ export function curveFit<X, const Start extends NamedStart>(
 /** With no column `x`, the function gets the entry of the one column beside `y`, or an object if there are several. */
 // eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- X is whatever the model declares
 export function curveFit<const Start extends NamedStart, X = number>(
-  model: (x: X, params: Params<Start>) => number,
+  model: (x: X, params: Params<Start>) => number | PromiseLike<number>,
   data: Columns,
   parameters: Start,
   options?: CurveOptions<Params<Start>>,

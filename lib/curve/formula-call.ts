@@ -148,6 +148,7 @@ export function* checkingCall(
   caller: Caller,
 ): Work<FormulaCall> {
   if (!isRecord(given)) throw wrongType('parameters', 'an object, such as { k: 0.1 }', given);
+  if ((options.concurrency ?? 1) > 1) throw new TypeError('concurrency is for an asynchronous function, not a formula');
   const [columns, declared] = [Object.keys(data), [...new Set(Object.keys(given).map(namerFor(text)))]];
   const { formula, named } = formulas([text, columns, declared], () => read(text, columns, declared, caller));
   const specs = recordOf(named, (j) => (Object.hasOwn(given, named[j].name) ? given[named[j].name] : undefined) ?? {});

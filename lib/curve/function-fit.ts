@@ -2,7 +2,7 @@
 import { checkedNumbers, columnOf, lengthOf } from '../arguments/columns.js';
 import type { ColumnsByName, UncheckedColumn } from '../arguments/columns.js';
 import { describe, outOfRange, wrongType } from '../arguments/errors.js';
-import { toEvaluator } from '../evaluators/function.js';
+import { isThenable, toEvaluator } from '../evaluators/function.js';
 import type { NamedPoint } from '../evaluators/naming.js';
 import { NativeRows } from '../fitting/native/rows.js';
 import { slopesOf } from '../inference/derived.js';
@@ -10,7 +10,7 @@ import type { Estimate } from '../inference/derived.js';
 import { solve } from '../least-squares/solve.js';
 import { dot, vector } from '../linalg/dense.js';
 import { toStart } from '../search/space/start.js';
-import { complete, pause } from '../support/work.js';
+import { complete, waitFor } from '../support/work.js';
 import type { Work } from '../support/work.js';
 import { OBSERVED, ObservedLikelihood, observedResponse } from './likelihood.js';
 import { observe } from './observations.js';
@@ -31,22 +31,35 @@ function rowsOf(sources: UncheckedColumn[], names: readonly string[]): unknown[]
   return Array.from({ length }, (_, i) => Object.fromEntries(names.map((name, j) => [name, sources[j].values[i]])));
 }
 
-function valuesOf(model: ModelFunction, rows: unknown[], params: unknown): Float64Array {
-  return vector(rows.length, (i) => {
+function checkValue(value: unknown, row: number): number {
+  if (typeof value === 'number') return value;
+  if (!isThenable(value)) throw wrongType(`the model's result for row ${row}`, 'a number', value);
+  // Nobody will await it, and an unhandled rejection would end the process.
+  value.then(undefined, () => undefined);
+  throw new TypeError('predict, band and invert cannot wait for an asynchronous model: call it yourself, with params');
+}
+
+const valuesOf = (model: ModelFunction, rows: unknown[], params: unknown): Float64Array =>
+  vector(rows.length, (i) => checkValue(model(rows[i], params), i));
+
+/** The same for a model that may be asynchronous. */
+async function awaitedValuesOf(model: ModelFunction, rows: unknown[], params: unknown): Promise<Float64Array> {
+  const values = new Float64Array(rows.length);
+  for (let i = 0; i < rows.length; i++) {
     const value = model(rows[i], params);
-    if (typeof value !== 'number') throw wrongType(`the model's result for row ${i}`, 'a number', value);
-    return value;
-  });
+    values[i] = checkValue(isThenable(value) ? await value : value, i);
+  }
+  return values;
 }
 
 /** A misspelt parameter is undefined, and makes the model NaN. This says which names it reads that are not there. */
-function missingNames(model: ModelFunction, row: unknown, params: NamedPoint): string {
+async function missingNames(model: ModelFunction, row: unknown, params: NamedPoint): Promise<string> {
   const missing = new Set<string>();
   const get = (target: NamedPoint, name: string | symbol): unknown => {
     if (typeof name === 'string' && !(name in target)) missing.add(describe(name));
     return Reflect.get(target, name);
   };
-  model(row, new Proxy({ ...params }, { get }));
+  await model(row, new Proxy({ ...params }, { get }));
   return missing.size > 0 ? ` The model reads ${[...missing].join(', ')}, which the parameters do not have.` : '';
 }
 
@@ -108,18 +121,19 @@ export async function fitFunction(
   const observations = await complete(observationsIn(options, observed, 'data.y'));
 
   function* meansAt(values: Float64Array): Work<Float64Array> {
-    yield* pause(rows.length);
-    return valuesOf(model, rows, start.space.argument(values));
+    let means: Float64Array = new Float64Array();
+    yield* waitFor(async () => void (means = await awaitedValuesOf(model, rows, start.space.argument(values))));
+    return means;
   }
   const likelihood =
     options.family === 'gaussian' ? undefined : new ObservedLikelihood(options.family, observed, meansAt);
-  const residuals = (params: unknown): Float64Array => {
-    const means = valuesOf(model, rows, params);
+  const residuals = async (params: unknown): Promise<Float64Array> => {
+    const means = await awaitedValuesOf(model, rows, params);
     return likelihood?.residualsAt(means) ?? means.map((mean, i) => mean - observed[0][i]);
   };
   const sigma = options.sigma === undefined ? 1 : observed[1];
   const solution = await solve(
-    toEvaluator(residuals, 'model'),
+    toEvaluator(residuals, 'model', options.concurrency),
     start,
     { ...options, sigma, likelihood },
     {
@@ -128,7 +142,8 @@ export async function fitFunction(
   );
 
   const { result, estimate } = solution;
-  if (result.reason === 'notFinite' && result.params) result.message += missingNames(model, rows[0], result.params);
+  if (result.reason === 'notFinite' && result.params)
+    result.message += await missingNames(model, rows[0], result.params);
   Object.assign(result, { params: result.params ?? result.x.slice() });
   const squares = result.residuals.length > 0 ? dot(result.residuals, result.residuals) : NaN;
   return withCurve(solution, options, {

@@ -49,11 +49,11 @@ async function askForeign(evaluator: AnyEvaluator, points: Points, question: Que
     const length = Math.min(most, points.length - start);
     const group = Array.from({ length }, (_, j) => argumentFor(pointAt(points, start + j), naming));
     const reported = new Map<number, Outcome>();
-    const report = (j: number, result: unknown): void => {
+    const report = (j: number, result: unknown, cause?: unknown): void => {
       if (!(j in group) || reported.has(j)) return;
       const outcome = toOutcome(result, options.expects);
       reported.set(j, outcome);
-      onResult?.(start + j, outcome);
+      onResult?.(start + j, outcome, typeof cause === 'string' ? cause : undefined);
     };
     const answer: unknown = await evaluator.evaluate(group, onResult ? { ...options, onResult: report } : options);
     if (!Array.isArray(answer) && !ArrayBuffer.isView(answer)) {
@@ -104,9 +104,9 @@ export function observed(
     concurrency: evaluator.concurrency,
     evaluate: (points, options) => evaluator.evaluate(points, options),
     [evaluatePoints]: (points, question) => {
-      const onResult = (j: number, outcome: Outcome): void => {
+      const onResult = (j: number, outcome: Outcome, cause?: string): void => {
         observe(outcome, points, j);
-        question.onResult?.(j, outcome);
+        question.onResult?.(j, outcome, cause);
       };
       return put(evaluator, points, { ...question, onResult });
     },

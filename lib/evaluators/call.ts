@@ -66,13 +66,13 @@ export class Call {
     return this.#known[j] === 1;
   }
 
-  succeed(j: number, outcome: Outcome): void {
+  succeed(j: number, outcome: Outcome, cause?: string): void {
     if (this.#ended || this.#known[j]) return;
     this.#known[j] = 1;
     if (typeof outcome === 'number') this.#losses[j] = outcome;
     this.#missing--;
     try {
-      this.#onResult?.(j, outcome);
+      this.#onResult?.(j, outcome, cause);
     } catch (error) {
       this.#end(() => this.#reject(error));
     }
@@ -87,13 +87,13 @@ export class Call {
     }
     const error = errorAt(failure, this.points, j, this.naming);
     this.policy.count(error);
-    if (this.policy.forgiving) this.succeed(j, NaN);
+    if (this.policy.forgiving) this.succeed(j, NaN, failure.message);
     else this.abandon(error);
   }
 
-  settle(j: number, outcome: Outcome | Failure): void {
+  settle(j: number, outcome: Outcome | Failure, cause?: string): void {
     if (isFailure(outcome)) this.fail(j, outcome);
-    else this.succeed(j, outcome);
+    else this.succeed(j, outcome, cause);
   }
 
   /** Rejects the call, once `onResult` has heard of all that did finish. */

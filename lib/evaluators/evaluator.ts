@@ -7,8 +7,11 @@ export interface EvaluateOptions<Result = number> {
   batch?: unknown;
   /** Stops the work, and rejects the call with the signal's reason. */
   signal?: AbortSignal;
-  /** Told of each loss as soon as it is known, in any order. If it throws, the call rejects with that error. */
-  onResult?: (index: number, loss: Result) => void;
+  /**
+   * Told of each loss as soon as it is known, in any order, and of the cause if it is the NaN of a failed evaluation.
+   * If it throws, the call rejects with that error.
+   */
+  onResult?: (index: number, loss: Result, cause?: string) => void;
   /** What the caller needs of each point. Default: a plain number. An evaluator that wraps another passes it on. */
   expects?: Expects;
 }

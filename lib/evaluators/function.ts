@@ -18,6 +18,9 @@ export type AnyLoss = (theta: Vector, data?: undefined, batch?: unknown) => unkn
 /** From this length on, a new array for each probe costs more than most losses, so one is reused. */
 export const REUSE_FROM = 2 ** 16;
 
+export const isThenable = (value: unknown): value is PromiseLike<unknown> =>
+  typeof (value as Partial<PromiseLike<unknown>> | undefined)?.then === 'function';
+
 function caller(loss: AnyLoss, points: Points, batch: unknown, naming?: Naming): (j: number) => unknown {
   const reused = points instanceof Probes && points.base.length >= REUSE_FROM ? copyOf(points.base) : undefined;
   return (j) => {
@@ -43,12 +46,14 @@ export function evaluateNow(loss: AnyLoss, points: Points, { batch, signal }: Ev
   return losses;
 }
 
-/** A function, synchronous or not, as an Evaluator: one point at a time, on this thread. */
+/** A function, synchronous or not, as an Evaluator: so many points at a time, on this thread. */
 export class FunctionLoss implements PointsEvaluator {
-  readonly concurrency = 1;
   readonly #loss: AnyLoss;
 
-  constructor(loss: AnyLoss) {
+  constructor(
+    loss: AnyLoss,
+    readonly concurrency = 1,
+  ) {
     this.#loss = loss;
   }
 
@@ -59,25 +64,39 @@ export class FunctionLoss implements PointsEvaluator {
 
   async [evaluatePoints](points: Points, question: Question): Promise<Float64Array> {
     const { expects, naming, batch, signal, onResult } = question;
-    const call = caller(this.#loss, points, batch, naming);
     const losses = new Float64Array(points.length);
-    for (let j = 0; j < losses.length; j++) {
-      const turn = turnIfDue();
-      if (turn) await turn;
-      signal?.throwIfAborted();
-      const result = call(j);
-      // A result that is at hand is copied at once, since another call may reuse its array.
-      const isPromised = typeof (result as Partial<PromiseLike<unknown>> | undefined)?.then === 'function';
-      const outcome = toOutcome(isPromised ? await result : result, expects);
-      if (typeof outcome === 'number') losses[j] = outcome;
-      onResult?.(j, outcome);
-    }
+    let [next, done] = [0, 0];
+    const work = async (): Promise<void> => {
+      const call = caller(this.#loss, points, batch, naming);
+      try {
+        while (next < losses.length) {
+          const turn = turnIfDue();
+          if (turn) await turn;
+          if (signal?.aborted || next === losses.length) return;
+          const j = next++;
+          const result = call(j);
+          // A result that is at hand is copied at once, since another call may reuse its array.
+          const outcome = toOutcome(isThenable(result) ? await result : result, expects);
+          if (typeof outcome === 'number') losses[j] = outcome;
+          done++;
+          onResult?.(j, outcome);
+        }
+      } finally {
+        // After an error, the other workers begin nothing new.
+        next = losses.length;
+      }
+    };
+    const workers = Math.min(this.concurrency, losses.length);
+    await (workers === 1 ? work() : Promise.all(Array.from({ length: workers }, work)));
+    if (done < losses.length) signal?.throwIfAborted();
     return losses;
   }
 }
 
-export function toEvaluator(value: unknown, name: string): Evaluator {
-  if (typeof value === 'function') return new FunctionLoss(value as AnyLoss);
-  if (isEvaluator(value)) return value;
-  throw wrongType(name, 'a function or an Evaluator', value);
+export function toEvaluator(value: unknown, name: string, concurrency?: number): Evaluator {
+  if (typeof value === 'function') return new FunctionLoss(value as AnyLoss, concurrency);
+  if (!isEvaluator(value)) throw wrongType(name, 'a function or an Evaluator', value);
+  const { concurrency: own = 1 } = value;
+  if (concurrency === undefined || concurrency === own) return value;
+  throw new TypeError(`concurrency is for a function. An evaluator has its own, and this one's is ${own}`);
 }

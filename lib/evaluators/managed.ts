@@ -124,9 +124,9 @@ export abstract class ManagedEvaluator implements Evaluator, AsyncDisposable {
     const question = { ...parseOptions(evaluateOptions, options), naming };
     if (!question.expects) return this[evaluatePoints](vectors, question);
     const outcomes = new Array<Outcome>(vectors.length);
-    const onResult = (j: number, outcome: Outcome): void => {
+    const onResult = (j: number, outcome: Outcome, cause?: string): void => {
       outcomes[j] = outcome;
-      question.onResult?.(j, outcome);
+      question.onResult?.(j, outcome, cause);
     };
     const losses = await this[evaluatePoints](vectors, { ...question, onResult });
     return outcomes.every((outcome) => typeof outcome === 'number') ? losses : outcomes;

@@ -53,8 +53,8 @@ export function leastSquares<V extends Vector>(
   options?: LeastSquaresOptions<V>,
 ): Promise<LeastSquaresResult<V>>;
 export async function leastSquares(residuals: unknown, x0: unknown, options?: unknown): Promise<unknown> {
-  const evaluator = toEvaluator(residuals, 'residuals');
   const given = parseOptions(leastSquaresOptions, options);
+  const evaluator = toEvaluator(residuals, 'residuals', given.concurrency);
   checkRobustScale(given);
   return (await solve(evaluator, toStart(x0, given.bounds), given)).result;
 }

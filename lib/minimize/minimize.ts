@@ -14,7 +14,7 @@ import type { NamedStart, NotAny, Params } from '../search/space/types.js';
 import { auto } from './auto.js';
 import { chooseMethod } from './methods.js';
 import { lossObjective } from './objective.js';
-import type { MinimizeOptions, NamedMinimizeOptions } from './types.js';
+import type { MethodOptions, MinimizeOptions, NamedMinimizeOptions } from './types.js';
 
 const minimizeOptions = {
   method: check.oneOf('auto', 'madam', 'adam', 'amsgrad', 'descent'),
@@ -68,12 +68,13 @@ export function minimize<V extends Vector>(
   options?: MinimizeOptions<V>,
 ): Promise<MinimizeResult<V>>;
 export async function minimize(loss: unknown, x0: unknown, options?: unknown): Promise<unknown> {
-  const evaluator = toEvaluator(loss, 'loss');
   const given = parseOptions(minimizeOptions, options);
+  const evaluator = toEvaluator(loss, 'loss', given.concurrency);
   const { method, start } = chooseMethod(given, x0);
   const { box, space } = start;
   const fixed = box?.lower.every((lower, i) => lower === box.upper[i]);
-  const task = { ...given, ...start, evaluator, objective: lossObjective(given, space) };
+  const batch = (given.options as MethodOptions | undefined)?.batch;
+  const task = { ...given, ...start, evaluator, batch, objective: lossObjective(given, space) };
   const { result } = await perform(task, fixed ? auto : method, (run, { reason, message, caveats = [] }) => {
     const atBound = caveatOn('atBound', onBounds(start, run.best.x));
     return { result: resultOf(run, { reason, message, caveats: [...caveats, ...atBound] }) };

@@ -1,3 +1,4 @@
+import type { Json } from '../evaluators/extra.js';
 import { pointAt, Probes } from '../evaluators/points.js';
 import { pause, STRETCH } from '../support/work.js';
 import type { WorkRequest } from '../support/work.js';
@@ -9,6 +10,8 @@ export interface Value {
   residuals?: Float64Array;
   atMostZero?: Float64Array;
   zero?: Float64Array;
+  /** The user's own, for the result. */
+  extra?: Json;
 }
 
 /** A point and its value. Nobody writes into either. */

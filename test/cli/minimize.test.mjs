@@ -13,7 +13,7 @@ describe('a module', () => {
   test('from a negative start, with the result as JSON', async () => {
     const { status, json } = await madamJson('minimize', losses, '--x0', '-1.2,1');
     expect(Object.keys(json).sort().join(' ')).toBe(
-      'fun message nfev nit njev reason success undetermined violation warnings x',
+      'failures fun message nfev nit njev reason success undetermined violation warnings x',
     );
     expect([status, json.success, json.x]).toEqual([0, true, near(1, 1)]);
   });

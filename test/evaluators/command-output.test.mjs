@@ -141,8 +141,8 @@ test.each([
 });
 
 test.each([
-  ["{'fun': 2}", /must be a number, or { "fun", "atMostZero", "zero" } as JSON/],
-  ['{"loss": 2}', /must be a number or { fun, atMostZero, zero }/],
+  ["{'fun': 2}", /must be a number, or { "fun", "atMostZero", "zero", "extra" } as JSON/],
+  ['{"loss": 2}', /must be a number or { fun, atMostZero, zero, extra }/],
   ['{"fun": 2, "atmostzero": [1]}', /unknown key 'atmostzero'/],
   ['{"fun": 2, "zero": ["1"]}', /^in the last line that p prints, zero\[0\] must be a number/],
   ['1 2 3', /must be a number, got '1 2 3'. For residuals, call leastSquares\(\)/],

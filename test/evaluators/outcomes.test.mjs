@@ -8,10 +8,13 @@ import { Probes } from '../../dist/evaluators/points.js';
 import { lacksRedis, startRedis } from '../helpers/redis.mjs';
 import loss, {
   CONSTRAINED,
+  EXTRA,
   MISSPELT,
+  noteOn,
   NOTHING,
   PLAIN,
   RESIDUALS,
+  RESIDUALS_EXTRA,
   residualsOf,
   spelled,
   THROW,
@@ -76,6 +79,13 @@ describe.each(all)('%s', (_, make) => {
     expect(await outcomes(await make(), points, { expects: 'loss' })).toEqual([constrained(0.1), 2, constrained(5)]);
   });
 
+  test('gives the extra of a loss and of residuals', async () => {
+    const evaluator = await make();
+    expect(await outcomes(evaluator, [[EXTRA, 2]], { expects: 'loss' })).toMatchObject([{ fun: 2, extra: noteOn(2) }]);
+    const [residuals] = await outcomes(evaluator, [[RESIDUALS_EXTRA, 3]], { expects: 'residuals' });
+    expect([[...residuals], residuals.extra]).toEqual([[3, 1], noteOn(3)]);
+  });
+
   test('hands the loss an object, whatever its names', async () => {
     const probes = new Probes(Float64Array.of(0.1, 0, 7), Int32Array.of(-1, 1, 1), Float64Array.of(0, 1, 2));
     const expected = ['up "wind"', null, true].map((scheme) => spelled({ ['__proto__']: 0.1, scheme, batch: 7 }));
@@ -128,6 +138,18 @@ describe.each(managed)('%s', (_, make) => {
     expect(await evaluator.evaluate([[PLAIN, 2]], { expects: 'loss' })).toEqual(Float64Array.of(2));
     await expect(evaluator.evaluate([[RESIDUALS, 2]])).rejects.toThrow(/with { expects: 'residuals' }/);
   });
+});
+
+test.each([
+  ...managed.map(([name, make]) => [name, () => make({ onFailure: 'nan' })]),
+  ['a wrapper', () => wrapping(pool({ onFailure: 'nan' }))],
+  ...(redis ? [['a worker', () => queue({}, pool({ onFailure: 'nan' }))]] : []),
+])('%s tells the cause of a failure that is forgiven', async (_, make) => {
+  warnings();
+  const causes = [];
+  const onResult = (j, _, cause) => (causes[j] = cause);
+  await askOutcomes(await make(), [Float64Array.of(THROW), Float64Array.of(NOTHING)], { expects: 'loss', onResult });
+  expect(causes).toEqual([expect.stringContaining('no result'), undefined]);
 });
 
 test('evaluate names a bad object', async () => {

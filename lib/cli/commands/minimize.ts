@@ -19,16 +19,17 @@ import { search } from '../search.js';
 
 type Limit = 'maxEvaluations' | 'maxIterations' | 'maxTime';
 
-export type MinimizeFlags = LossFlags & OutputFlags & ProblemFlags;
+export type MinimizeFlags = LossFlags & OutputFlags & ProblemFlags & { concurrency?: number };
 
 async function openEvaluator(terminal: Terminal, source: LossSource, flags: MinimizeFlags): Promise<ManagedEvaluator> {
+  const { concurrency, timeout, onFailure } = flags;
   const local = source.module !== undefined || source.program !== undefined;
   // A server that is only in the environment asks for nothing.
   const queued = flags.queue !== undefined || (flags.redis !== process.env.MADAM_REDIS && flags.redis !== undefined);
-  if (!queued) return openLoss(terminal, source, flags);
+  if (!queued) return openLoss(terminal, source, { threads: concurrency, ...flags });
   if (local) throw new UsageError('with a queue, the module or program goes to "madam worker" instead');
   refuseFlags(flags, ['export', 'data', 'threads', ...CSV_FLAGS], 'goes to "madam worker" when there is a queue');
-  const options = { ...queueAddress(flags), timeout: flags.timeout, onFailure: flags.onFailure };
+  const options = { ...queueAddress(flags), concurrency, timeout, onFailure };
   return new (await loadQueues()).QueueLoss(options);
 }
 
@@ -64,9 +65,9 @@ export async function minimizeCommand(terminal: Terminal, source: LossSource, fl
     });
     const { result, error } = found;
     if (result.reason === 'error' && result.nfev === 0) failToStart(error);
-    await publish(terminal, flags, reportOf(subject, problem, found, loss.failures), result);
+    await publish(terminal, flags, reportOf(subject, problem, found, result.failures), result);
     if (result.reason === 'error') throw error;
-    if (flags.json && loss.failures > 0) terminal.note(`${counted(loss.failures, 'evaluation')} failed.`);
+    if (flags.json && result.failures > 0) terminal.note(`${counted(result.failures, 'evaluation')} failed.`);
     if (result.reason === 'aborted') {
       terminal.note(`Interrupted.${journal === undefined ? '' : ` The same command resumes from ${journal}.`}`);
       process.exitCode = signal.reason as number;

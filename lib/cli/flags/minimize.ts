@@ -14,6 +14,11 @@ const count = value.numberFor(check.integer(1));
 function addRunOptions(command: Command): Command {
   return command
     .addOption(new Option('--on-failure <action>', 'nan steps round evaluations that fail').choices(['throw', 'nan']))
+    .addOption(
+      new Option('--concurrency <n>', "as --threads; for a queue, its workers' total (default: 8)")
+        .argParser(value.numberFor(check.integer(1, 1024)))
+        .conflicts('threads'),
+    )
     .option('--maximize', 'look for its highest value')
     .option('--least-squares', 'it gives residuals; fit them, with standard errors')
     .addOption(
@@ -49,7 +54,8 @@ function addRunOptions(command: Command): Command {
     .option('--max-iterations <n>', 'stop after this many iterations', count)
     .option('--max-time <time>', 'stop after this long, as 90s or 2h', value.milliseconds)
     .option('--target <loss>', 'stop once the loss is this good', value.numberFor(check.finite))
-    .option('--journal <file>', 'record every evaluation; the same command then resumes');
+    .option('--journal <file>', 'record every evaluation; the same command then resumes')
+    .option('--retry-failed', 'on resuming, first evaluate again what failed or timed out');
 }
 
 export function addMinimize(program: Command, terminal: Terminal, tail: string[] | undefined): void {

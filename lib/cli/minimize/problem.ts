@@ -13,7 +13,7 @@ import type { StartValues } from '../values.js';
 /** The flags that are the library's options of the same name. */
 const PASSED_ON = [
   ...(['method', 'maximize', 'constraintTolerance', 'robust', 'global', 'bounds', 'seed'] as const),
-  ...(['maxEvaluations', 'maxIterations', 'maxTime', 'target', 'journal'] as const),
+  ...(['maxEvaluations', 'maxIterations', 'maxTime', 'target', 'journal', 'retryFailed'] as const),
 ];
 
 export interface ProblemFlags extends Pick<MinimizeOptions & LeastSquaresOptions, (typeof PASSED_ON)[number]> {
@@ -64,6 +64,7 @@ export function problemOf(flags: ProblemFlags): CommandProblem {
   } else {
     refuseFlags(flags, ['robust'], 'needs --least-squares');
   }
+  if (flags.journal === undefined) refuseFlags(flags, ['retryFailed'], 'needs --journal');
   const given = PASSED_ON.filter((flag) => flags[flag] !== undefined).map((flag) => [flag, flags[flag]] as const);
   return {
     ...beginningOf(flags),

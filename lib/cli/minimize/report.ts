@@ -73,6 +73,7 @@ export function reportOf(
   const { result, trace, milliseconds } = found;
   const { doing, quantity } = WORDS[problem.goal];
   const facts: Report['facts'] = [[`Best ${quantity}`, String(result.fun)]];
+  if (result.extra !== undefined) facts.push(['Extra', JSON.stringify(result.extra)]);
   if (trace.constrained) facts.push(['Violation', rounded(result.violation, 3)]);
   if (result.dof !== undefined) facts.push(['Degrees of freedom', whole(result.dof)]);
   facts.push(

@@ -30,7 +30,7 @@ export type { CurveFits, EachColumns, EachMatrix, EachOptions, EachProgress, Eac
  */
 // eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- X is whatever the model declares
 export function curveFitEach<Data extends EachColumns<Data>, X = number>(
-  model: string | ((x: X, params: Record<string, number>) => number),
+  model: string | ((x: X, params: Record<string, number>) => number | PromiseLike<number>),
   data: Data,
   parameters?: EachStart,
   options?: EachOptions,

@@ -54,9 +54,17 @@ function parseList(line: string): number[] | undefined {
   return numbers.includes(undefined) ? undefined : (numbers as number[]);
 }
 
-/** JSON, with the `NaN` and `Infinity` that Python adds to it. */
+const BEYOND_JSON = new Map([
+  ['NaN', 'null'],
+  ['Infinity', '1e999'],
+]);
+
+/** JSON, with the `NaN` and `Infinity` that Python adds to it. In a string they stay as they are. */
 function parseObject(line: string): unknown {
-  const json = line.replace(/\bNaN\b/g, 'null').replace(/\bInfinity\b/g, '1e999');
+  const json = line.replace(
+    /"[^"\\]*(?:\\.[^"\\]*)*"|\bNaN\b|\bInfinity\b/g,
+    (token) => BEYOND_JSON.get(token) ?? token,
+  );
   try {
     return JSON.parse(json, (key, value: unknown) => (value === null && /^(fun|\d+)$/.test(key) ? NaN : value));
   } catch {
@@ -73,7 +81,7 @@ function parseLine(line: string, expects: Expects | undefined): unknown {
 
 function wanted(line: string, expects: Expects | undefined): string {
   if (expects === 'residuals') return 'all its residuals, as a JSON array or separated by spaces or commas';
-  return expects && line.includes('}') ? 'a number, or { "fun", "atMostZero", "zero" } as JSON' : 'a number';
+  return expects && line.includes('}') ? 'a number, or { "fun", "atMostZero", "zero", "extra" } as JSON' : 'a number';
 }
 
 /** A message shows only the start of a long line, where the fault may not be. */

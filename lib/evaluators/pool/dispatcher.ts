@@ -3,6 +3,7 @@ import type { Call } from '../call.js';
 import { isFailure, timedOut, toError, warn } from '../failure.js';
 import type { Failure } from '../failure.js';
 import type { Backend } from '../managed.js';
+import { withExtra } from '../outcome.js';
 import { Boards } from './boards.js';
 import { startThreads } from './piscina.js';
 import type { Threads } from './piscina.js';
@@ -155,11 +156,11 @@ export class Dispatcher implements Backend {
     const job = this.#jobs.get(typeof report === 'number' ? report : report.id);
     if (!job) return;
     if (typeof report !== 'number') {
-      const { index, outcome } = report;
+      const { index, outcome, extra } = report;
       job.messaged = true;
       // The threads tell when a call is done by counting what is on its board.
       if (job.notice.forgiving || !isFailure(outcome)) job.board.finish(index, NaN);
-      job.call.settle(index, outcome);
+      job.call.settle(index, isFailure(outcome) ? outcome : withExtra(outcome, extra));
     }
     this.#collect(job);
     this.#catchUp();

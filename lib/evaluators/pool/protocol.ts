@@ -1,4 +1,5 @@
 import type { MessagePort } from 'node:worker_threads';
+import type { Json } from '../extra.js';
 import type { Failure } from '../failure.js';
 import type { Naming } from '../naming.js';
 import type { Expects, Outcome } from '../outcome.js';
@@ -41,8 +42,11 @@ export interface Posting {
   notice: Notice;
 }
 
-/** From a thread: the id of a notice whose board has new losses, or an outcome that a board has no room for. */
-export type ThreadReport = number | { id: number; index: number; outcome: Outcome | Failure };
+/**
+ * From a thread: the id of a notice whose board has new losses, or an outcome that a board has no room for. Its `extra`
+ * goes beside it, since a typed array crosses to another thread without its properties.
+ */
+export type ThreadReport = number | { id: number; index: number; outcome: Outcome | Failure; extra?: Json };
 
 /**
  * A Piscina task. In a shift one thread evaluates the points of every call that it hears of, and it ends when there

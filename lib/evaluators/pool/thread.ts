@@ -82,7 +82,8 @@ async function work(loss: ModuleLoss, { port, spins }: ShiftTask, status: Status
     }
     if (!status.end()) return;
 
-    if (typeof outcome !== 'number') report({ id, index, outcome });
+    if (typeof outcome !== 'number')
+      report({ id, index, outcome, extra: isFailure(outcome) ? undefined : outcome.extra });
     else if (board.finish(index, outcome) ? !board.wakeOwner() : watched && until - since > NEWSWORTHY) report(id);
 
     if (until > turnEnds) {

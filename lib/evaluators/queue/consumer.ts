@@ -4,13 +4,11 @@ import type { Redis } from 'ioredis';
 import { codeOf, messageOf } from '../../arguments/errors.js';
 import type { Evaluator } from '../evaluator.js';
 import { isFailure, warn } from '../failure.js';
-import type { Failure } from '../failure.js';
 import { CLOSED } from '../managed.js';
-import type { Outcome } from '../outcome.js';
 import { Claim } from './claim.js';
 import { outcomeAt } from './evaluate.js';
 import { briefKey, claimKey, decodeBrief, decodeTask, encodeReply, FORMATS, inboxKey } from './format.js';
-import type { Brief, Task } from './format.js';
+import type { Answer, Brief, Task } from './format.js';
 import { briefly, insist, libraries } from './redis.js';
 import type { Server } from './redis.js';
 import { timing } from './timing.js';
@@ -20,8 +18,8 @@ const MOST_DEATHS = 3;
 
 const BRIEFS_KEPT = 4;
 
-function unreadable(error: unknown): Failure {
-  return { message: `a worker cannot read its job: ${messageOf(error)}`, fatal: true };
+function unreadable(error: unknown): Answer {
+  return { outcome: { message: `a worker cannot read its job: ${messageOf(error)}`, fatal: true } };
 }
 
 /** Takes jobs from a queue, and puts their outcomes in the inbox of the run that asked. */
@@ -110,15 +108,15 @@ export class Consumer {
     const { run, call, index } = job.data;
     const claim = new Claim(this.#client, this.#worker.toKey(claimKey(run, call, index)));
     try {
-      const outcome = await this.#evaluate(job, claim).catch(unreadable);
-      if (outcome === 'unwanted') return;
-      if (outcome === 'leaving') {
+      const answer = await this.#evaluate(job, claim).catch(unreadable);
+      if (answer === 'unwanted') return;
+      if (answer === 'leaving') {
         await Promise.all([claim.giveUp(), job.moveToWait(job.token)]);
         throw new (libraries().bullmq.WaitingError)();
       }
       // The reply goes before the job is finished, so a death between the two costs an evaluation and loses none.
       const inbox = this.#worker.toKey(inboxKey(run));
-      const reply = encodeReply({ call, index, outcome });
+      const reply = encodeReply({ call, index, ...answer });
       await insist(this.#client, (client) =>
         Promise.all([client.rpush(inbox, reply), client.pexpire(inbox, timing.inbox)]),
       );
@@ -142,16 +140,18 @@ export class Consumer {
     return true;
   }
 
-  async #evaluate(job: Job<Task>, claim: Claim): Promise<Outcome | Failure | 'unwanted' | 'leaving'> {
+  async #evaluate(job: Job<Task>, claim: Claim): Promise<Answer | 'unwanted' | 'leaving'> {
     const { data: task, stalledCounter } = job;
     if (!FORMATS.includes(task.format)) {
-      return { message: 'a worker has an older madam-opt than this run, and cannot read its jobs', fatal: true };
+      const message = 'a worker has an older madam-opt than this run, and cannot read its jobs';
+      return { outcome: { message, fatal: true } };
     }
     const key = this.#worker.toKey(briefKey(task.run, task.call));
     const [brief, taken] = await insist(this.#client, () => Promise.all([this.#brief(key), this.#isTaken(job, claim)]));
     if (!brief || taken) return 'unwanted';
     if (this.#closing) return 'leaving';
-    if (stalledCounter >= MOST_DEATHS) return { message: `${MOST_DEATHS} workers in turn died in this evaluation` };
+    if (stalledCounter >= MOST_DEATHS)
+      return { outcome: { message: `${MOST_DEATHS} workers in turn died in this evaluation` } };
 
     claim.hold();
     const stop = new AbortController();
@@ -164,9 +164,9 @@ export class Consumer {
     try {
       const evaluation = outcomeAt(this.#evaluator, decodeTask(task, brief), brief, stop);
       this.#evaluations.set(stop, evaluation);
-      const outcome = await evaluation;
+      const answer = await evaluation;
       if (stop.signal.reason === unwanted) return 'unwanted';
-      return this.#forced && isFailure(outcome) ? 'leaving' : outcome;
+      return this.#forced && isFailure(answer.outcome) ? 'leaving' : answer;
     } catch (error) {
       if (codeOf(error) !== CLOSED) throw error;
       void this.close(false);

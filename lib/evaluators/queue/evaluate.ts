@@ -3,11 +3,10 @@ import { evaluatePoints, put } from '../ask.js';
 import type { Question } from '../ask.js';
 import type { Evaluator } from '../evaluator.js';
 import { startTimeout, timedOut, toFailure } from '../failure.js';
-import type { Failure } from '../failure.js';
 import { CLOSED, ManagedEvaluator } from '../managed.js';
 import type { Outcome } from '../outcome.js';
 import type { Points } from '../points.js';
-import type { Brief } from './format.js';
+import type { Answer, Brief } from './format.js';
 
 /** A wrapper that passes its options on would report the inner evaluator's result, where its own is wanted. */
 function byResultAlone(evaluator: Evaluator): Evaluator {
@@ -43,18 +42,18 @@ export async function outcomeAt(
   points: Points,
   { batch, expects, naming, timeout }: Brief,
   stop: AbortController,
-): Promise<Outcome | Failure> {
-  let outcome: Outcome = NaN;
-  const onResult = (_: number, result: Outcome): void => void (outcome = result);
+): Promise<Answer> {
+  let answer: Answer = { outcome: NaN };
+  const onResult = (_: number, outcome: Outcome, cause?: string): void => void (answer = { outcome, cause });
   const question = { batch, expects, naming, signal: stop.signal, onResult };
   try {
     // Our evaluators time the evaluation alone, without the start of a thread that replaces the last one to hang.
     await (evaluator instanceof ManagedEvaluator
       ? evaluator[evaluatePoints](points, question, timeout)
       : askWithin(evaluator, points, question, timeout, stop));
-    return outcome;
+    return answer;
   } catch (error) {
     if (codeOf(error) === CLOSED) throw error;
-    return toFailure(error);
+    return { outcome: toFailure(error) };
   }
 }

@@ -3,9 +3,11 @@
 import { deserialize, serialize } from 'node:v8';
 import { messageOf } from '../../arguments/errors.js';
 import type { Vector } from '../../arguments/vectors.js';
+import type { Json } from '../extra.js';
 import { isFailure } from '../failure.js';
 import type { Failure } from '../failure.js';
 import type { Naming } from '../naming.js';
+import { extraOf, withExtra } from '../outcome.js';
 import type { Expects, Outcome } from '../outcome.js';
 import { BASE, Probes } from '../points.js';
 import type { Points } from '../points.js';
@@ -43,10 +45,16 @@ export interface Brief {
   naming?: Naming;
 }
 
-export interface Reply {
+/** What a worker made of a point. */
+export interface Answer {
+  outcome: Outcome | Failure;
+  /** Why the outcome is NaN, if the worker's own evaluator forgave a failure. */
+  cause?: string;
+}
+
+export interface Reply extends Answer {
   call: number;
   index: number;
-  outcome: Outcome | Failure;
 }
 
 /** These keys follow the queue's own prefix. */
@@ -136,11 +144,13 @@ function decodeOutcome(encoded: EncodedOutcome): Outcome | Failure {
   return { fun: decodeNumber(encoded.fun), atMostZero: list(encoded.atMostZero), zero: list(encoded.zero) };
 }
 
-export function encodeReply({ call, index, outcome }: Reply): string {
-  return JSON.stringify({ call, index, ...encodeOutcome(outcome) });
+export function encodeReply({ call, index, outcome, cause }: Reply): string {
+  const extra = isFailure(outcome) ? undefined : extraOf(outcome);
+  return JSON.stringify({ call, index, ...encodeOutcome(outcome), extra, cause });
 }
 
 export function decodeReply(text: string): Reply {
-  const reply = JSON.parse(text) as { call: number; index: number } & EncodedOutcome;
-  return { call: reply.call, index: reply.index, outcome: decodeOutcome(reply) };
+  const reply = JSON.parse(text) as Omit<Reply, 'outcome'> & EncodedOutcome & { extra?: Json };
+  const [{ call, index, extra, cause }, outcome] = [reply, decodeOutcome(reply)];
+  return { call, index, outcome: isFailure(outcome) ? outcome : withExtra(outcome, extra), cause };
 }

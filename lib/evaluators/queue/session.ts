@@ -58,8 +58,10 @@ export class Session {
     });
     this.#queue.on('error', () => undefined);
     this.#timer = setInterval(() => void this.#audit(), timing.beat);
-    this.#inbox = new Inbox(server.connect(), this.#queue.toKey(inboxKey(this.#run)), ({ call, index, outcome }) =>
-      this.#orders.get(call)?.call.settle(index, outcome),
+    this.#inbox = new Inbox(
+      server.connect(),
+      this.#queue.toKey(inboxKey(this.#run)),
+      ({ call, index, outcome, cause }) => this.#orders.get(call)?.call.settle(index, outcome, cause),
     );
     void this.#inbox.listen((error) => this.#refused(error, this.#orders.values()));
   }

@@ -15,6 +15,8 @@ export class Budget {
   nfev = 0;
   njev = 0;
   nit = 0;
+  /** The evaluations that gave NaN. */
+  failures = 0;
   readonly maxEvaluations: number;
   readonly maxIterations: number;
   /** Evaluations that have been asked for, finished or not. Each takes its ordinal from this. */
@@ -33,6 +35,7 @@ export class Budget {
   /** Starts counting again, from what a journal holds but cannot replay. */
   restart(nfev: number, njev: number): void {
     [this.nfev, this.#claimed, this.njev, this.nit, this.#resumed] = [nfev, nfev, njev, 0, nfev > 0];
+    this.failures = 0;
   }
 
   /** The ordinal of one more evaluation, if there is room for it. */

@@ -19,4 +19,6 @@ export const runOptions = {
   signal: check.signal,
   onProgress: check.callable<NonNullable<RunOptions<Vector>['onProgress']>>(),
   journal: check.path,
+  retryFailed: check.boolean,
+  concurrency: check.integer(1),
 };

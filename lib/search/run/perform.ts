@@ -9,13 +9,14 @@ import type { Termination } from './termination.js';
 export type Strategy = (run: Run, start: Vector) => Promise<Termination>;
 
 const RESTARTED = 'The replay diverged from the journal, so the run continued from the best point in it.';
+const RETRIED = 'Failures were evaluated again, and the run continued from the best point in the journal.';
 
 /** Follows the strategy, from the best point in the journal if it asks for other points than the journal has. */
 async function follow(run: Run, strategy: Strategy): Promise<Termination> {
   const { journal, budget, task } = run;
   try {
     run.begin();
-    if (budget.nfev > 0) run.remarks.add(RESTARTED);
+    if (budget.nfev > 0) run.remarks.add(journal?.retried ? RETRIED : RESTARTED);
     const end = await strategy(run, copyOf(run.best.x));
     // A global search ends at its limit, which may be lower than that of the run in the journal.
     if (task.global || !journal?.outlasts(budget.nfev)) return end;
@@ -31,7 +32,9 @@ async function follow(run: Run, strategy: Strategy): Promise<Termination> {
 
 /** A journal holds the user's values, so that people can read it and a change of range does not void it. */
 function openJournal(path: string, { x0, box, space, objective }: RunArguments): Promise<Journal> {
-  const subject = { x0: space.outward(x0), expects: objective.expects, naming: space.naming };
+  const { naming, parameters } = space;
+  const isImplied = (i: number): boolean => parameters !== undefined && parameters[i].start === undefined;
+  const subject = { x0: space.outward(x0), expects: objective.expects, naming, isImplied };
   return Journal.open(path, subject, box && { lower: space.outward(box.lower), upper: space.outward(box.upper) });
 }
 
@@ -45,7 +48,10 @@ export async function perform<Shaped extends { result: unknown }>(
   const run = new Run(task, journal);
   try {
     return await run.supervise(
-      () => follow(run, strategy),
+      async () => {
+        if (task.retryFailed) await run.retryFailed();
+        return follow(run, strategy);
+      },
       (end) => shape(run, end),
     );
   } finally {

@@ -1,4 +1,5 @@
 import type { Vector } from '../../arguments/vectors.js';
+import { counted, whole } from '../../support/words.js';
 import { isFeasible } from '../feasibility.js';
 import type { Value } from '../protocol.js';
 import type { Control } from './control.js';
@@ -22,7 +23,7 @@ export const answerOf = ({ best }: Control, { at }: Termination): Value & { x: V
 
 /** The fields that every call's result has. */
 export function resultOf(control: Control, given: Termination): AnyResult {
-  const { task, progress, remarks, tolerance } = control;
+  const { task, budget, progress, remarks, tolerance } = control;
   const end = withFeasibility(control, given);
   const { reason, caveats = [] } = end;
   const at = answerOf(control, end);
@@ -32,10 +33,14 @@ export function resultOf(control: Control, given: Termination): AnyResult {
   if (standing.nfev > 0 && !Number.isFinite(standing.fun) && reason !== 'notFinite') {
     sentences.push('Every loss so far was NaN or infinite.');
   }
+  if (budget.failures > 0 && Number.isFinite(standing.fun)) {
+    sentences.push(`${whole(budget.failures)} of ${counted(budget.nfev, 'evaluation')} failed or gave NaN.`);
+  }
   // If no search has listed its minima, the one point is the one minimum.
   const minima = control.minima ?? (isFeasible(at, tolerance) ? [at] : []);
   return Object.assign(standing, {
     violation: standing.violation ?? 0,
+    failures: budget.failures,
     success: reason === 'converged' || reason === 'target',
     reason,
     message: sentences.join(' '),

@@ -1,7 +1,9 @@
+import { asType, vectorType } from '../../arguments/vectors.js';
 import type { Vector } from '../../arguments/vectors.js';
 import { askOutcomes } from '../../evaluators/ask.js';
 import type { Evaluator } from '../../evaluators/evaluator.js';
-import { FunctionLoss } from '../../evaluators/function.js';
+import { FunctionLoss, isThenable } from '../../evaluators/function.js';
+import { extraOf, hasFailed } from '../../evaluators/outcome.js';
 import type { Outcome } from '../../evaluators/outcome.js';
 import { pointAt } from '../../evaluators/points.js';
 import type { Points } from '../../evaluators/points.js';
@@ -11,6 +13,7 @@ import { Control } from './control.js';
 import type { ControlArguments } from './control.js';
 import { fingerprints, select } from './fingerprints.js';
 import { Incumbent } from './incumbent.js';
+import type { Notes } from './journal/format.js';
 import type { Journal } from './journal/journal.js';
 import type { Objective } from './objective.js';
 import { roundAt } from './round.js';
@@ -21,6 +24,8 @@ export interface RunArguments extends ControlArguments {
   evaluator: Evaluator;
   objective: Objective;
   journal?: string;
+  /** For evaluations that no step has asked for. */
+  batch?: unknown;
 }
 
 export interface Reservation {
@@ -53,14 +58,52 @@ export class Run extends Control<RunArguments> {
     const { journal, budget, task } = this;
     const { evaluations = [], nfev = 0, njev = 0 } = journal?.earlierResults(budget.maxEvaluations) ?? {};
     const best = (this.best = new Incumbent(task.x0, this.tolerance));
-    for (const { x, outcome, ordinal } of evaluations) best.offer([x], 0, this.#assess(outcome, [x], 0), ordinal);
-    if (best.ordinal < Infinity) best.x.set(task.space.inward(best.x));
     budget.restart(nfev, njev);
+    for (const { x, outcome, ordinal } of evaluations) {
+      best.offer([x], 0, this.#assess(outcome, [x], 0), ordinal);
+      if (hasFailed(outcome)) budget.failures++;
+    }
+    if (best.ordinal < Infinity) best.x.set(task.space.inward(best.x));
     this.checkTarget();
   }
 
+  /** Evaluates again what failed in the journal. Each outcome takes the failure's place, so the budget pays nothing. */
+  async retryFailed(): Promise<void> {
+    const { journal, budget, task } = this;
+    const failures = journal?.failures(budget.maxEvaluations) ?? [];
+    if (!journal || failures.length === 0) return;
+    journal.restart();
+    this.begin();
+    this.check();
+    const points = failures.map(({ x }) => asType(x, vectorType(task.x0)));
+    await this.#ask(points, task.batch, (j, outcome, notes) => {
+      const { ordinal, key, x } = failures[j];
+      this.best.offer([task.space.inward(x)], 0, this.#assess(outcome, points, j), ordinal);
+      if (!hasFailed(outcome)) budget.failures--;
+      journal.recordOutcome(ordinal, key, x, outcome, { ...notes, retry: true });
+    });
+  }
+
+  /** Puts points, in the user's values, to the evaluator. Progress is reported after `take` has had a slow outcome. */
+  async #ask(points: Points, batch: unknown, take: (j: number, outcome: Outcome, notes: Notes) => void): Promise<void> {
+    const { task, interruption, progress, concurrency } = this;
+    const began = performance.now();
+    let finished = 0;
+    const onResult = (j: number, outcome: Outcome, cause?: string): void => {
+      if (this.closed) return;
+      const slow = progress.areSlow((performance.now() - began) / Math.ceil(++finished / concurrency));
+      take(j, outcome, { cause, ended: slow ? Date.now() : undefined });
+      if (slow) progress.tell();
+      interruption.checkClock();
+    };
+    const [{ expects }, { naming }, { signal }] = [task.objective, task.space, interruption];
+    await interruption.wait(askOutcomes(task.evaluator, points, { expects, naming, batch, signal, onResult }));
+    if (isThenable(progress.told)) await interruption.wait(progress.told);
+  }
+
   #assess(outcome: Outcome, points: Points, j: number): Value {
-    return this.task.objective.assess(outcome, () => pointAt(points, j));
+    const [value, extra] = [this.task.objective.assess(outcome, () => pointAt(points, j)), extraOf(outcome)];
+    return extra === undefined ? value : { ...value, extra };
   }
 
   /** The values at these points, from the journal where it has them. If a limit comes first, it throws. */
@@ -76,16 +119,17 @@ export class Run extends Control<RunArguments> {
   /** The first half of `evaluate`: the points take their places in the budget at once, and may be evaluated later. */
   claim({ coordinates, points, keys: known }: Round, batch?: unknown): Reservation {
     const { journal, budget } = this;
-    const { evaluator, objective, space } = this.task;
+    const { evaluator } = this.task;
     const { signal } = this.interruption;
     const keys = known ?? (journal ? fingerprints(points) : []);
     const values = new Array<Value>(points.length);
     const count = (j: number, ordinal: number, outcome: Outcome): void => {
       values[j] = this.#assess(outcome, points, j);
       budget.nfev++;
+      if (hasFailed(outcome)) budget.failures++;
       this.best.offer(coordinates, j, values[j], ordinal);
       // Parallel work finishes its batch, or the result would depend on which point came back first.
-      if (evaluator instanceof FunctionLoss) this.checkTarget();
+      if (evaluator instanceof FunctionLoss && this.concurrency === 1) this.checkTarget();
     };
 
     const claims: { j: number; ordinal: number; recalled: Outcome | undefined }[] = [];
@@ -103,22 +147,17 @@ export class Run extends Control<RunArguments> {
         if (recalled !== undefined && !signal.aborted) count(j, ordinal, recalled);
 
       const missing = claims.filter(({ recalled }) => recalled === undefined);
-      const onResult = (k: number, outcome: Outcome): void => {
-        if (this.closed) return;
-        const { j, ordinal } = missing[k];
-        count(j, ordinal, outcome);
-        journal?.recordOutcome(ordinal, keys[j], pointAt(points, j), outcome);
-        onRecorded?.();
-        this.interruption.checkClock();
-      };
       if (missing.length > 0 && !signal.aborted) {
         const asked = select(
           points,
           missing.map(({ j }) => j),
         );
-        await this.interruption.wait(
-          askOutcomes(evaluator, asked, { expects: objective.expects, naming: space.naming, batch, signal, onResult }),
-        );
+        await this.#ask(asked, batch, (k, outcome, notes) => {
+          const { j, ordinal } = missing[k];
+          count(j, ordinal, outcome);
+          journal?.recordOutcome(ordinal, keys[j], pointAt(points, j), outcome, notes);
+          onRecorded?.();
+        });
       }
       this.checkTarget();
       signal.throwIfAborted();

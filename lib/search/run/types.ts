@@ -1,5 +1,6 @@
 import type { Bounds } from '../../arguments/bounds.js';
 import type { Vector } from '../../arguments/vectors.js';
+import type { Json } from '../../evaluators/extra.js';
 import type { NamedPoint } from '../../evaluators/naming.js';
 
 /**
@@ -56,10 +57,10 @@ export interface Warning<Key = number, Params = Float64Array> {
   params?: Params;
 }
 
-/** Where a run stands after an iteration. */
+/** Where a run stands after an iteration, or after a slow evaluation. */
 export interface MinimizeProgress<V extends Vector = Float64Array> extends Pick<
   MinimizeResult<V>,
-  'x' | 'fun' | 'nfev' | 'njev' | 'nit'
+  'x' | 'fun' | 'extra' | 'nfev' | 'njev' | 'nit'
 > {
   /** Milliseconds since the call began. */
   elapsed: number;
@@ -73,6 +74,8 @@ export interface Minimum<V extends Vector = Float64Array> {
   x: V;
   /** The loss there. */
   fun: number;
+  /** What the loss gave as `extra` there. */
+  extra?: Json;
 }
 
 /** What {@link minimize} found, and why it stopped. */
@@ -81,10 +84,14 @@ export interface MinimizeResult<V extends Vector = Float64Array> {
   x: V;
   /** The loss at `x`. It is finite unless no evaluation was. */
   fun: number;
+  /** What the loss gave as `extra` at `x`. */
+  extra?: Json;
   /** The most by which `x` breaks a constraint. It is 0 without any. */
   violation: number;
   /** Finished evaluations of the loss, including those replayed from a journal. */
   nfev: number;
+  /** How many of those failed, timed out or gave NaN. */
+  failures: number;
   /** Finished evaluations of the gradient. */
   njev: number;
   /** Iterations, including a last one that was cut short. */
@@ -124,7 +131,7 @@ export type AnyResult = Omit<MinimizeResult<Vector>, 'warnings' | 'undetermined'
 
 /** A call's options for a start with names. */
 export type NamedOptions<Params, Options = RunOptions> = Omit<Options, 'onProgress'> & {
-  /** Called after each iteration. The run waits for a promise that it returns. */
+  /** Called after each iteration, and after each evaluation if they are slow. The run waits for a promise that it returns. */
   onProgress?: (progress: MinimizeProgress & { params: Params }) => unknown;
 };
 
@@ -146,8 +153,12 @@ export interface RunOptions<V extends Vector = Float64Array> {
   target?: number;
   /** Ends the run, which resolves to the best point so far. */
   signal?: AbortSignal;
-  /** Called after each iteration. The run waits for a promise that it returns. */
+  /** Called after each iteration, and after each evaluation if they are slow. The run waits for a promise that it returns. */
   onProgress?: (progress: MinimizeProgress<V>) => unknown;
   /** A file that records every evaluation, from which the same call resumes after a crash. */
   journal?: string | URL;
+  /** Makes a resumed run first evaluate again the points that failed, timed out or gave NaN. */
+  retryFailed?: boolean;
+  /** How many calls of an asynchronous function may be under way at once. The default is 1. An evaluator has its own. */
+  concurrency?: number;
 }

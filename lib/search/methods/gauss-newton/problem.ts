@@ -28,9 +28,9 @@ export const weightOf = (residual: number, robust?: Robust): number => robust?.w
 
 export const isUsable = ({ f }: Sample): boolean => f < Infinity;
 
-export function toPoint({ x, f, residuals = new Float64Array() }: Sample, robust?: Robust): ResidualSample {
+export function toPoint({ x, f, residuals = new Float64Array(), extra }: Sample, robust?: Robust): ResidualSample {
   const sum = robust && f < Infinity ? costOf(residuals, robust) : f;
-  return { x, residuals, f: sum < Infinity ? sum : Infinity };
+  return { x, residuals, f: sum < Infinity ? sum : Infinity, extra };
 }
 
 /** One round of evaluations. */

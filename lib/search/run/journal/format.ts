@@ -1,10 +1,23 @@
 import type { Vector } from '../../../arguments/vectors.js';
+import type { Json } from '../../../evaluators/extra.js';
+import { extraOf, withExtra } from '../../../evaluators/outcome.js';
 import type { Expects, Outcome } from '../../../evaluators/outcome.js';
+import { isConstrained } from '../../feasibility.js';
 
 // docs/journal.md describes these lines.
 
+/** What an evaluation's line may have beside its outcome. Earlier releases neither write nor read these. */
+export interface Notes {
+  /** Why it failed. */
+  cause?: string;
+  /** When it ended, in milliseconds since 1970. Quick evaluations have no time, so their runs repeat to the byte. */
+  ended?: number;
+  /** It takes the place of an earlier line that failed, with the same number and point. */
+  retry?: boolean;
+}
+
 export type JournalEntry =
-  | { evaluation: number; outcome: Outcome; x: Float64Array }
+  | ({ evaluation: number; outcome: Outcome; x: Float64Array } & Notes)
   | { derivative: number; slopes: Float64Array; x: Float64Array }
   | { plan: number; budget: number }
   | { restart: true };
@@ -23,12 +36,15 @@ function outcomeText(outcome: Outcome): string {
   if (typeof outcome === 'number') return `"fun":${numberText(outcome)}`;
   if (!('fun' in outcome)) return `"residuals":${vectorText(outcome)}`;
   const { fun, atMostZero, zero } = outcome;
+  if (!isConstrained(outcome)) return outcomeText(fun);
   return `"fun":${numberText(fun)},"atMostZero":${vectorText(atMostZero)},"zero":${vectorText(zero)}`;
 }
 
 export const lines = {
-  evaluation: (ordinal: number, x: Vector, outcome: Outcome): string =>
-    `{"evaluation":${ordinal},${outcomeText(outcome)},"x":${vectorText(x)}}\n`,
+  evaluation: (ordinal: number, x: Vector, outcome: Outcome, notes: Notes = {}): string => {
+    const more = JSON.stringify({ extra: extraOf(outcome), ...notes }).slice(1, -1);
+    return `{"evaluation":${ordinal},${outcomeText(outcome)},"x":${vectorText(x)}${more && `,${more}`}}\n`;
+  },
   derivative: (ordinal: number, x: Vector, slopes: Vector, expects: Expects): string =>
     `{"derivative":${ordinal},"${DERIVATIVE[expects]}":${vectorText(slopes)},"x":${vectorText(x)}}\n`,
   plan: (ordinal: number, budget: number): string => `{"plan":${ordinal},"budget":${budget}}\n`,
@@ -69,13 +85,20 @@ function outcomeOf(fields: Fields, expects: Expects): Outcome | undefined {
   return atMostZero && zero && { fun, atMostZero, zero };
 }
 
+const notesIn = ({ cause, ended, retry }: Fields): Notes => ({
+  cause: typeof cause === 'string' ? cause : undefined,
+  ended: isCount(ended) ? ended : undefined,
+  retry: retry === true,
+});
+
 /** The entry that these fields make in a journal of this kind and `n` parameters, if they make one. */
 export function toEntry(fields: Fields, n: number, expects: Expects): JournalEntry | undefined {
   const { evaluation, derivative, plan, budget, restart } = fields;
   const x = numbers(fields.x);
   if (isCount(evaluation) && x?.length === n) {
     const outcome = outcomeOf(fields, expects);
-    return outcome === undefined ? undefined : { evaluation, outcome, x };
+    if (outcome === undefined) return undefined;
+    return { evaluation, outcome: withExtra(outcome, fields.extra as Json | undefined), x, ...notesIn(fields) };
   }
   if (isCount(derivative) && x?.length === n) {
     const slopes = numbers(fields[DERIVATIVE[expects]]);

@@ -17,6 +17,8 @@ export interface Subject {
   x0: Vector;
   expects: Expects;
   naming?: Naming;
+  /** Whether the user gave this coordinate no start. It then moves with its range, and the run is still the same. */
+  isImplied?: (i: number) => boolean;
 }
 
 const precisionOf = (x: Vector): string => (vectorType(x) === Float32Array ? 'float32' : 'float64');
@@ -48,7 +50,7 @@ function otherNames(recorded: Naming | undefined, naming: Naming | undefined): s
 }
 
 /** Why a file with this first line cannot serve the run, if it cannot. */
-export function objection(header: Fields, { x0, expects, naming }: Subject): string | undefined {
+export function objection(header: Fields, { x0, expects, naming, isImplied }: Subject): string | undefined {
   const { format, version, precision, holds = 'loss', parameters } = header;
   const start = numbers(header.x0);
   if (format === FORMAT && typeof version === 'number' && version !== 1 && version !== LATEST) {
@@ -70,7 +72,7 @@ export function objection(header: Fields, { x0, expects, naming }: Subject): str
   if (precision !== precisionOf(x0)) {
     return `is from another start: its precision is ${describe(precision)}, and x0's is '${precisionOf(x0)}'`;
   }
-  const i = start.findIndex((entry, k) => entry !== x0[k]);
+  const i = start.findIndex((entry, k) => entry !== x0[k] && !isImplied?.(k));
   if (i < 0) return undefined;
   return `is from another start: its ${naming ? describe(naming[i].name) : `x0[${i}]`} is ${start[i]}, not ${x0[i]}`;
 }

@@ -1,11 +1,13 @@
 import type { Box } from '../../../arguments/bounds.js';
 import type { Vector } from '../../../arguments/vectors.js';
+import { hasFailed } from '../../../evaluators/outcome.js';
 import type { Outcome } from '../../../evaluators/outcome.js';
+import { isConstrained } from '../../feasibility.js';
 import { fingerprints } from '../fingerprints.js';
 import { LineFile } from './file.js';
 import type { Extent } from './file.js';
 import { fieldsOf, lines, toEntry } from './format.js';
-import type { JournalEntry, Fields } from './format.js';
+import type { JournalEntry, Fields, Notes } from './format.js';
 import { headerLine, LATEST, objection } from './header.js';
 import type { Subject } from './header.js';
 
@@ -18,13 +20,20 @@ interface Stored extends Extent {
 }
 
 interface Evaluation extends Stored {
+  ordinal: number;
+  failed: boolean;
   /** The outcome, if it is one number. */
   loss: number | undefined;
   /** Whether the point lies within this run's bounds. */
   allowed: boolean;
 }
 
-const asLoss = (outcome: Outcome): number | undefined => (typeof outcome === 'number' ? outcome : undefined);
+const summaryOf = (outcome: Outcome): Pick<Evaluation, 'loss' | 'failed'> => ({
+  loss: typeof outcome === 'number' ? outcome : undefined,
+  failed: hasFailed(outcome),
+});
+
+const identityOf = ({ ordinal, key }: Evaluation): string => `${ordinal} ${key}`;
 
 /** The entries since the last restart, by their ordinals. */
 class Segment {
@@ -43,6 +52,8 @@ export interface EarlierResults {
 
 /** Records evaluations, and gives them back to a run that asks for the same again. */
 export class Journal {
+  /** Whether any failure in it has been evaluated again. */
+  retried = false;
   readonly #file: LineFile;
   readonly #subject: Subject;
   /** Where the header lies, for as long as its version is 1. */
@@ -50,6 +61,8 @@ export class Journal {
   #segment = new Segment();
   readonly #past: Evaluation[] = [];
   readonly #inheritable = new Map<number, Evaluation>();
+  /** Those of the past that failed, by their ordinals and keys. */
+  readonly #failed = new Map<string, Evaluation>();
   #pastDerivatives = 0;
   #plans = 0;
   /** A restart is written with the first entry after it, so that a call which adds nothing changes nothing. */
@@ -119,13 +132,23 @@ export class Journal {
       const [key] = fingerprints([entry.x]);
       const allowed = !box || entry.x.every((value, i) => value >= box.lower[i] && value <= box.upper[i]);
       if ('slopes' in entry) this.#segment.derivatives.set(entry.derivative, { ...place, key });
-      else this.#segment.evaluations.set(entry.evaluation, { ...place, key, loss: asLoss(entry.outcome), allowed });
+      else this.#keep({ ...place, ordinal: entry.evaluation, key, allowed, ...summaryOf(entry.outcome) }, entry);
     }
     return true;
   }
 
+  #keep(evaluation: Evaluation, { retry }: Notes): void {
+    const replaced = retry && this.#failed.get(identityOf(evaluation));
+    this.retried ||= Boolean(replaced);
+    if (replaced) Object.assign(replaced, evaluation);
+    else this.#segment.evaluations.set(evaluation.ordinal, evaluation);
+  }
+
   #retire(): void {
-    for (const evaluation of this.#segment.evaluations.values()) this.#past.push(evaluation);
+    for (const evaluation of this.#segment.evaluations.values()) {
+      this.#past.push(evaluation);
+      if (evaluation.failed) this.#failed.set(identityOf(evaluation), evaluation);
+    }
     this.#pastDerivatives += this.#segment.derivatives.size;
     this.#segment = new Segment();
   }
@@ -151,6 +174,14 @@ export class Journal {
   restart(): void {
     this.#retire();
     this.#pending = lines.restart;
+  }
+
+  /** Those of the first `most` evaluations that failed, within this run's bounds. */
+  failures(most: number): { ordinal: number; key: number; x: Float64Array }[] {
+    return [...this.#past, ...this.#segment.evaluations.values()]
+      .slice(0, most)
+      .filter(({ failed, allowed }) => failed && allowed)
+      .map((stored) => ({ ordinal: stored.ordinal, key: stored.key, x: this.#read(stored, 'outcome').x }));
   }
 
   /** Begins a segment, and tells what the first `most` evaluations of the earlier ones found. */
@@ -199,17 +230,17 @@ export class Journal {
     return [...this.#segment.evaluations.keys()].some((ordinal) => ordinal >= nfev);
   }
 
-  recordOutcome(ordinal: number, key: number, x: Vector, outcome: Outcome): void {
-    const loss = asLoss(outcome);
-    if (loss === undefined && this.#plainHeader) {
+  recordOutcome(ordinal: number, key: number, x: Vector, outcome: Outcome, notes: Notes = {}): void {
+    if (this.#plainHeader && typeof outcome === 'object' && 'fun' in outcome && isConstrained(outcome)) {
       // A reader of version 1 would take the loss and overlook its constraints.
       this.#file.overwrite(this.#plainHeader, /(?<="version"\s*:\s*)1/, String(LATEST));
       this.#plainHeader = undefined;
     }
-    const place = this.#append(lines.evaluation(ordinal, x, outcome));
+    const place = this.#append(lines.evaluation(ordinal, x, outcome, notes));
     // Only a segment that was read from the file can diverge, and then what filled its gaps belongs to it.
-    const { evaluations } = this.#segment;
-    if (evaluations.size > 0) evaluations.set(ordinal, { ...place, key, loss, allowed: true });
+    if (notes.retry || this.#segment.evaluations.size > 0) {
+      this.#keep({ ...place, ordinal, key, allowed: true, ...summaryOf(outcome) }, notes);
+    }
   }
 
   recordGradient(ordinal: number, key: number, x: Vector, slopes: Vector): void {
