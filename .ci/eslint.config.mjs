@@ -15,6 +15,7 @@ const layers = [
   ['inference'],
   ['minimize', 'least-squares', 'fit', 'qiskit'],
   ['curve'],
+  ['report'],
   ['cli'],
 ];
 

@@ -1,26 +1,22 @@
 import { observed } from '../evaluators/ask.js';
 import type { Evaluator } from '../evaluators/evaluator.js';
 import type { Expects, Outcome } from '../evaluators/outcome.js';
-import { pointAt } from '../evaluators/points.js';
-import type { Points } from '../evaluators/points.js';
 import { leastSquares } from '../least-squares/index.js';
 import type { LeastSquaresOptions } from '../least-squares/index.js';
 import { dot } from '../linalg/dense.js';
 import { minimize } from '../minimize/index.js';
 import type { MinimizeOptions, MinimizeProgress, MinimizeResult } from '../minimize/index.js';
-import { compare, CONSTRAINT_TOLERANCE, isConstrained, violationOf } from '../search/feasibility.js';
+import { compare, CONSTRAINT_TOLERANCE, violationOf } from '../search/feasibility.js';
 import type { Value } from '../search/protocol.js';
 import { evaluationLimit } from '../search/run/budget.js';
 import type { NamedStart } from '../search/space/types.js';
 import type { Terminal } from './output/terminal.js';
 import { counted, duration, rounded, whole } from './output/words.js';
-import { Trace } from './report/trace.js';
 
 export type SearchOptions = MinimizeOptions & LeastSquaresOptions;
 
 export interface WatchedRun<Result = MinimizeResult> {
   result: Result;
-  trace: Trace;
   milliseconds: number;
   /** What ended the run, if something threw. */
   error?: unknown;
@@ -28,7 +24,6 @@ export interface WatchedRun<Result = MinimizeResult> {
 
 /** How a run is going, to the evaluation: one iteration of a slow loss may take an hour. */
 class RunMonitor {
-  readonly trace = new Trace();
   readonly #began = performance.now();
   readonly #sign: number;
   readonly #tolerance: number;
@@ -54,24 +49,18 @@ class RunMonitor {
     return { f: (this.options.robust ?? this.options.sigma) ? NaN : dot(outcome, outcome) };
   }
 
-  readonly onOutcome = (outcome: Outcome, points: Points, j: number): void => {
+  readonly onOutcome = (outcome: Outcome): void => {
     this.#fresh++;
     this.#evaluations++;
     const value = this.#valueOf(outcome);
-    this.trace.constrained ||= isConstrained(value);
-    if (compare(value, this.#best, this.#tolerance) >= 0) return;
-    this.#best = value;
-    const [fun, violation] = [this.#sign * value.f, violationOf(value)];
-    this.trace.add({ nfev: this.#evaluations, fun, violation, x: pointAt(points, j) });
+    if (compare(value, this.#best, this.#tolerance) < 0) this.#best = value;
   };
 
   readonly onProgress = (progress: Omit<MinimizeProgress, 'elapsed'>): void => {
     const { fun, violation = 0 } = progress;
-    this.trace.constrained ||= progress.violation !== undefined;
     if (Number.isFinite(fun)) this.#best = { f: this.#sign * fun, atMostZero: Float64Array.of(violation) };
     this.#evaluations = progress.nfev;
     this.#iterations = progress.nit;
-    this.trace.add(progress);
   };
 
   get #standing(): string {
@@ -123,6 +112,5 @@ export async function search<Result = MinimizeResult>(
     if (!result) throw error;
     outcome = { result, error };
   }
-  watch.onProgress({ ...outcome.result, violation: outcome.result.violation || undefined });
-  return { ...outcome, result: outcome.result as Result, trace: watch.trace, milliseconds: watch.elapsed };
+  return { ...outcome, result: outcome.result as Result, milliseconds: watch.elapsed };
 }

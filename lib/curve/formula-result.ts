@@ -11,6 +11,7 @@ import type { Work } from '../support/work.js';
 import type { FormulaCall } from './formula-call.js';
 import { groupedCurve } from './grouped/curve.js';
 import type { Groups } from './grouped/curve.js';
+import { measuring } from './measured.js';
 import { hintsFor } from './names.js';
 import { observe } from './observations.js';
 import type { Observations } from './observations.js';
@@ -50,10 +51,11 @@ export function curvesOf(
 
 export function formulaSolution(
   solution: Solution,
-  { model, parameters, sources, options, groups }: FormulaCall,
+  call: FormulaCall,
   observations: Observations,
   squares: number,
 ): CurveSolution {
+  const { model, parameters, sources, options, groups, origins } = call;
   const { formula, layout } = model;
   const [names, params] = [parameters.map(({ name }) => name), solution.result.params as NamedPoint];
   const x = Float64Array.from(names, (name) => Number(params[name]));
@@ -62,5 +64,9 @@ export function formulaSolution(
     (curves.size > 1 || groups ? [] : namesOf('column', formula.right)).map(
       (name) => sources[layout.columns.indexOf(name)],
     );
-  return { ...withCurve(solution, options, { curves, inputs, observations, squares }), levels: groups?.levels };
+  const remembered = { text: formula.text, measured: measuring(call, [...curves.values()]), origins };
+  return {
+    ...withCurve(solution, options, { curves, inputs, observations, squares, ...remembered }),
+    levels: groups?.levels,
+  };
 }

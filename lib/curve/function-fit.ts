@@ -31,11 +31,22 @@ function rowsOf(sources: UncheckedColumn[], names: readonly string[]): unknown[]
   return Array.from({ length }, (_, i) => Object.fromEntries(names.map((name, j) => [name, sources[j].values[i]])));
 }
 
+/** The inverse. */
+function columnsOf(rows: unknown[], names: readonly string[]): Record<string, unknown[]> {
+  const column = (name: string): unknown[] => rows.map((row) => (row as ColumnsByName)[name]);
+  return Object.fromEntries(names.map((name) => [name, names.length === 1 ? rows : column(name)]));
+}
+
+/** Whether it is a promise, which is then dropped. */
+function isDroppedPromise(value: unknown): boolean {
+  // Nobody will await it, and an unhandled rejection would end the process.
+  if (isThenable(value)) value.then(undefined, () => undefined);
+  return isThenable(value);
+}
+
 function checkValue(value: unknown, row: number): number {
   if (typeof value === 'number') return value;
-  if (!isThenable(value)) throw wrongType(`the model's result for row ${row}`, 'a number', value);
-  // Nobody will await it, and an unhandled rejection would end the process.
-  value.then(undefined, () => undefined);
+  if (!isDroppedPromise(value)) throw wrongType(`the model's result for row ${row}`, 'a number', value);
   throw new TypeError('predict, band and invert cannot wait for an asynchronous model: call it yourself, with params');
 }
 
@@ -149,6 +160,13 @@ export async function fitFunction(
   return withCurve(solution, options, {
     curves: new Map([['y', functionCurve(model, names, estimate)]]),
     inputs: () => [{ values: rows }],
+    measured() {
+      const [y, n] = observed;
+      const fromResiduals = (): Float64Array =>
+        y.map((value, i) => (likelihood ? NaN : value + n[i] * result.residuals[i]));
+      const means = isDroppedPromise(model(rows[0], result.params)) ? fromResiduals() : undefined;
+      return [{ y, n, columns: columnsOf(rows, names), means }];
+    },
     observations,
     squares,
   });

@@ -15,6 +15,15 @@ export const OBSERVED = ['y', 'n'];
 
 export const observedResponse = (family: Family): Response => new Response(family, column('y'), column('n'));
 
+/** The weighted or the deviance residuals of these means, for observations and their `sigma` or trials. */
+export function residualsOf(family: Family, means: Float64Array, observed: readonly Float64Array[]): Float64Array {
+  const residual = observedResponse(family).term('residual', column('m'));
+  return NativeRows.outputsOf(compile([residual], { columns: ['m', ...OBSERVED], parameters: [] }), [
+    means,
+    ...observed,
+  ])[0];
+}
+
 export class ObservedLikelihood implements Likelihood {
   readonly #residual: Program;
   /** The residual's slope in the mean, the mean's standard deviation, and Pearson's residual. */

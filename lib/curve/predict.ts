@@ -7,6 +7,7 @@ import { gradient } from '../formula/derivatives.js';
 import { namesOf } from '../formula/expression.js';
 import type { Expression } from '../formula/expression.js';
 import type { LevelsByColumn } from '../formula/groups.js';
+import { summandsOf } from '../formula/structure.js';
 import type { Propagation } from '../statistics/propagation.js';
 
 /** A fitted curve of any kind. */
@@ -15,6 +16,8 @@ export interface Curve {
   inputs(): readonly string[];
   /** The grouping columns that it reads as well, each with the levels that were fitted. */
   readonly levels?: LevelsByColumn;
+  /** The parts that it is the sum of, if they are known, other than constants and the pieces of a piecewise curve. */
+  terms?(): Curve[];
   /** Checks new columns. */
   over(columns: unknown, slopes: boolean): { rows: number; each(visit: Visitor): void };
 }
@@ -39,6 +42,7 @@ export function formulaCurve(right: Expression, parameters: readonly string[], x
   const inputs = (): string[] => (names ??= namesOf('column', right));
   return {
     inputs,
+    terms: () => summandsOf(right).map((term) => formulaCurve(term, parameters, x)),
     over(columns, slopes) {
       const layout = { columns: inputs(), parameters };
       const program = (programs[Number(slopes)] ??= compile(

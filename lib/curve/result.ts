@@ -10,6 +10,8 @@ import { band, bandOptions } from './bands.js';
 import type { FittedCurve } from './bands.js';
 import { criteriaOf, recordEvidence } from './comparison.js';
 import { Inversion, invert } from './invert.js';
+import { curveRecords } from './measured.js';
+import type { CurveRecord } from './measured.js';
 import type { Observations } from './observations.js';
 import { forEachResponse, scaleName } from './options.js';
 import type { Options } from './options.js';
@@ -69,7 +71,7 @@ function methodsOf(curves: CurveSolution['curves']): object {
   };
 }
 
-export interface CurveParts {
+export interface CurveParts extends Pick<CurveRecord, 'text' | 'measured' | 'origins'> {
   /** By response. */
   curves: ReadonlyMap<string, Curve>;
   /** The columns that they were fitted to. */
@@ -82,7 +84,7 @@ export interface CurveParts {
 export function withCurve(
   solution: Solution,
   options: Options,
-  { curves: drawn, inputs, observations, squares }: CurveParts,
+  { curves: drawn, inputs, observations, squares, ...remembered }: CurveParts,
 ): CurveSolution {
   const { result, estimate } = solution;
   const [{ family, absoluteSigma = false, robust }, errors] = [options, estimate.uncertainty];
@@ -97,6 +99,8 @@ export function withCurve(
   const dispersion = (errors?.deviation ?? NaN) ** 2;
   const evidence = { observations, fun, dof, isKnown: absoluteSigma, dispersion, isRobust: robust !== undefined };
   recordEvidence(result, evidence);
+  const [hasSigma, { parameters = [] }] = [options.sigma !== undefined, estimate.space];
+  curveRecords.set(result, { ...remembered, family, robust, hasSigma, parameters, curves });
   withMethods(
     Object.assign(result, { r2: 1 - squares / observations.nullCost }, criteriaOf(evidence)),
     methodsOf(curves),

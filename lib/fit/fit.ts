@@ -10,6 +10,7 @@ import type { FitInput } from './input.js';
 import { linearModel } from './model.js';
 import { checkFolds, fitOptions } from './options.js';
 import type { FitSettings } from './options.js';
+import { linearSamples, rowsToKeep, sampled } from './sample.js';
 import type { FitOptions, LinearModel } from './types.js';
 import { Watch } from './watch.js';
 
@@ -59,7 +60,8 @@ export async function fit(A: MatrixLike, b: VectorLike, options?: FitOptions): P
 export async function fitSource(matrix: FitInput, b: VectorLike, settings: FitSettings): Promise<LinearModel> {
   const { l1, l2, intercept, weights, validation, signal, onProgress } = settings;
   const { rows, cols } = matrix;
-  const sources = [matrix, sourceOfList(b, 'b', rows)];
+  const data = [matrix, sourceOfList(b, 'b', rows)].map((input) => sampled(input, rowsToKeep(matrix)));
+  const sources: FitInput[] = [...data];
   if (weights) sources.push(sourceOfWeights(weights, rows));
   if (validation?.labels) sources.push(sourceOfList(validation.labels, 'folds', rows));
   const folds = validation && checkFolds(validation, rows);
@@ -80,6 +82,7 @@ export async function fitSource(matrix: FitInput, b: VectorLike, settings: FitSe
     const result = job.result();
     if (!result) throw noMemory(matrix);
     const model = linearModel(result, job.iterations());
+    linearSamples.set(model, { rows, l2, isWeighted: weights !== undefined, A: data[0].kept, b: data[1].kept });
     watch.enter('done');
     return model;
   } finally {

@@ -24,6 +24,24 @@ function flatten(root: Expression, join: string, inverse: string, flip?: string)
 export const termsOf = (sum: Expression): Part[] => flatten(sum, 'add', 'subtract', 'negate');
 export const factorsOf = (product: Expression): Part[] => flatten(product, 'multiply', 'divide');
 
+/** The terms that vary and do not jump, with their signs. A constant factor of a sum is multiplied out. */
+export function summandsOf(sum: Expression): Expression[] {
+  return termsOf(sum).flatMap(({ node, sense }) => {
+    const factors = factorsOf(node);
+    const [inner, ...others] = factors.filter((factor) => factor.node.varies);
+    const scaled = (term: Expression): Expression =>
+      factors.reduce(
+        (product, factor) =>
+          factor === inner ? product : apply(factor.sense > 0 ? 'multiply' : 'divide', product, factor.node),
+        apply('multiply', term, sense),
+      );
+    if (!node.varies) return [];
+    if (others.length === 0 && inner.sense > 0 && termsOf(inner.node).length > 1)
+      return summandsOf(inner.node).map(scaled);
+    return nodesOf(node).some(({ kind, varies }) => varies && kind === 'below') ? [] : [apply('multiply', node, sense)];
+  });
+}
+
 /** Whether an operation is linear in some parameters, if its operands are, and those that depend on them are flagged. */
 function staysLinear(kind: string, a: boolean, b: boolean): boolean {
   if (kind === 'multiply') return a !== b;

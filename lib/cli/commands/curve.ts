@@ -5,18 +5,18 @@ import { savedCurve } from '../../curve/saved.js';
 import type { SavedCurve } from '../../curve/saved.js';
 import { MOST_PARAMETERS } from '../../formula/compile.js';
 import type { ProfileInterval } from '../../inference/intervals.js';
+import { curveReport, isLarge, rowsIn } from '../../report/curve/single.js';
+import type { CurveView } from '../../report/curve/single.js';
 import { mapValues } from '../../support/records.js';
 import type { Table } from '../../table/types.js';
+import { datesIn } from '../csv/flags.js';
 import type { CurveFlags } from '../curve/flags.js';
 import { readProblem } from '../curve/problem.js';
-import { responseViews } from '../curve/view.js';
 import { blameUser } from '../errors.js';
 import { interruption } from '../interrupt.js';
 import { publish } from '../output/publish.js';
 import type { Terminal } from '../output/terminal.js';
 import { counted, duration } from '../output/words.js';
-import { curveFacts, curveSections, isLarge } from '../report/curve.js';
-import type { CurveView } from '../report/curve.js';
 
 /** Unless they are asked for, profiles may take so many milliseconds. */
 const PROFILE_TIME = 1000;
@@ -42,7 +42,7 @@ async function profileOf(
   return undefined;
 }
 
-function jsonOf({ result, rows, profile, derived }: CurveView): object {
+function jsonOf({ result, profile, derived }: CurveView): object {
   const { params, stderr, fun, dof, r2, success, reason, message, warnings, undetermined, atBound } = result;
   const { robustScale, minima, logLikelihood, aic, aicc, bic } = result;
   const profileEnds = profile && mapValues(profile, ({ ends }) => ends);
@@ -51,7 +51,7 @@ function jsonOf({ result, rows, profile, derived }: CurveView): object {
     stderr,
     fun,
     dof,
-    rows,
+    rows: rowsIn(result),
     r2,
     success,
     reason,
@@ -96,15 +96,11 @@ export async function curveCommand(
   const remarks = [...notes, ...result.warnings.map(({ message }) => message)];
   const view: CurveView = {
     result,
-    formula,
-    family: options.family,
-    robust: options.robust,
     profile,
-    parameters,
-    ...responseViews(problem, solution),
+    dates: datesIn(table),
     derived: Object.fromEntries([...quantities].map(([name, text]) => [name, result.derive(text)])),
   };
-  const report = { title, facts: curveFacts(view), notes: [...table.notes, ...remarks], sections: curveSections(view) };
+  const report = { ...curveReport(view), title, notes: [...table.notes, ...remarks] };
   await publish(terminal, flags, report, jsonOf(view));
   for (const remark of remarks) terminal.note(remark);
   if (result.success) return { curve: savedCurve(formula, solution, table.names), table };

@@ -4,17 +4,17 @@ import type { Expects } from '../../evaluators/outcome.js';
 import { runtime } from '../../kernels/runtime.js';
 import type { LeastSquaresResult } from '../../least-squares/index.js';
 import type { MinimizeResult } from '../../minimize/index.js';
+import type { Report } from '../../report/types.js';
 import { readCsv } from '../csv/read.js';
+import { curvesChart, demoSections } from '../demo/report.js';
+import type { PopulationModel, DemoRun } from '../demo/report.js';
 import { interruption } from '../interrupt.js';
 import { columnsOf } from '../loss/data.js';
-import { checkReportFile, publish } from '../output/publish.js';
+import { checkPictureFiles, publish } from '../output/publish.js';
 import type { OutputFlags } from '../output/publish.js';
 import type { Terminal } from '../output/terminal.js';
 import { counted, rounded } from '../output/words.js';
 import { packaged } from '../package.js';
-import { demoSections } from '../report/demo.js';
-import type { PopulationModel, DemoRun } from '../report/demo.js';
-import type { Report } from '../report/report.js';
 import { search } from '../search.js';
 import type { SearchOptions } from '../search.js';
 
@@ -40,7 +40,7 @@ const MADAM: Method = {
 };
 
 export async function demoCommand(terminal: Terminal, flags: OutputFlags & { threads?: number }): Promise<void> {
-  checkReportFile(flags.report);
+  checkPictureFiles(flags);
   const { simd, threads } = runtime();
   const module = pathToFileURL(packaged('examples/lynx-hare/model.mjs'));
   const model = (await import(module.href)) as PopulationModel;
@@ -79,6 +79,7 @@ export async function demoCommand(terminal: Terminal, flags: OutputFlags & { thr
     ],
     notes: [],
     sections: demoSections(model, counts, fit, madam),
+    figure: () => [curvesChart(model, counts, fit.result)],
   };
   await publish(terminal, flags, report, { ...fit.result, madam: madam?.result });
   if (!signal.aborted) return;

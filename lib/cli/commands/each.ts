@@ -2,16 +2,17 @@
 import { fitEach } from '../../curve/each/index.js';
 import type { CurveFits } from '../../curve/each/index.js';
 import { HIDDEN } from '../../formula/expression.js';
+import { eachReport, roundedTable } from '../../report/curve/each.js';
+import type { EachView, Profile } from '../../report/curve/each.js';
+import { remarksOn } from '../../report/curve/remarks.js';
+import { datesIn } from '../csv/flags.js';
 import type { CurveFlags } from '../curve/flags.js';
 import { readProblem } from '../curve/problem.js';
 import type { CurveProblem } from '../curve/problem.js';
-import { remarksOn } from '../each/remarks.js';
-import { eachReport } from '../each/report.js';
-import { csvLines, jsonPieces, roundedTable } from '../each/rows.js';
-import type { EachView, Profile } from '../each/rows.js';
+import { csvLines, jsonPieces } from '../each/rows.js';
 import { blameUser, checked, EXIT_FAILED } from '../errors.js';
 import { interruption } from '../interrupt.js';
-import { aligned, writeReport } from '../output/publish.js';
+import { aligned, wantsPictures, writePictures } from '../output/publish.js';
 import type { Terminal } from '../output/terminal.js';
 import { counted, duration, whole } from '../output/words.js';
 
@@ -69,11 +70,15 @@ export async function eachCommand(terminal: Terminal, file: string, flags: Curve
       [...problem.quantities].map(([name, text]) => [name, checked(() => fits.derive(text))]),
     ),
     profiles: flags.profile ? await profilesOf(terminal, fits, signal) : undefined,
+    dates: datesIn(problem.table),
   };
 
   const remarks = remarksOn(fits);
   await terminal.results(linesOf(terminal, view, flags));
-  if (flags.report !== undefined) await writeReport(terminal, flags.report, eachReport(problem, view, remarks));
+  if (wantsPictures(flags)) {
+    const [title, notes] = [`${problem.title} by ${by}`, [...problem.table.notes, ...remarks]];
+    await writePictures(terminal, flags, { ...eachReport(view), title, notes });
+  }
   for (const remark of remarks) terminal.note(remark);
   if (signal.aborted) process.exitCode = Number(signal.reason);
   else if (fits.reason !== 'done' || !fits.success.includes(1)) process.exitCode = EXIT_FAILED;

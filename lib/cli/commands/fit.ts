@@ -3,7 +3,7 @@ import type { CurveFlags } from '../curve/flags.js';
 import { UsageError } from '../errors.js';
 import { checkModelFile, saveModel } from '../model/file.js';
 import type { Saved } from '../model/format.js';
-import { checkReportFile } from '../output/publish.js';
+import { checkPictureFiles } from '../output/publish.js';
 import type { Terminal } from '../output/terminal.js';
 import type { LinearFlags } from './linear.js';
 
@@ -23,15 +23,15 @@ async function fitTable(
 }
 
 export async function fitCommand(terminal: Terminal, file: string, flags: FitFlags): Promise<void> {
-  const { report, save, missing = [] } = flags;
-  checkReportFile(report);
+  const { report, figure, save, missing = [] } = flags;
+  checkPictureFiles(flags);
   if ('by' in flags && flags.by !== undefined) {
     if (save !== undefined) throw new UsageError(`--save keeps one model, and --by makes many: ${ONE_MODEL}`);
     await (await import('./each.js')).eachCommand(terminal, file, flags);
     return;
   }
   if (save !== undefined)
-    await checkModelFile(save, [file, report, 'modelFile' in flags ? flags.modelFile : undefined]);
+    await checkModelFile(save, [file, report, figure, 'modelFile' in flags ? flags.modelFile : undefined]);
   const fitted = await fitTable(terminal, file, flags);
   if (save === undefined) return;
   if (fitted) {

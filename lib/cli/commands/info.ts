@@ -1,10 +1,10 @@
+import type { Report } from '../../report/types.js';
 import { runtime } from '../../kernels/runtime.js';
 import { usableCores } from '../../support/cores.js';
 import { publish } from '../output/publish.js';
 import type { OutputFlags } from '../output/publish.js';
 import type { Terminal } from '../output/terminal.js';
 import { manifest } from '../package.js';
-import type { Report } from '../report/report.js';
 
 export async function infoCommand(terminal: Terminal, flags: OutputFlags): Promise<void> {
   const info = {
@@ -23,5 +23,5 @@ export async function infoCommand(terminal: Terminal, flags: OutputFlags): Promi
     ['Kernel threads', String(info.threads)],
     ['Binary', info.binary],
   ];
-  await publish(terminal, flags, { title: 'madam-opt', facts, notes: [], sections: [] }, info);
+  await publish(terminal, flags, { title: 'madam-opt', facts, notes: [], sections: [], figure: () => [] }, info);
 }

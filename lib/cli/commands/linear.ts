@@ -4,17 +4,16 @@ import type { LinearModel } from '../../fit/index.js';
 import type { FitInput } from '../../fit/input.js';
 import { errorsOf } from '../../fit/model.js';
 import { fitOptions } from '../../fit/options.js';
+import { linearReport } from '../../report/linear.js';
 import type { Table } from '../../table/types.js';
-import { readTable } from '../csv/flags.js';
+import { datesIn, readTable } from '../csv/flags.js';
 import type { CsvFlags } from '../csv/flags.js';
 import { asUsage, UsageError } from '../errors.js';
 import type { SavedLinear } from '../model/linear.js';
-import { publish } from '../output/publish.js';
+import { publish, wantsPictures } from '../output/publish.js';
 import type { OutputFlags } from '../output/publish.js';
 import type { Terminal } from '../output/terminal.js';
-import { counted, duration, listed, quoted, rounded, whole } from '../output/words.js';
-import { linearSections } from '../report/linear.js';
-import type { Report } from '../report/report.js';
+import { counted, duration, quoted } from '../output/words.js';
 
 export interface LinearFlags extends CsvFlags, OutputFlags {
   target: string;
@@ -23,38 +22,6 @@ export interface LinearFlags extends CsvFlags, OutputFlags {
   folds?: number;
   l2?: number;
   intercept: boolean;
-}
-
-function modelName({ l1, path, converged }: LinearModel, l2 = 0, weights?: string): string {
-  const kind = l1 > 0 ? (l2 > 0 ? 'elastic net' : 'lasso') : l2 > 0 ? 'ridge' : 'least squares';
-  const parts = [
-    kind,
-    l1 > 0 && `l1 ${path ? `${rounded(l1)} by cross-validation` : l1}`,
-    l2 > 0 && `l2 ${l2}`,
-    weights !== undefined && `weighted by ${weights}`,
-    !converged && 'not converged',
-  ];
-  return parts.filter(Boolean).join(', ');
-}
-
-/** What the user should know before trusting the coefficients. */
-function cautions({ undetermined, dof, path, l1 }: LinearModel, names: string[], spareRows: number): string[] {
-  const notes = [];
-  if (dof !== undefined && spareRows < 0) {
-    notes.push('There are fewer rows than coefficients, so many fits are as good as this one. Consider --l1 or --l2.');
-  } else if (dof === 0) {
-    notes.push('There are only as many rows as coefficients, so the fit is exact and its errors are unknown.');
-  }
-  if (undetermined.length > 0) {
-    const [which, are] =
-      undetermined.length > 1 ? ['coefficients', 'those columns are'] : ['coefficient', 'that column is'];
-    const columns = listed(undetermined.map((j) => names[j]));
-    notes.push(`The data do not determine the ${which} of ${columns}: ${are} constant, or made up of others.`);
-  }
-  if (path?.at(-1)?.l1 === l1) {
-    notes.push('The least penalty that was tried did best, so a smaller one, or none, may do better still.');
-  }
-  return notes;
 }
 
 function jsonOf(model: LinearModel, names: string[], rows: number): object {
@@ -97,7 +64,7 @@ export async function linearCommand(
   const observed = table.take(0);
   const weights = flags.weights === undefined ? undefined : table.take(1);
   // Only the charts read the table again, so without them it can go as the fit's copy grows.
-  const keep = flags.report !== undefined;
+  const keep = wantsPictures(flags);
   const A = { rows, cols: names.length, pieces: () => table.tiles(first, keep), nameOf: String };
   const settings = fitOptions({ l1, folds, l2, intercept: flags.intercept, weights });
 
@@ -107,27 +74,24 @@ export async function linearCommand(
     () => fitSource(A, observed, settings).catch(asUsage),
   );
 
-  const notes = cautions(model, names, rows - A.cols - Number(flags.intercept));
-  for (const note of notes) terminal.note(note);
-  const report: Report = {
-    title: `${target}, fitted from ${file === '-' ? 'standard input' : basename(file)}`,
-    facts: [
-      ['Model', modelName(model, l2, weightName)],
-      ['Rows', whole(rows)],
-      ['R²', Number.isNaN(model.r2) ? 'none, since the target is constant' : rounded(model.r2)],
-      ['RMS error', rounded(model.rmse)],
-    ],
-    notes: [...table.notes, ...notes],
-    sections: linearSections({
-      target,
-      names,
-      model,
-      observed,
-      predict: () => predictions(model, A),
-      column: (j) => table.take(first + j),
-    }),
-  };
-  await publish(terminal, flags, report, jsonOf(model, names, rows));
+  // Taking a column from the table empties it.
+  let predicted: Float64Array | undefined;
+  const columns: Float64Array[] = [];
+  const report = linearReport({
+    ...{ model, target, names, rows, observed, l2: settings.l2, weights: weights && weightName },
+    penalties: '--l1 or --l2',
+    predicted: () => (predicted ??= predictions(model, A)),
+    column: (j) => (names.length === 1 ? (columns[j] ??= table.take(first)) : table.take(first + j)),
+    dates: datesIn(table),
+  });
+  for (const note of report.notes) terminal.note(note);
+  const title = `${target}, fitted from ${file === '-' ? 'standard input' : basename(file)}`;
+  await publish(
+    terminal,
+    flags,
+    { ...report, title, notes: [...table.notes, ...report.notes] },
+    jsonOf(model, names, rows),
+  );
   if (!model.converged) throw new Error(`the fit did not converge in ${counted(model.iterations, 'iteration')}`);
   const coefficients = Object.fromEntries(names.map((name, j) => [name, model.coefficients[j]]));
   const known = errorsOf(model);

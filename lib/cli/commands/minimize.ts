@@ -1,6 +1,7 @@
-import { basename, resolve } from 'node:path';
 import { codeOf, messageOf } from '../../arguments/errors.js';
 import type { ManagedEvaluator } from '../../evaluators/managed.js';
+import { runReport, WORDS } from '../../report/run.js';
+import type { RunResult } from '../../report/run.js';
 import { CSV_FLAGS } from '../csv/flags.js';
 import { asUsage, UsageError } from '../errors.js';
 import { interruption } from '../interrupt.js';
@@ -9,9 +10,8 @@ import type { LossFlags, LossSource } from '../loss/open.js';
 import { loadQueues, queueAddress } from '../loss/queue.js';
 import { problemOf } from '../minimize/problem.js';
 import type { ProblemFlags } from '../minimize/problem.js';
-import { reportOf, WORDS } from '../minimize/report.js';
-import type { Result } from '../minimize/report.js';
-import { checkReportFile, publish } from '../output/publish.js';
+import { subjectOf } from '../minimize/subject.js';
+import { checkPictureFiles, publish } from '../output/publish.js';
 import type { OutputFlags } from '../output/publish.js';
 import type { Terminal } from '../output/terminal.js';
 import { counted } from '../output/words.js';
@@ -41,31 +41,31 @@ function failToStart(error: unknown): never {
 }
 
 /** A run that used up a limit of the user's own did as it was told, unless that left a target unmet. */
-function wentWell({ success, reason, fun }: Result, flags: MinimizeFlags): boolean {
+function wentWell({ success, reason, fun }: RunResult, flags: MinimizeFlags): boolean {
   const limit = reason.startsWith('max') ? flags[reason as Limit] : undefined;
   return success || (limit !== undefined && flags.target === undefined && Number.isFinite(fun));
 }
 
 export async function minimizeCommand(terminal: Terminal, source: LossSource, flags: MinimizeFlags): Promise<void> {
   const { journal } = flags;
-  const subject = basename(source.module ?? source.program?.[0] ?? flags.queue ?? '');
-  checkReportFile(flags.report);
-  if (journal && flags.report && resolve(journal) === resolve(flags.report)) {
-    throw new UsageError(`--report would replace the journal ${journal}: give each a file of its own`);
-  }
+  const subject = subjectOf(source, flags.queue);
+  checkPictureFiles(flags, { 'the journal': journal });
   const problem = await Promise.resolve(flags).then(problemOf).catch(asUsage);
   const loss = await openEvaluator(terminal, source, flags).catch(asUsage);
   try {
-    const { x0, parameters, options, goal } = problem;
+    const { x0, names, options, goal } = problem;
     const signal = interruption();
-    terminal.announce(`${WORDS[goal].doing} ${subject} over ${counted(parameters.length, 'parameter')}.`);
+    const title = `${WORDS[goal].doing} ${subject}`;
+    terminal.announce(`${title} over ${counted(names.length, 'parameter')}.`);
     const expects = goal === 'squares' ? 'residuals' : 'loss';
-    const found = await search<Result>(terminal, loss, x0, { ...options, signal }, expects).catch((error: unknown) => {
-      throw new UsageError(messageOf(error));
-    });
+    const found = await search<RunResult>(terminal, loss, x0, { ...options, signal }, expects).catch(
+      (error: unknown) => {
+        throw new UsageError(messageOf(error));
+      },
+    );
     const { result, error } = found;
     if (result.reason === 'error' && result.nfev === 0) failToStart(error);
-    await publish(terminal, flags, reportOf(subject, problem, found, result.failures), result);
+    await publish(terminal, flags, { ...runReport({ result, names }), title }, result);
     if (result.reason === 'error') throw error;
     if (flags.json && result.failures > 0) terminal.note(`${counted(result.failures, 'evaluation')} failed.`);
     if (result.reason === 'aborted') {

@@ -64,3 +64,7 @@ export async function readTable(
   for (const note of table.notes) terminal.note(note);
   return table;
 }
+
+/** The columns that hold dates, as days. */
+export const datesIn = ({ sources }: Table): string[] =>
+  sources.flatMap(({ name, type }) => (type === 'date' ? [name] : []));

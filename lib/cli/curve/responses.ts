@@ -1,9 +1,7 @@
 // The data of each of a model's equations.
-import { formulaCurve, predict } from '../../curve/predict.js';
 import { namesOf } from '../../formula/expression.js';
 import type { Equation } from '../../formula/formula.js';
 import { counted, quoted, whole } from '../output/words.js';
-import type { Observed } from '../report/axes.js';
 import type { CurveProblem } from './problem.js';
 import { columnsIn, scaleFor } from './scale.js';
 
@@ -12,7 +10,7 @@ function columnsFor({ options }: CurveProblem, { target, left, right }: Equation
 }
 
 /** The rows that have all that an equation reads. */
-export function measuredRows(problem: CurveProblem, equation: Equation): Uint32Array {
+function measuredRows(problem: CurveProblem, equation: Equation): Uint32Array {
   const columns = columnsFor(problem, equation).map((name) => problem.numbers[name]);
   let rows = new Uint32Array(problem.table.rows).map((_, i) => i);
   for (const values of columns) if (values.includes(NaN)) rows = rows.filter((i) => !Number.isNaN(values[i]));
@@ -37,36 +35,4 @@ export function markUnmeasured(problem: CurveProblem): string[] {
     const lacking = `${counted(table.rows - rows.length, 'row')} of ${whole(table.rows)}`;
     return [`Left out ${lacking} with a missing value, in the fit of ${quoted(equation.target)}.`];
   });
-}
-
-/**
- * What the charts need. A binomial fit is drawn as shares.
- * @param rows - Those to take, if not all.
- */
-export function observedIn(
-  { table, numbers, options }: CurveProblem,
-  equation: Equation,
-  rows?: Uint32Array,
-): Observed {
-  const { target, left, right } = equation;
-  const count = rows?.length ?? table.rows;
-  function valuesOf(given: string | number): Float64Array {
-    if (typeof given === 'number') return new Float64Array(count).fill(given);
-    return rows && count < table.rows ? Float64Array.from(rows, (i) => numbers[given][i]) : numbers[given];
-  }
-  const [inLeft, inputs] = [left, right].map((side) =>
-    Object.fromEntries(namesOf('column', side).map((name) => [name, valuesOf(name)])),
-  );
-  const [sigma, trials] = [options.sigma, options.trials].map((scales) => {
-    const scale = scaleFor(target, scales);
-    return scale === undefined ? undefined : valuesOf(scale);
-  });
-  const values = predict(formulaCurve(left, [], new Float64Array(0)), inLeft);
-  return {
-    target,
-    observed: trials ? values.map((successes, i) => successes / trials[i]) : values,
-    inputs,
-    sigma,
-    dates: table.sources.flatMap(({ name, type }) => (type === 'date' ? [name] : [])),
-  };
 }

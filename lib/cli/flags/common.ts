@@ -13,5 +13,6 @@ export function addOutputOptions(command: Command): Command {
     .optionsGroup('Output:')
     .option('--json', 'print the result as one JSON object')
     .option('--report <file>', 'write an HTML page with plots')
+    .option('--figure <file>', 'write the main plot as SVG')
     .option('-q, --quiet', 'show no progress');
 }

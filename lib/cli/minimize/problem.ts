@@ -1,8 +1,7 @@
 import { boxAround } from '../../arguments/bounds.js';
 import type { LeastSquaresOptions } from '../../least-squares/index.js';
 import type { MinimizeOptions } from '../../minimize/index.js';
-import { startOf, toParameters } from '../../search/space/parameters.js';
-import type { Parameter } from '../../search/space/parameters.js';
+import type { Goal } from '../../report/run.js';
 import type { NamedStart } from '../../search/space/types.js';
 import { UsageError } from '../errors.js';
 import { refuseFlags } from '../loss/open.js';
@@ -24,18 +23,15 @@ export interface ProblemFlags extends Pick<MinimizeOptions & LeastSquaresOptions
   journal?: string;
 }
 
-/** What a report shows of a parameter. */
-export type Shown = Pick<Parameter, 'name' | 'choices'> & { start: number; log?: boolean };
-
 /** What the flags ask the library for. */
 export interface CommandProblem {
   x0: number[] | NamedStart;
-  parameters: Shown[];
+  names: string[];
   options: SearchOptions;
-  goal: 'minimum' | 'maximum' | 'squares';
+  goal: Goal;
 }
 
-type Beginning = Pick<CommandProblem, 'x0' | 'parameters'>;
+type Beginning = Pick<CommandProblem, 'x0' | 'names'>;
 
 function fromList({ values, names }: StartValues, { bounds }: ProblemFlags): Beginning {
   if (bounds && bounds.length !== values.length) {
@@ -43,7 +39,7 @@ function fromList({ values, names }: StartValues, { bounds }: ProblemFlags): Beg
     throw new UsageError(`--bounds has ${counts}; ":" leaves a parameter free`);
   }
   boxAround(bounds, new Float64Array(values), '--x0', '--bounds');
-  return { x0: values, parameters: names.map((name, i) => ({ name, start: values[i] })) };
+  return { x0: values, names };
 }
 
 function beginningOf(flags: ProblemFlags): Beginning {
@@ -52,10 +48,7 @@ function beginningOf(flags: ProblemFlags): Beginning {
   if (x0) return fromList(x0, flags);
   if (!param) throw new UsageError('there is no start: give --x0, or a --param for each parameter');
   refuseFlags(flags, ['bounds'], 'is for --x0; a --param has its own range, as in k=0:5');
-  return {
-    x0: param,
-    parameters: toParameters(param).map((parameter) => ({ ...parameter, start: startOf(parameter) })),
-  };
+  return { x0: param, names: Object.keys(param) };
 }
 
 export function problemOf(flags: ProblemFlags): CommandProblem {

@@ -115,6 +115,11 @@ export class EachCall {
     }));
   }
 
+  /** The name of the column that gives the groups. */
+  get by(): string | undefined {
+    return this.#by?.name;
+  }
+
   #use(table: ColumnsByName, name: string): void {
     this.#used.set(name, [table[name], columnLabel(name, 'data')]);
   }

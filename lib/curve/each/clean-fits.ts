@@ -17,6 +17,10 @@ import { namedStart } from '../../search/space/start.js';
 import type { Start } from '../../search/space/start.js';
 import { Uncertainty } from '../../statistics/uncertainty.js';
 import { atOnce } from '../../support/work.js';
+import { curvesOf } from '../formula-result.js';
+import { measuring } from '../measured.js';
+import type { Measured } from '../measured.js';
+import type { Curve } from '../predict.js';
 import type { CurveSolution } from '../result.js';
 import { likeTwin } from '../twins/analogy.js';
 import { imagesOf } from './alignment.js';
@@ -97,6 +101,15 @@ export class CleanFits {
     solution.result.warnings.unshift(...twins);
     for (const { message } of twins) solution.result.message += ` ${message}`;
     return solution;
+  }
+
+  /** Each response's curve and rows. */
+  responses(group: number): (Measured & { curve: Curve })[] {
+    this.#reopened([group], () => undefined);
+    const { call, data } = this.batch;
+    const single = call.formulaCallFor(data, group);
+    const curves = [...curvesOf(single.model.formula, call.names, this.outcomes.x(group)).values()];
+    return measuring(single, curves)().map((measured, k) => ({ ...measured, curve: curves[k] }));
   }
 
   /** A derived value and its standard error, in columns whose other entries are NaN. */

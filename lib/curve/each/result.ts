@@ -3,7 +3,11 @@ import { derive } from '../../inference/derived.js';
 import { withMethods } from '../../inference/result.js';
 import { CONVERGED } from '../../search/run/termination.js';
 import { criticalValue } from '../../statistics/student.js';
+import { Memory } from '../../support/memory.js';
 import { recordOf } from '../../support/records.js';
+import { curveRecords } from '../measured.js';
+import type { CurveRecord, Measured } from '../measured.js';
+import type { Curve } from '../predict.js';
 import type { CurveResult } from '../types.js';
 import { CleanFits } from './clean-fits.js';
 import type { Outcomes } from './outcomes.js';
@@ -70,12 +74,43 @@ function methodsOf(outcomes: Outcomes, clean: CleanFits | undefined): Methods {
   };
 }
 
+/** What a batch remembers, so that it can be drawn. */
+export interface EachRecord extends Pick<CurveRecord, 'text' | 'family' | 'hasSigma'> {
+  by?: string;
+  targets: string[];
+  /** The curve and the rows of each response in one group. There are none if it has no fit. */
+  responses(group: number): (Measured & { curve: Curve })[];
+}
+
+export const eachRecords = new Memory<EachRecord>();
+
+function recordFor({ by, options, typical }: EachRun['call'], outcomes: Outcomes, clean?: CleanFits): EachRecord {
+  const formula = typical?.model.formula;
+  return {
+    ...{ by, text: formula?.text, family: options.family, hasSigma: options.sigma !== undefined },
+    targets: formula?.equations.map(({ target }) => target) ?? ['y'],
+    responses(group) {
+      if (clean && outcomes.isClean(group)) return clean.responses(group);
+      const single = outcomes.singles.get(group);
+      if (!single || single instanceof Error) return [];
+      const curves = [...single.curves.values()];
+      return curveRecords
+        .of(single.result)
+        .measured()
+        .map((rows, k) => ({ ...rows, curve: curves[k].curve }));
+    },
+  };
+}
+
 export function fitsOf({ call, data, batch, outcomes, search }: EachRun, reason: CurveFits['reason']): CurveFits {
   const { params, stderr, fun, r2, rows, dof, success } = outcomes;
   const named = call.names.map((name) => ({ name }));
   const byName = (columns: Float64Array[]): Record<string, Float64Array> => recordOf(named, (j) => columns[j]);
-  return withMethods(
+  const clean = batch && new CleanFits(batch, outcomes, search?.exemplar);
+  const fits = withMethods(
     { keys: data.keys, params: byName(params), stderr: byName(stderr), fun, r2, rows, dof, success, reason },
-    methodsOf(outcomes, batch && new CleanFits(batch, outcomes, search?.exemplar)),
+    methodsOf(outcomes, clean),
   );
+  eachRecords.set(fits, recordFor(call, outcomes, clean));
+  return fits;
 }

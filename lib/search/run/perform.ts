@@ -1,5 +1,6 @@
 import { copyOf } from '../../arguments/vectors.js';
 import type { Vector } from '../../arguments/vectors.js';
+import { courses } from './course.js';
 import { Divergence, Journal } from './journal/journal.js';
 import { Run } from './run.js';
 import type { RunArguments } from './run.js';
@@ -39,7 +40,7 @@ function openJournal(path: string, { x0, box, space, objective }: RunArguments):
 }
 
 /** Runs a strategy on the user's evaluator to its end, and shapes the result. */
-export async function perform<Shaped extends { result: unknown }>(
+export async function perform<Shaped extends { result: object }>(
   task: RunArguments,
   strategy: Strategy,
   shape: (run: Run, end: Termination) => Shaped,
@@ -52,7 +53,11 @@ export async function perform<Shaped extends { result: unknown }>(
         if (task.retryFailed) await run.retryFailed();
         return follow(run, strategy);
       },
-      (end) => shape(run, end),
+      (end) => {
+        const shaped = shape(run, end);
+        courses.set(shaped.result, { course: run.course, elapsed: run.interruption.elapsed });
+        return shaped;
+      },
     );
   } finally {
     await journal?.close();

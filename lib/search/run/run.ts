@@ -11,6 +11,7 @@ import { turnIfDue } from '../../support/pace.js';
 import type { Value } from '../protocol.js';
 import { Control } from './control.js';
 import type { ControlArguments } from './control.js';
+import { Course } from './course.js';
 import { fingerprints, select } from './fingerprints.js';
 import { Incumbent } from './incumbent.js';
 import type { Notes } from './journal/format.js';
@@ -43,6 +44,7 @@ export interface Reservation {
  */
 export class Run extends Control<RunArguments> {
   readonly concurrency: number;
+  course = new Course(this.task.x0, this.task.space, this.sign);
 
   constructor(
     task: RunArguments,
@@ -63,7 +65,11 @@ export class Run extends Control<RunArguments> {
       best.offer([x], 0, this.#assess(outcome, [x], 0), ordinal);
       if (hasFailed(outcome)) budget.failures++;
     }
-    if (best.ordinal < Infinity) best.x.set(task.space.inward(best.x));
+    if (best.ordinal < Infinity) {
+      best.x.set(task.space.inward(best.x));
+      this.course = new Course(task.x0, task.space, this.sign);
+      this.course.add(best.ordinal + 1, best.value, best.x);
+    }
     this.checkTarget();
   }
 
@@ -128,6 +134,7 @@ export class Run extends Control<RunArguments> {
       budget.nfev++;
       if (hasFailed(outcome)) budget.failures++;
       this.best.offer(coordinates, j, values[j], ordinal);
+      if (this.best.ordinal === ordinal) this.course.add(budget.nfev, values[j], this.best.x);
       // Parallel work finishes its batch, or the result would depend on which point came back first.
       if (evaluator instanceof FunctionLoss && this.concurrency === 1) this.checkTarget();
     };

@@ -1,12 +1,13 @@
 import type { LeastSquaresResult } from '../../least-squares/index.js';
 import { dot, square, times, vector } from '../../linalg/dense.js';
 import type { MinimizeResult } from '../../minimize/index.js';
+import { supported } from '../../report/estimates.js';
+import { lossChart } from '../../report/run.js';
+import type { Chart, Section } from '../../report/types.js';
 import { criticalValue } from '../../statistics/student.js';
 import type { NumericColumns } from '../loss/data.js';
-import { supported } from '../output/estimates.js';
 import { duration, rounded, whole } from '../output/words.js';
 import type { WatchedRun } from '../search.js';
-import type { Chart, Section } from './report.js';
 
 const SPECIES = ['hare', 'lynx'] as const;
 type Species = (typeof SPECIES)[number];
@@ -48,21 +49,20 @@ function population(
   return { fitted, factors };
 }
 
-function curves(model: PopulationModel, counts: NumericColumns, result: LeastSquaresResult): Chart {
+export function curvesChart(model: PopulationModel, counts: NumericColumns, result: LeastSquaresResult): Chart {
   const [first, last] = [counts.year[0], counts.year[counts.year.length - 1]];
   const x = Array.from({ length: (last - first) * POINTS_A_YEAR + 1 }, (_, i) => first + i / POINTS_A_YEAR);
   const series = SPECIES.flatMap((species, colour): Chart['series'] => {
     const { fitted, factors } = population(model, result, species, x);
-    const observed = x.map((year) => counts[species][counts.year.indexOf(year)] ?? NaN);
     const [lower, upper] = [-1, 1].map((side) => fitted.map((value, i) => value * factors[i] ** side));
     return [
-      { label: `${species}, observed`, y: observed, style: 'points', colour },
-      { label: `${species}, fitted`, y: fitted, style: 'line', colour },
-      { label: `${species}, 95% band`, y: upper, lower, style: 'band', colour },
+      { label: species, style: 'points', x: [...counts.year], y: [...counts[species]], colour },
+      { label: species, style: 'line', x, y: fitted, colour },
+      { label: '95% confidence band', style: 'band', x, y: fitted, lower, upper, colour },
     ];
   });
   const title = 'Fitted curves over the counts';
-  return { title, xLabel: 'year', yLabel: 'pelts, in thousands', x, series, size: 'wide' };
+  return { title, x: { label: 'year' }, y: { label: 'pelts, in thousands' }, series, size: 'wide' };
 }
 
 function countsTable(model: PopulationModel, counts: NumericColumns, theta: Float64Array): string[][] {
@@ -116,13 +116,17 @@ export function demoSections(
   return [
     {
       heading: 'The fit',
-      caption: "The counts are from the Hudson's Bay Company's records. A band shows the uncertainty of its curve.",
-      charts: () => [curves(model, counts, fit.result)],
+      draw: () => ({
+        caption: "The counts are from the Hudson's Bay Company's records.",
+        charts: [curvesChart(model, counts, fit.result)],
+      }),
     },
     {
       heading: 'Two ways there',
-      caption: 'Only leastSquares sees the residuals, and so gives each parameter its standard error.',
-      charts: () => [fit, ...others].map(({ description, trace }) => trace.lossChart(description, 2)),
+      draw: () => ({
+        caption: 'Only leastSquares sees the residuals, and so gives each parameter its standard error.',
+        charts: [fit, ...others].map(({ description, result }) => lossChart(result, description)),
+      }),
       table: comparison(model, counts, fit, others),
     },
     { heading: 'Observed and fitted', table: countsTable(model, counts, fit.result.x) },

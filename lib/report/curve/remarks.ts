@@ -1,11 +1,11 @@
-// What --by tells of the groups as a whole.
+// What is told of the groups as a whole.
 import type { CurveFits } from '../../curve/each/index.js';
-import { counted, listed, whole } from '../output/words.js';
+import { counted, listed, whole } from '../words.js';
 
 /** A remark names this many groups. */
 const MOST_NAMED = 5;
 
-const ENDINGS = { done: [], aborted: ['Stopped on request.'], maxTime: ['Stopped at --max-time.'], error: [] };
+const ENDINGS = { done: [], aborted: ['Stopped on request.'], maxTime: ['Stopped at the time limit.'], error: [] };
 
 /** The groups that have each warning, which is explained by the first one's message. */
 function warned(fits: CurveFits): Map<string, { message: string; keys: string[] }> {

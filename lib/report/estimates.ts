@@ -21,3 +21,6 @@ export function supported(value: number, error: number): string {
   if (size < -4 || place > 3 || size >= MOST_DIGITS) return near.toExponential(digits - 1);
   return near.toFixed(Math.max(0, digits - 1 - size));
 }
+
+export const spanning = (ends: readonly number[], error: number): string =>
+  ends.map((end) => (Math.abs(end) === Infinity ? `${end < 0 ? '-' : ''}∞` : supported(end, error))).join(' to ');

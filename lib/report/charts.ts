@@ -1,0 +1,35 @@
+// Pieces of charts that several kinds of report share.
+import type { Parameter } from '../search/space/parameters.js';
+import type { Axis, Chart } from './types.js';
+
+/** Values that span this ratio are better told apart by their logarithms. */
+export const WIDE_RATIO = 100;
+
+/** The axis of a loss, which is logarithmic if its values span decades and none is negative. */
+export function lossAxis(label: string, values: number[]): Axis {
+  const positive = values.filter((value) => value > 0 && value < Infinity);
+  return {
+    label,
+    log: !values.some((value) => value < 0) && Math.max(...positive) > WIDE_RATIO * Math.min(...positive),
+  };
+}
+
+/** What a report shows of a parameter. A choice's value is its index. */
+export type Shown = Pick<Parameter, 'name'> & Partial<Pick<Parameter, 'log' | 'integer' | 'choices'>>;
+
+export const parameterAxis = ({ name, log, integer, choices }: Shown): Axis => ({
+  label: name,
+  log,
+  holds: choices?.map(String) ?? (integer ? 'integers' : undefined),
+});
+
+/** A bar for each name, the first at the top. */
+export function barsOf(label: string, bars: [name: string, length: number][]): Omit<Chart, 'title'> {
+  const rising = bars.toReversed();
+  return {
+    x: { label },
+    y: { label: '', holds: rising.map(([name]) => name) },
+    series: [{ style: 'bars', x: rising.map(([, length]) => length), y: [...rising.keys()], colour: 0 }],
+    size: 'wide',
+  };
+}
