@@ -5,6 +5,7 @@ import { createRequire } from 'node:module';
 import process from 'node:process';
 import * as imported from 'madam-opt';
 import * as qiskit from 'madam-opt/qiskit';
+import * as pictures from 'madam-opt/report';
 import * as table from 'madam-opt/table';
 import './kernels.mjs';
 import rosenbrock from './model.mjs';
@@ -13,6 +14,7 @@ const require = createRequire(import.meta.url);
 for (const [name, members] of /** @type {const} */ ([
   ['madam-opt', imported],
   ['madam-opt/qiskit', qiskit],
+  ['madam-opt/report', pictures],
   ['madam-opt/table', table],
 ])) {
   for (const [key, member] of Object.entries(require(name))) assert.equal(Reflect.get(members, key), member, key);
@@ -31,6 +33,7 @@ writeFileSync('decay.csv', 't;y\n0;8,1\n1;3,9\n2;2,05\n3;0,98\n4;0,51\n');
 const curve = await curveFit('y = a * 2^(-t / half)', (await table.readTable('decay.csv')).columns);
 const [low, high] = curve.intervals().half;
 assert(0.9 < low && low < 1 && 1 < high && high < 1.1);
+assert.match(pictures.figure(curve), /^<svg/);
 
 const program = new CommandLoss({ command: ['node', '--print', '2 * {0}'] });
 assert.deepEqual([...(await program.evaluate([[21]]))], [42]);

@@ -2,6 +2,7 @@
 import { Adam, curveFit, curveFitEach, fit, leastSquares, LossPool, Madam, minimize } from 'madam-opt';
 import { QueueLoss, serveLoss } from 'madam-opt/bullmq';
 import { ADAM } from 'madam-opt/qiskit';
+import { figure, report } from 'madam-opt/report';
 import { readTable } from 'madam-opt/table';
 
 const pool = new LossPool({ module: './model.mjs' });
@@ -23,6 +24,8 @@ export const served = [
 const columns = { x: [1, 2], y: Float64Array.of(2, 4) };
 const line = await curveFit((x, { a }) => a * x, columns, { a: 1 });
 export const errors: number[] = [line.stderr.a, (await curveFit('y = a*x', columns)).band(columns).lower[0]];
+
+export const pictures: string[] = [figure(line, { logX: true }), report(await fit([[1]], [1]))];
 
 // @ts-expect-error: the model has no such parameter
 export const slip: unknown = line.params.b;

@@ -10,7 +10,7 @@ import type { FitInput } from './input.js';
 import { linearModel } from './model.js';
 import { checkFolds, fitOptions } from './options.js';
 import type { FitSettings } from './options.js';
-import { linearSamples, rowsToKeep, sampled } from './sample.js';
+import { linearSamples, rowsToKeep, SampledInput } from './sample.js';
 import type { FitOptions, LinearModel } from './types.js';
 import { Watch } from './watch.js';
 
@@ -60,7 +60,7 @@ export async function fit(A: MatrixLike, b: VectorLike, options?: FitOptions): P
 export async function fitSource(matrix: FitInput, b: VectorLike, settings: FitSettings): Promise<LinearModel> {
   const { l1, l2, intercept, weights, validation, signal, onProgress } = settings;
   const { rows, cols } = matrix;
-  const data = [matrix, sourceOfList(b, 'b', rows)].map((input) => sampled(input, rowsToKeep(matrix)));
+  const data = [matrix, sourceOfList(b, 'b', rows)].map((input) => new SampledInput(input, rowsToKeep(matrix)));
   const sources: FitInput[] = [...data];
   if (weights) sources.push(sourceOfWeights(weights, rows));
   if (validation?.labels) sources.push(sourceOfList(validation.labels, 'folds', rows));

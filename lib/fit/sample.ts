@@ -9,33 +9,50 @@ import type { FitSettings } from './options.js';
 const MOST_ROWS = 1000;
 
 /** The numbers that are kept: so many, or this share of a large A, which is little beside the fit's own copy. */
-const [FEW_NUMBERS, SHARE] = [2 ** 14, 0.02];
+const [FEW_NUMBERS, SHARE] = [2 ** 12, 0.01];
 
 export const rowsToKeep = ({ rows, cols }: FitInput): number =>
   clamp(Math.ceil(Math.max(FEW_NUMBERS / cols, SHARE * rows)), 1, Math.min(rows, MOST_ROWS));
 
-/** The same input, which leaves so many of its rows in `kept` as it is read. */
-export function sampled(input: FitInput, count: number): FitInput & { kept: Float64Array } {
-  const { rows, cols } = input;
-  const kept = new Float64Array(count * cols);
-  let [filled, position] = [0, 0];
-  function take(piece: Vector): void {
-    while (filled < kept.length) {
-      const [row, column] = [Math.floor(filled / cols), filled % cols];
-      const from = Math.floor((row * rows) / count) * cols + column - position;
-      const to = Math.min(from + cols - column, piece.length);
-      if (from >= to) break;
-      for (let k = from; k < to; k++) kept[filled++] = piece[k];
-    }
-    position += piece.length;
+/** An input that keeps so many of its rows as it is read. */
+export class SampledInput implements FitInput {
+  readonly rows: number;
+  readonly cols: number;
+  readonly kept: Float64Array;
+  /** The kept row that comes next, and the numbers that have been read. */
+  #next = 0;
+  #position = 0;
+
+  constructor(
+    readonly input: FitInput,
+    readonly count: number,
+  ) {
+    ({ rows: this.rows, cols: this.cols } = input);
+    this.kept = new Float64Array(count * input.cols);
   }
-  function* pieces(): Iterable<Vector> {
-    for (const piece of input.pieces()) {
-      take(piece);
+
+  #take(piece: Vector): void {
+    const { rows, cols, count, kept } = this;
+    for (; this.#next < count; this.#next++) {
+      const from = Math.floor((this.#next * rows) / count) * cols - this.#position;
+      const shift = this.#next * cols - from;
+      const to = Math.min(from + cols, piece.length);
+      for (let k = Math.max(from, 0); k < to; k++) kept[shift + k] = piece[k];
+      if (to < from + cols) break;
+    }
+    this.#position += piece.length;
+  }
+
+  *pieces(): Iterable<Vector> {
+    for (const piece of this.input.pieces()) {
+      this.#take(piece);
       yield piece;
     }
   }
-  return { ...input, pieces, kept };
+
+  nameOf(position: number): string {
+    return this.input.nameOf(position);
+  }
 }
 
 export interface LinearSample extends Pick<FitSettings, 'l2'> {

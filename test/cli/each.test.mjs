@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { curveFit } from 'madam-opt';
 import { describe, expect, test } from 'vitest';
-import { roundedTable } from '../../dist/cli/each/rows.js';
+import { roundedTable } from '../../dist/report/curve/each.js';
 import { aligned } from '../../dist/cli/output/publish.js';
 import { fitEach } from '../../dist/curve/each/index.js';
 import { PROGRAM } from '../../dist/curve/caller.js';

@@ -1,22 +1,33 @@
-import { statSync } from 'node:fs';
+import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { Trace } from '../../dist/cli/report/trace.js';
+import { subjectOf } from '../../dist/cli/minimize/subject.js';
 import { lacks, which } from '../helpers/needs.mjs';
 import { scratchFolder } from '../helpers/sandbox.mjs';
+import { markup } from '../report/helpers.mjs';
 import { DECAY, plate } from './fixtures/plate.mjs';
 import { fixture, madam, saved } from './helpers.mjs';
 
-test('a long run is thinned evenly, and keeps both its ends', () => {
-  const trace = new Trace();
-  for (let nfev = 1; nfev <= 100_003; nfev++) trace.add({ nfev, fun: 1 / nfev, x: [nfev] });
-  const { x, series, logarithmic } = trace.lossChart('');
-  expect([x[0], x.at(-1), logarithmic]).toEqual([1, 100_003, true]);
-  expect(x.length).toSatisfy((length) => length >= 500 && length <= 1000);
-  expect(series[0].y.at(-1)).toBeCloseTo(-5, 3);
-  expect(trace.pathCharts(['k'])[0].series[0].y).toEqual(x);
+test.each([
+  [['node', '--no-warnings', fixture('simulate.mjs'), '{k}'], 'node simulate.mjs'],
+  [['/usr/bin/python3', '-m', 'train', '--token', 'secret'], 'python3 train'],
+  [['npm', 'run', 'simulate', '--', '{k}'], 'npm run simulate'],
+  [['./simulate', '{k}', '7'], 'simulate'],
+])('a run of %j is named for %s', (program, name) => {
+  expect(subjectOf({ program })).toBe(`the output of ${name}`);
+});
+
+test('--figure replaces only a figure, and writes only SVG', async () => {
+  const file = saved('x,y\n1,2\n2,5\n3,5\n');
+  for (const [name, why] of [
+    [file, 'is not an SVG file'],
+    [`${file}.png`, 'writes SVG'],
+  ]) {
+    const { status, stderr } = await madam('fit', file, '--target', 'y', '--figure', name);
+    expect([status, stderr]).toEqual([2, expect.stringContaining(why)]);
+  }
 });
 
 const executablePath = which('chromium');
@@ -28,46 +39,48 @@ describe.skipIf(lacks('chromium', executablePath))('in a browser', () => {
   });
   afterAll(() => browser?.close());
 
-  /** Opens a command's report offline. `drawn` counts the coloured pixels of each chart, by its title. */
+  /** Opens a command's figure and its report offline. Each chart must have marks, and all its text within it. */
   async function open(...args) {
-    const file = join(scratchFolder(), 'report.html');
-    await madam(args, '--report', file);
+    const [file, figure] = ['report.html', 'figure.svg'].map((name) => join(scratchFolder(), name));
+    await madam(args, '--report', file, '--figure', figure);
     const page = await browser.newPage({ offline: true });
     const trouble = [];
     page.on('pageerror', (error) => trouble.push(error.message));
     page.on('console', (message) => trouble.push(message.text()));
     page.on('request', (request) => request.isNavigationRequest() || trouble.push(request.url()));
     onTestFinished(() => page.close());
-    await page.goto(pathToFileURL(file).href);
-    const drawn = await page.locator('figure').evaluateAll((figures) =>
-      figures.map((figure) => {
-        const canvas = figure.querySelector('canvas');
-        const { data } = canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height);
-        const coloured = data.filter((red, i) => i % 4 === 0 && data[i + 3] > 99 && Math.abs(red - data[i + 2]) > 40);
-        return [figure.querySelector('figcaption').textContent, coloured.length];
-      }),
+    for (const path of [figure, file]) {
+      await page.goto(pathToFileURL(path).href);
+      const faults = await page.locator('svg').evaluateAll((charts) =>
+        charts.flatMap((chart) => {
+          const { left, right, top, bottom } = chart.getBoundingClientRect();
+          const cut = [...chart.querySelectorAll('text')].filter((text) => {
+            const box = text.getBoundingClientRect();
+            return box.left < left || box.right > right || box.top < top || box.bottom > bottom;
+          });
+          const marks = chart.querySelector('.points circle, .bars path, .line path');
+          return [...cut.map((text) => text.textContent), ...(marks ? [] : ['no marks'])];
+        }),
+      );
+      expect([...trouble, ...faults]).toEqual([]);
+      expect(await page.locator('parsererror, script, img, i').count()).toBe(0);
+    }
+    const [titles, legend] = await Promise.all(
+      ['figcaption', '.legend text'].map((kind) => page.locator(kind).allTextContents()),
     );
-    expect(trouble).toEqual([]);
-    expect(drawn.filter(([, pixels]) => pixels < 20)).toEqual([]);
-    return { page, titles: drawn.map(([title]) => title), bytes: statSync(file).size };
+    return { page, titles, legend, bytes: statSync(file).size, svg: readFileSync(figure, 'utf8') };
   }
 
   test('the demo draws its curves over the counts', async () => {
     const { page, titles } = await open('demo');
     expect(titles).toHaveLength(3);
-    const first = page.locator('figure').first();
-    await first.locator('.u-over').hover();
-    await first.locator('.u-value', { hasText: /^1910$/ }).waitFor();
-    expect(await first.locator('.u-series', { hasText: 'hare, observed' }).textContent()).toContain('27.1');
+    expect(await page.locator('circle title').allTextContents()).toContain('1910, 27.1');
   });
-
-  const markup = '</script><img src=x onerror=alert(1)>&amp;$&';
 
   test('minimize draws the loss and each path, and names stay text', async () => {
     const name = '</script><i>k&amp;';
-    const { page, titles } = await open('minimize', fixture('losses.mjs'), '--x0', `${name}=-1.2,1`);
+    const { titles } = await open('minimize', fixture('losses.mjs'), '--x0', `${name}=-1.2,1`);
     expect(titles).toEqual(['Best loss against evaluations', name, 'x[1]']);
-    expect(await page.locator('i').count()).toBe(0);
   });
 
   test('a run of one evaluation is drawn too', async () => {
@@ -78,7 +91,7 @@ describe.skipIf(lacks('chromium', executablePath))('in a browser', () => {
   test('fit draws its three charts, and names stay text', async () => {
     const file = saved(`${markup},<!--y\n1,2\n2,5\n3,5\n4,9\n`, 'a&lt;b.csv');
     const { page, titles } = await open('fit', file, '--target', '<!--y');
-    expect(titles).toEqual(['Predicted against observed', 'Residuals', expect.stringContaining('Coefficient')]);
+    expect(titles).toEqual(['The data and the curve', 'Residuals', expect.stringContaining('Coefficient')]);
     expect(await page.title()).toBe('<!--y, fitted from a&lt;b.csv');
     expect(await page.locator('section > table tbody tr').last().locator('*').allTextContents()).toEqual([
       markup,
@@ -86,21 +99,23 @@ describe.skipIf(lacks('chromium', executablePath))('in a browser', () => {
       '0.5196',
       '-0.14 to 4.34',
     ]);
-    expect(await page.locator('img').count()).toBe(0);
   });
 
   test('a curve is drawn with its band and its residuals, and names stay text', async () => {
     const file = saved(`${markup},y,error\n1,2,1\n2,5,1\n3,5,2\n4,9,1\n`);
-    const { page, titles } = await open('fit', file, '--model', `y = \`<i>\`*\`${markup}\`^n`, '--sigma', 'error');
+    const { titles, legend } = await open('fit', file, '--model', `y = \`<i>\`*\`${markup}\`^n`, '--sigma', 'error');
     expect(titles).toEqual(['The data and the curve', 'Residuals']);
-    expect(await page.locator('.u-series', { hasText: '95% band' }).count()).toBe(1);
-    expect(await page.locator('img, i').count()).toBe(0);
+    expect(legend).toEqual(['observed ± sigma', 'fit', '95% confidence band']);
   });
 
-  test('a pole between the rows does not flatten them', async () => {
-    const { page } = await open('fit', saved('x,y\n-2,-1.4\n-1,-3.1\n1,2.9\n2,1.6\n'), '--model', 'y = a/x');
-    const heights = JSON.parse(/"label":"fit","y":(\[.*?\])/.exec(await page.content())[1]);
-    expect(Math.max(...heights)).toSatisfy((most) => most > 3 && most < 10);
+  test('dates are drawn as dates', async () => {
+    const { svg } = await open(
+      'fit',
+      saved('day,y\n2024-01-01,1\n2024-02-10,3\n2024-04-01,4\n'),
+      '--model',
+      'y = a + b*day',
+    );
+    expect(svg).toContain('>2024-03-01<');
   });
 
   test('a curve of two columns has residuals against each', async () => {
@@ -111,23 +126,21 @@ describe.skipIf(lacks('chromium', executablePath))('in a browser', () => {
 
   test('each response has its charts', async () => {
     const { page, titles } = await open('fit', fixture('impedance.csv'), '--model', 're = a/(b + w); im = c');
-    expect(titles).toEqual(['The data and the curve', 'Residuals', 'The data against the fit']);
+    expect(titles).toEqual(['The data and the curve', 'Residuals', 'The data and the curve']);
     expect(await page.locator('h2').allTextContents()).toEqual(expect.arrayContaining(['Fit of re', 'Fit of im']));
   });
 
   test('a few groups are drawn in colour, and their labels stay text', async () => {
     const file = saved(`${plate(['A', markup, '__proto__'])}empty,0,,1\n`);
-    const { page, titles } = await open('fit', file, '--model', DECAY, '--by', 'well', '--sigma', 'error');
+    const { page, titles, legend } = await open('fit', file, '--model', DECAY, '--by', 'well', '--sigma', 'error');
     expect(titles).toEqual(['The data and the curves']);
-    const legend = await page.locator('.u-series:visible .u-label').allTextContents();
-    expect(legend).toEqual(['t', 'well A', `well ${markup}`, 'well __proto__']);
+    expect(legend).toEqual(['well A', `well ${markup}`, 'well __proto__']);
     expect(await page.locator('section > table tbody th').allTextContents()).toEqual([
       'A',
       markup,
       '__proto__',
       'empty',
     ]);
-    expect(await page.locator('img').count()).toBe(0);
   });
 
   test('of many groups, the worst are drawn in a panel each', async () => {
@@ -148,7 +161,7 @@ describe.skipIf(lacks('chromium', executablePath))('in a browser', () => {
 
   test('groups with two columns that vary are drawn against their fits', async () => {
     const { page } = await open('fit', saved(plate(['A', 'B'])), '--model', 'y = a/error + b*t^2', '--by', 'well');
-    expect(await page.locator('.u-label').first().textContent()).toBe('fitted y');
+    expect(await page.locator('.labels text').first().textContent()).toBe('fitted y');
   });
 
   test('a long file makes a small page that still shows its outlier', async () => {

@@ -73,7 +73,7 @@ export async function eachCommand(terminal: Terminal, file: string, flags: Curve
     dates: datesIn(problem.table),
   };
 
-  const remarks = remarksOn(fits);
+  const remarks = remarksOn(fits, '--max-time');
   await terminal.results(linesOf(terminal, view, flags));
   if (wantsPictures(flags)) {
     const [title, notes] = [`${problem.title} by ${by}`, [...problem.table.notes, ...remarks]];

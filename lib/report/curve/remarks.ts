@@ -5,8 +5,6 @@ import { counted, listed, whole } from '../words.js';
 /** A remark names this many groups. */
 const MOST_NAMED = 5;
 
-const ENDINGS = { done: [], aborted: ['Stopped on request.'], maxTime: ['Stopped at the time limit.'], error: [] };
-
 /** The groups that have each warning, which is explained by the first one's message. */
 function warned(fits: CurveFits): Map<string, { message: string; keys: string[] }> {
   const byCode = new Map<string, { message: string; keys: string[] }>();
@@ -20,13 +18,15 @@ function warned(fits: CurveFits): Map<string, { message: string; keys: string[] 
   return byCode;
 }
 
-export function remarksOn(fits: CurveFits): string[] {
+/** @param limit - What the limit on time is called. */
+export function remarksOn(fits: CurveFits, limit = 'maxTime'): string[] {
+  const endings = { done: [], aborted: ['Stopped on request.'], maxTime: [`Stopped at ${limit}.`], error: [] };
   const { keys, success, reason } = fits;
   const some = (own: string[]): string =>
     `${whole(own.length)} of ${counted(keys.length, 'group')}: ${listed(own, MOST_NAMED)}`;
   const failed = keys.filter((_, i) => !success[i]).map(String);
   return [
-    ...ENDINGS[reason],
+    ...endings[reason],
     ...(failed.length > 0 ? [`No fit succeeded for ${some(failed)}.`] : []),
     ...[...warned(fits)].map(
       ([code, own]) =>

@@ -31,10 +31,10 @@ export const turned = (degrees: number, x: number, y: number): Attributes => ({
   transform: `rotate(${degrees} ${pixels(x)} ${pixels(y)})`,
 });
 
-/** There is no font to measure, so these are Helvetica's usual widths, and a square for East Asian scripts. */
+/** There is no font to measure, so these suit DejaVu Sans, the widest that is likely. East Asian scripts are square. */
 function advanceOf(character: string): number {
   if (character >= '\u2e80') return 1;
-  return /[ .,:;'ijlft()[\]⁰¹²³⁴-⁹⁻]/.test(character) ? 0.35 : /[A-Zmw%@]/.test(character) ? 0.75 : 0.57;
+  return /[ .,:;'ijlft()[\]⁰¹²³⁴-⁹⁻]/.test(character) ? 0.4 : /[A-Zmw%@&<>=+×−#…]/.test(character) ? 0.84 : 0.63;
 }
 
 export const widthOf = (words: string): number =>

@@ -124,5 +124,5 @@ export function ticksThatFit(ruler: Ruler, length: number, room: (label: string)
     length * (ruler.share(b.value) - ruler.share(a.value)) >= (room(a.label) + room(b.label)) / 2;
   const fits = (ticks: Tick[]): boolean =>
     ticks.length > 0 && ticks.slice(1).every((tick, k) => isClear(ticks[k], tick));
-  return ruler.labellings.find(fits) ?? ruler.labellings[0]?.slice(0, 1) ?? [];
+  return ruler.labellings.find(fits) ?? ruler.labellings.flat().slice(0, 1);
 }
