@@ -60,8 +60,7 @@ export async function fit(A: MatrixLike, b: VectorLike, options?: FitOptions): P
 export async function fitSource(matrix: FitInput, b: VectorLike, settings: FitSettings): Promise<LinearModel> {
   const { l1, l2, intercept, weights, validation, signal, onProgress } = settings;
   const { rows, cols } = matrix;
-  const data = [matrix, sourceOfList(b, 'b', rows)].map((input) => new SampledInput(input, rowsToKeep(matrix)));
-  const sources: FitInput[] = [...data];
+  const sources = [matrix, sourceOfList(b, 'b', rows)];
   if (weights) sources.push(sourceOfWeights(weights, rows));
   if (validation?.labels) sources.push(sourceOfList(validation.labels, 'folds', rows));
   const folds = validation && checkFolds(validation, rows);
@@ -73,7 +72,8 @@ export async function fitSource(matrix: FitInput, b: VectorLike, settings: FitSe
   const turn = new Turn();
   try {
     watch.enter('reading');
-    await read(sources, job, watch);
+    const data = sources.slice(0, 2).map((input) => new SampledInput(input, rowsToKeep(matrix)));
+    await read([...data, ...sources.slice(2)], job, watch);
     if (folds) job.crossValidate(folds, validation.penalties);
     watch.enter('solving');
     await watch.until(turn.take());
