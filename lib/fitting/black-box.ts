@@ -1,11 +1,13 @@
 import { times } from '../linalg/dense.js';
 import type { Domain } from '../search/domain.js';
 import type { MixedSetting } from '../search/methods/discrete/grid.js';
+import { betterInRanges } from '../search/methods/discrete/survey.js';
 import { isStationary, linearize, possibleKinks } from '../search/methods/gauss-newton/diagnosis.js';
 import { GaussNewton, RADIUS } from '../search/methods/gauss-newton/gauss-newton.js';
 import { onHiddenConstraints } from '../search/methods/gauss-newton/hidden-constraints.js';
 import { evaluate, weightOf } from '../search/methods/gauss-newton/problem.js';
 import type { ResidualSample, ResidualSetting } from '../search/methods/gauss-newton/problem.js';
+import { sample } from '../search/protocol.js';
 import type { Search } from '../search/protocol.js';
 import type { Space } from '../search/space/space.js';
 import { beginSquares, fitSquares } from '../search/strategies/least-squares.js';
@@ -59,6 +61,10 @@ export class BlackBoxProblem implements FitProblem {
         : yield* fitMixedSquares({ ...setting, robust }, start);
     if (!found) return nowhere(start);
     this.#latest = found.method;
+    const isLevel =
+      method && found.method.center.f > 0 && found.method.jacobian.lengths.every((length) => length === 0);
+    const better = isLevel && (yield* betterInRanges(setting, (yield* sample([found.method.center.x]))[0]));
+    if (better) return yield* this.fit(better.x);
     return { ...(yield* endOf(found.method, found.converged)), drifting: found.drifting, tied: found.tied };
   }
 

@@ -149,6 +149,17 @@ describe('how a run ends', () => {
     expect(stderr).toMatch(/\d+ evaluations? failed/);
   });
 
+  test('--retry-failed evaluates the failures in a journal again', async () => {
+    const journal = join(scratchFolder(), 'run.jsonl');
+    const common = ['--param', 'n=1:3,integer', '--journal', journal, '--concurrency', '2'];
+    const run = (script, ...flags) => madamJson('minimize', common, flags, '--', process.execPath, '-e', script, '{n}');
+    const print = 'console.log(JSON.stringify({ fun: -process.argv[1], extra: "ok" }))';
+    const first = await run(`process.argv[1] === "3" ? process.exit(1) : ${print}`, '--on-failure', 'nan');
+    expect(first.json).toMatchObject({ fun: -2, extra: 'ok', nfev: 3, failures: 1 });
+    expect((await run(print, '--retry-failed')).json).toMatchObject({ fun: -3, nfev: 3, failures: 0 });
+    expect((await madam('minimize', losses, '--x0', '0', '--retry-failed')).stderr).toContain('needs --journal');
+  });
+
   test('--timeout stops an endless evaluation', async () => {
     const { status, stderr } = await madam('minimize', losses, '--export', 'endless', '--x0', '1', '--timeout', '0.1s');
     expect(stderr).toContain('timed out after 100 ms');

@@ -44,3 +44,16 @@ test.each([
 test('a run that a limit ends has the list too, and can be cloned', async () => {
   expect(structuredClone(await minimize(bowl, { a: 1, b: 1 }, { maxEvaluations: 3 })).warnings).toEqual([]);
 });
+
+test.each([
+  ['a local search', {}],
+  ['a global search', { global: true, maxEvaluations: 1000 }],
+  ['a constraint', { constraints: ({ x }) => ({ atMostZero: [x - 0.5] }) }],
+])('noise beside an integer is told for every seed: %s', async (_, options) => {
+  const loss = ({ x, n }) => (x - 1) ** 2 + (n - 7) ** 2 + 0.01 * random.normal();
+  const space = { x: { min: -3, max: 3 }, n: { start: 2, min: 1, max: 20, integer: true } };
+  for (let seed = 0; seed < 10; seed++) {
+    const { warnings } = await minimize(loss, space, { ...options, seed });
+    expect(warnings.map(({ code }) => code)).toContain('noisy');
+  }
+});

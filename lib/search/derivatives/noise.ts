@@ -3,9 +3,11 @@
 import { difference, median, range, vector } from '../../linalg/dense.js';
 import type { Rows } from '../../linalg/dense.js';
 import type { Domain, Setting } from '../domain.js';
+import { holds } from '../feasibility.js';
+import type { Feasibility } from '../feasibility.js';
 import { together, values } from '../protocol.js';
 import type { Sample, Search } from '../protocol.js';
-import { rounding, NO_NOISE } from '../tolerance.js';
+import { isRandom, rounding, NO_NOISE } from '../tolerance.js';
 import type { Noise } from '../tolerance.js';
 
 /** Moré and Wild find that this many points give the noise to within a small factor. */
@@ -63,6 +65,19 @@ export function inwardDirection({ domain, random }: Setting, x: Float64Array): F
   });
 }
 
+/** Each cheap inequality that is active bars half of all directions, so this many find a way past several. */
+const MOST_DIRECTIONS = 64;
+
+/** Such a move that, at the finest spacing, also keeps within the cheap inequalities, if one is found. */
+function openDirection(setting: Setting & Partial<Feasibility>, x: Float64Array): Float64Array {
+  const { domain, cheap } = setting;
+  for (let tries = 1; ; tries++) {
+    const direction = inwardDirection(setting, x);
+    if (!cheap || tries === MOST_DIRECTIONS) return direction;
+    if (holds(cheap(domain.moved(x, direction, SAMPLES * finestSpacing(domain))).atMostZero)) return direction;
+  }
+}
+
 /** Noise within this many rounding errors of the line's rise is not believed. */
 const STEEP = 1000;
 
@@ -81,7 +96,7 @@ export interface NoiseMeasurement {
 /** The noise of a loss near a point. The line widens until the loss responds. */
 export function* measureNoise(setting: Setting, { x, f }: Sample): Search<NoiseMeasurement> {
   const { domain } = setting;
-  const direction = inwardDirection(setting, x);
+  const direction = openDirection(setting, x);
   const finest = finestSpacing(domain);
   const spacings = spacingsFrom(finest);
   const lines: number[][] = [];
@@ -109,4 +124,13 @@ export function* measureNoise(setting: Setting, { x, f }: Sample): Search<NoiseM
     return { noise: { size, stepped: false }, level: alternates(steps) ? median(losses) : f };
   }
   return { noise: NO_NOISE, level: f };
+}
+
+/** Whether the loss has random noise above this size. One that has none mostly shows it in a single evaluation. */
+export function* isNoisyAt(setting: Setting, at: Sample, least: number): Search<boolean> {
+  const { domain } = setting;
+  const [{ f }] = yield* values([domain.moved(at.x, openDirection(setting, at.x), finestSpacing(domain))]);
+  if (f === Infinity || Math.abs(f - at.f) <= least) return false;
+  const { noise } = yield* measureNoise(setting, at);
+  return isRandom(noise) && noise.size > least;
 }

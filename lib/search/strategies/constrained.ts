@@ -1,5 +1,6 @@
 // The nearest minimum under constraints: descend, test for a minimum, and go on for as long as some remedy gains.
 import { Best } from '../best.js';
+import { isNoisyAt } from '../derivatives/noise.js';
 import type { Sample, Search } from '../protocol.js';
 import { caveatOn, NOISY } from '../run/termination.js';
 import { isFeasible } from '../feasibility.js';
@@ -52,7 +53,11 @@ function* judged(candidate: ConstrainedCandidate): Search<Finding> {
     const { sample } = history.best;
     return finding(sample, isFeasible(sample, setting.tolerance) ? 'nonsmooth' : 'infeasible');
   }
-  if (!candidate.failed) return finding(at, 'minimum', caveatOn('undetermined', candidate.undetermined));
+  if (!candidate.failed) {
+    // Two descents under noise may agree by luck, or by ending on the very same point.
+    const noisy = (yield* isNoisyAt(setting, at, AGREEMENT * Math.abs(at.f))) ? [NOISY] : [];
+    return finding(at, 'minimum', [...caveatOn('undetermined', candidate.undetermined), ...noisy]);
+  }
   if (noise.size === 0) return finding(at, 'nonsmooth', yield* obstacleCaveats(setting, at));
   if (noise.stepped || noise.size <= AGREEMENT * Math.abs(level)) return finding(at, 'nonsmooth');
   // The least of many noisy losses is low by luck, so the gain is judged on fresh ones.

@@ -4,6 +4,7 @@ import { isConstrained, isFeasible } from '../feasibility.js';
 import type { Feasibility } from '../feasibility.js';
 import { Grid } from '../methods/discrete/grid.js';
 import type { MixedSetting } from '../methods/discrete/grid.js';
+import { betterInRanges } from '../methods/discrete/survey.js';
 import { admit } from '../methods/sqp/cheap.js';
 import { sqp } from '../methods/sqp/index.js';
 import type { Sample, Search } from '../protocol.js';
@@ -39,12 +40,16 @@ function* mixedSearch(setting: MixedSetting, start: Sample): Search<Finding> {
     return finding(best, 'tooNoisy', others);
   const level = undetermined.length === setting.domain.free.length && best.f === start.f && !isConstrained(best);
   const verdict = level && found.verdict === 'unbeaten' ? 'unresponsive' : found.verdict;
-  return finding(best, verdict, [...caveatOn('undetermined', undetermined), ...others]);
+  return finding(best, verdict, [...caveatOn('undetermined', undetermined), ...others], tuned?.noise);
 }
 
 /** The minimum that is nearest to a start whose loss is finite, and how far it can be trusted. */
-export function nearestMinimum(setting: MixedSetting, start: Sample): Search<Finding> {
-  return setting.discrete.length > 0 ? mixedSearch(setting, start) : continuousSearch(setting, start);
+export function* nearestMinimum(setting: MixedSetting, start: Sample): Search<Finding> {
+  if (setting.discrete.length > 0) return yield* mixedSearch(setting, start);
+  const found = yield* continuousSearch(setting, start);
+  const stuck = found.verdict === 'infeasible' || found.verdict === 'unresponsive';
+  const better = stuck ? yield* betterInRanges(setting, found.best) : undefined;
+  return better ? yield* continuousSearch(setting, better) : found;
 }
 
 /** The way down to it alone, with none of the evaluations that confirm it. */

@@ -2,12 +2,16 @@
 import { range } from '../../../linalg/dense.js';
 import { isFeasible, violationOf } from '../../feasibility.js';
 import type { Sample, Search } from '../../protocol.js';
-import { inGroups } from './grid.js';
-import type { Grid } from './grid.js';
+import { traced } from '../../trace.js';
+import { Grid, inGroups } from './grid.js';
+import type { MixedSetting } from './grid.js';
 import { shaken } from './neighbourhoods.js';
 
 /** Half of so many points find a region of 0.5% of the ranges 99 times in 100. Cheap constraints choose them from more. */
 const POINTS = { evaluated: 2048, screened: 32_768 };
+
+/** A continuous search has already felt its way far from the start. So many points find 1% of its ranges as often. */
+const CONTINUOUS_POINTS = 460;
 
 /** The other half are in nested neighbourhoods, each half as wide as the last, since a range may be far too wide. */
 const NESTED = 5;
@@ -41,14 +45,23 @@ function scattered(grid: Grid, at: Sample): Float64Array[] {
  * Samples across the ranges, the best first. It stops at a feasible point that beats `at`, unless feasible points are so
  * rare that none was known, and the grid is small enough to find the best of them.
  */
-export function* survey(grid: Grid, at: Sample): Search<Sample[]> {
+export function* survey(grid: Grid, at: Sample, most = Infinity): Search<Sample[]> {
   const { tolerance, width } = grid.setting;
   const inFull = !isFeasible(at, tolerance) && grid.continuous.length === 0 && grid.size <= POINTS.evaluated;
   const samples: Sample[] = [];
-  for (const points of inGroups(scattered(grid, at), width)) {
+  for (const points of inGroups(scattered(grid, at).slice(0, most), width)) {
     const round = yield* grid.sample(points);
     samples.push(...round);
     if (!inFull && round.some((one) => isFeasible(one, tolerance) && grid.beats(one, at))) break;
   }
   return samples.filter(({ f }) => f < Infinity).sort(grid.order);
+}
+
+/** A better point than one that is infeasible or on a plateau, from anywhere in the ranges of continuous parameters. */
+export function* betterInRanges(setting: MixedSetting, at: Sample): Search<Sample | undefined> {
+  const { domain, confined } = setting;
+  if (confined || !domain.free.some((i) => domain.span(i) < Infinity)) return undefined;
+  const grid = new Grid(setting);
+  const best = (yield* traced('survey', at, survey(grid, at, CONTINUOUS_POINTS))).at(0);
+  return best && grid.beats(best, at) ? best : undefined;
 }

@@ -10,6 +10,7 @@ import { DIAGONAL_ABOVE, IpopRestarts } from './ipop.js';
 import { LocalSearches } from './local-searches.js';
 import type { Descend } from './local-searches.js';
 import { Minima } from './minima.js';
+import { StartingPlateau } from './plateau.js';
 import { SearchRegion, sizedByBounds } from './region.js';
 import { Restarts } from './restarts.js';
 
@@ -41,6 +42,9 @@ const PATIENCE = {
   roaming: 50,
 };
 
+/** On a plateau, all but one evaluation in this many are samples of the region. The way off may also be close by. */
+const ON_PLATEAU = 16;
+
 /** A descent on the side fills at most this share of a wide evaluator: narrow ones make better use of their points. */
 const SIDE_WIDTH = 0.25;
 
@@ -50,7 +54,8 @@ const MOST_NOT_FINITE = 100;
 /**
  * A portfolio of global methods. A local search polishes the start, and then each minimum that sets a record. The other
  * arms look for such minima, and the next evaluation goes to the arm that has gone least long without lowering the best
- * loss. Near a limit the best point is polished wherever it came from, and only plain descents go on beside that.
+ * loss. Near a limit the best point is polished wherever it came from, and only plain descents go on beside that. If the
+ * start is on a plateau, sampling goes first until it has found a way off.
  */
 export class Portfolio<Result extends Polished> implements Scheduler {
   closing = false;
@@ -66,6 +71,9 @@ export class Portfolio<Result extends Polished> implements Scheduler {
   /** What a gradient costs in evaluations. */
   readonly #gradient: number;
   readonly #arms: Record<keyof typeof SHARES, Arm>;
+  readonly #plateau: StartingPlateau;
+  readonly #sampler = new Arm('global sample', 1, (turn) => this.#plateau.sample(turn));
+  #taken = 0;
 
   constructor(
     readonly setting: MixedSetting,
@@ -89,6 +97,7 @@ export class Portfolio<Result extends Polished> implements Scheduler {
     // Methods that only compare points need a finite one, and never meet an equality.
     const comparable = (): boolean => this.#best.sample.f < Infinity && !this.#best.sample.zero?.length;
     this.#best = new Best({ x: start, f: Infinity }, setting.tolerance);
+    this.#plateau = new StartingPlateau(minima);
     this.#arms = {
       polish: arm('polish', (turn) => (turn === 0 ? this.#begin(start) : undefined), 0),
       scan: arm('scan', (turn, running) =>
@@ -152,6 +161,9 @@ export class Portfolio<Result extends Polished> implements Scheduler {
       this.#idle = 0;
     }
     this.#best.offer([x], [value]);
+    const [plateau, point] = [this.#plateau, { ...value, x }];
+    plateau.observe(point);
+    if (plateau.exit === point && arm === this.#sampler) this.#arms.polish.replace(this.#polishing(point, true));
   }
 
   take(): PendingRequest | undefined {
@@ -161,11 +173,13 @@ export class Portfolio<Result extends Polished> implements Scheduler {
     const unpolished = this.#unpolished();
     if (unpolished) polish.replace(this.#polishing(unpolished, false));
     const arms = this.closing ? [polish, finish, restart] : Object.values(this.#arms).sort((a, b) => a.debt - b.debt);
+    if (this.#plateau.holds && (this.#taken + 1) % ON_PLATEAU > 0) arms.unshift(this.#sampler);
     for (const arm of arms) {
       const pending = arm.take();
       if (!pending) continue;
       if ('request' in pending) return pending;
       arm.charge();
+      this.#taken++;
       const reply = (value: Value): void => {
         this.#note(arm, pending.x, value);
         pending.reply(value);

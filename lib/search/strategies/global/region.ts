@@ -67,15 +67,25 @@ export class SearchRegion {
   /** A random point of the start's window. On odd turns it is a random multiple of the start, as suits rates and sizes. */
   draw(turn: number): Float64Array {
     const { domain, random } = this.setting;
-    const { lower, upper } = this.window(this.start, turn);
+    const window = this.window(this.start, turn);
     const ratio = 1 + REACHES[turn % REACHES.length];
     return this.start.map((entry, i) => {
       const multiple = turn % 2 === 1 && !this.#fillsBounds(i, turn) ? entry * ratio ** (2 * random.uniform() - 1) : 0;
       if (multiple !== 0 && multiple >= domain.lower[i] && multiple <= domain.upper[i]) return multiple;
-      // The first and last whole values get as much room as the others.
-      const rim = this.isWhole(i) ? 0.5 : 0;
-      return clamp(lower[i] - rim + random.uniform() * (upper[i] - lower[i] + 2 * rim), lower[i], upper[i]);
+      return this.#across(window, i, random.uniform());
     });
+  }
+
+  /** The point at these shares of the whole of the bounds, or of the start's window where there are none. */
+  spread(shares: Float64Array, turn: number): Float64Array {
+    const window = this.window(this.start, 0, REACHES[turn % REACHES.length]);
+    return shares.map((share, i) => this.#across(window, i, share));
+  }
+
+  #across({ lower, upper }: Window, i: number, share: number): number {
+    // The first and last whole values get as much room as the others.
+    const rim = this.isWhole(i) ? 0.5 : 0;
+    return clamp(lower[i] - rim + share * (upper[i] - lower[i] + 2 * rim), lower[i], upper[i]);
   }
 
   #rounded(i: number, value: number): number {
