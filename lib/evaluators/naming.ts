@@ -8,11 +8,28 @@ export type Choice = string | number | boolean | null;
 /** A point whose parameters have names. */
 export type NamedPoint = Readonly<Record<string, Choice>>;
 
+/** Holds where the coordinate at `index` has one of these values. */
+export interface Condition {
+  readonly index: number;
+  readonly values: readonly number[];
+}
+
 /**
  * What each coordinate of a point is called, in order. The coordinate of a choice is an index into its `choices`.
  * It is plain data, so that it can go wherever the loss runs.
  */
-export type Naming = readonly { readonly name: string; readonly choices?: readonly Choice[] }[];
+export type Naming = readonly {
+  readonly name: string;
+  readonly choices?: readonly Choice[];
+  /** The parameter exists only where all of these hold. */
+  readonly when?: readonly Condition[];
+}[];
+
+export function exists(point: ArrayLike<number>, i: number, naming: Naming): boolean {
+  const holds = ({ index, values }: Condition): boolean =>
+    values.includes(point[index]) && exists(point, index, naming);
+  return naming[i].when?.every(holds) ?? true;
+}
 
 /** The value that coordinate `i` stands for. */
 export function valueAt(point: ArrayLike<number>, i: number, naming: Naming | undefined): Choice {
@@ -20,9 +37,11 @@ export function valueAt(point: ArrayLike<number>, i: number, naming: Naming | un
   return choices ? choices[point[i]] : point[i];
 }
 
-/** The object that a loss gets. `fromEntries` makes even `__proto__` an ordinary key. */
+/** The object that a loss gets, which has the parameters that exist at this point. */
 export function toNamed(point: ArrayLike<number>, naming: Naming): NamedPoint {
-  return recordOf(naming, (i) => valueAt(point, i, naming));
+  const named = recordOf(naming, (i) => valueAt(point, i, naming));
+  naming.forEach(({ name, when }, i) => when && !exists(point, i, naming) && Reflect.deleteProperty(named, name));
+  return named;
 }
 
 /** A loss's first argument. */
@@ -30,7 +49,7 @@ export function argumentFor<V extends ArrayLike<number>>(point: V, naming: Namin
   return naming ? toNamed(point, naming) : point;
 }
 
-const isChoice = (value: unknown): value is Choice =>
+export const isChoice = (value: unknown): value is Choice =>
   value === null || ['string', 'number', 'boolean'].includes(typeof value);
 
 function valuesOf(point: unknown, keys: string[], label: string): Choice[] {

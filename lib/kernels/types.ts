@@ -3,6 +3,7 @@ import type { BatchAddon } from './batch-types.js';
 import type { CurveAddon } from './curve-types.js';
 import type { DataAddon } from './data-types.js';
 import type { DenseAddon } from './dense-types.js';
+import type { ProcessAddon } from './process-types.js';
 
 /** An instruction set that the kernels are compiled for. */
 export type SimdLevel = 'avx512' | 'avx2' | 'sse2' | 'neon' | 'scalar';
@@ -17,7 +18,7 @@ type StepSetting = StepConstant | 'taken' | 'moves' | 'checkFinite' | 'alpha' | 
 type Maybe = Vector | undefined;
 
 /** What native/binding/ exports. */
-export interface Addon extends DataAddon, CurveAddon, BatchAddon, DenseAddon {
+export interface Addon extends DataAddon, CurveAddon, BatchAddon, DenseAddon, ProcessAddon {
   /** What this machine supports, best first. */
   levels: SimdLevel[];
   maxThreads: number;

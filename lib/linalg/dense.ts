@@ -21,6 +21,12 @@ export function range(length: number): number[] {
 
 export const clamp = (value: number, least: number, most: number): number => Math.min(Math.max(value, least), most);
 
+export function total(values: Iterable<number>): number {
+  let sum = 0;
+  for (const value of values) sum += value;
+  return sum;
+}
+
 export function dot(a: Float64Array, b: Float64Array, length = a.length): number {
   let sum = 0;
   for (let i = 0; i < length; i++) sum += a[i] * b[i];

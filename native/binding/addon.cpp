@@ -28,6 +28,7 @@ static Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   madam::exportCurve(env, exports);
   madam::exportBatch(env, exports);
   madam::exportDense(env, exports);
+  madam::exportProcess(env, exports);
   madam::exportTable(env, exports);
   return exports;
 }

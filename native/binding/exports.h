@@ -12,6 +12,7 @@ void exportFit(Napi::Env env, Napi::Object exports);
 void exportCurve(Napi::Env env, Napi::Object exports);
 void exportBatch(Napi::Env env, Napi::Object exports);
 void exportDense(Napi::Env env, Napi::Object exports);
+void exportProcess(Napi::Env env, Napi::Object exports);
 void exportTable(Napi::Env env, Napi::Object exports);
 
 }  // namespace madam

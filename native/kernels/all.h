@@ -17,6 +17,7 @@
 #include "kernels/formula.h"
 #include "kernels/householder.h"
 #include "kernels/dense.h"
+#include "kernels/process.h"
 // clang-format on
 
 template <class R>
@@ -38,4 +39,5 @@ const KernelTable table = {kernelsFor<double>,
                            kernelsFor<float>,
                            {widen, rescale, preciseDot, preciseAddScaled, gram},
                            {runInstructions, absorbBlock<OneMatrix>, absorbBlock<MatrixPerLane>},
-                           {addOuter, rotateStrip}};
+                           {addOuter, rotateStrip},
+                           {correlate, addDifferences}};

@@ -7,6 +7,7 @@
 #include "kernels/curve_table.h"
 #include "kernels/dense_table.h"
 #include "kernels/fit_table.h"
+#include "kernels/process_table.h"
 
 namespace madam {
 
@@ -80,6 +81,7 @@ struct KernelTable {
   FitKernels fit;
   CurveKernels curve;
   DenseKernels dense;
+  ProcessKernels process;
 };
 
 // clang-format off

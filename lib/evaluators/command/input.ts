@@ -2,7 +2,7 @@ import { types } from 'node:util';
 import { messageOf } from '../../arguments/errors.js';
 import { nearest } from '../../arguments/options.js';
 import type { Vector } from '../../arguments/vectors.js';
-import { valueAt } from '../naming.js';
+import { exists, valueAt } from '../naming.js';
 import type { Choice, Naming } from '../naming.js';
 
 /** Whatever stands in braces, single or doubled. */
@@ -80,8 +80,10 @@ export class Template {
     const args = this.#args.map((pieces) => pieces.map(text).join(''));
     if (this.#placed.size > 0) return { args };
     const values = Array.from(point, (_, i) => spellInJson(value(i)));
-    const members = this.#names.map((name, i) => `${JSON.stringify(name)}:${values[i]}`);
-    return { args, input: this.#naming ? `{${members.join(',')}}\n` : `[${values.join(',')}]\n` };
+    const members = this.#naming?.flatMap(({ name }, i, naming) =>
+      exists(point, i, naming) ? `${JSON.stringify(name)}:${values[i]}` : [],
+    );
+    return { args, input: members ? `{${members.join(',')}}\n` : `[${values.join(',')}]\n` };
   }
 
   #meaning(word: string): Piece | undefined {

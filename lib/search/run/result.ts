@@ -1,10 +1,12 @@
 import type { Vector } from '../../arguments/vectors.js';
+import { exists } from '../../evaluators/naming.js';
 import { counted, whole } from '../../support/words.js';
 import { isFeasible } from '../feasibility.js';
 import type { Value } from '../protocol.js';
+import type { Space } from '../space/space.js';
 import type { Control } from './control.js';
-import { coordinatesWith } from './termination.js';
-import type { Termination } from './termination.js';
+import { caveatOn, coordinatesWith } from './termination.js';
+import type { Caveat, Termination } from './termination.js';
 import type { AnyResult, StopReason } from './types.js';
 import { warningsOf } from './warnings.js';
 
@@ -21,12 +23,23 @@ function withFeasibility({ best, tolerance }: Control, end: Termination): Termin
 export const answerOf = ({ best }: Control, { at }: Termination): Value & { x: Vector } =>
   at ?? { ...best.value, x: best.x };
 
+/** Nothing is said of a parameter that does not exist at the answer. */
+function aboutExisting({ caveats = [] }: Termination, x: Vector, { naming }: Space): readonly Caveat[] {
+  if (!naming) return caveats;
+  return caveats.flatMap((caveat) => {
+    const existing = caveat.coordinates.filter((i) => exists(x, i, naming));
+    return existing.length === caveat.coordinates.length
+      ? caveat
+      : caveatOn(caveat.code, existing, { detail: caveat.detail });
+  });
+}
+
 /** The fields that every call's result has. */
 export function resultOf(control: Control, given: Termination): AnyResult {
   const { task, budget, progress, remarks, tolerance } = control;
   const end = withFeasibility(control, given);
-  const { reason, caveats = [] } = end;
   const at = answerOf(control, end);
+  const [{ reason }, caveats] = [end, aboutExisting(end, at.x, task.space)];
   const standing = progress.standing(at.x, at);
   const warnings = warningsOf(caveats, task.space);
   const sentences = [end.message, ...warnings.map(({ message }) => message), ...remarks];
@@ -45,7 +58,7 @@ export function resultOf(control: Control, given: Termination): AnyResult {
     reason,
     message: sentences.join(' '),
     warnings,
-    undetermined: coordinatesWith('undetermined', end).map((i) => task.space.key(i)),
+    undetermined: coordinatesWith('undetermined', { caveats }).map((i) => task.space.key(i)),
     ...(task.global && { minima: minima.map((found) => progress.describe(found.x, found)) }),
   });
 }

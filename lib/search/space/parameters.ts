@@ -3,7 +3,7 @@ import * as check from '../../arguments/checks.js';
 import { describe, outOfRange, wrongType } from '../../arguments/errors.js';
 import { hinted } from '../../arguments/options.js';
 import type { Parsed } from '../../arguments/options.js';
-import type { Choice } from '../../evaluators/naming.js';
+import type { Choice, Condition } from '../../evaluators/naming.js';
 
 /** A checked parameter. A choice counts as its index, and a fixed one has `min` and `max` at its start. */
 export interface Parameter {
@@ -15,6 +15,8 @@ export interface Parameter {
   log: boolean;
   integer: boolean;
   choices?: readonly Choice[];
+  /** It exists only where all of these hold. */
+  when?: readonly Condition[];
 }
 
 export const isRecord = (value: unknown): value is Record<string, unknown> =>
@@ -34,6 +36,11 @@ function choices(value: unknown, name: string): Choice[] {
 
 const limit = check.numberThat('a number', (x) => !Number.isNaN(x));
 
+/** The searches that know of conditions take them out first. */
+function when(_: unknown, name: string): never {
+  throw new TypeError(`${name} is for searches such as minimize: a curve has all its parameters`);
+}
+
 const KEYS = {
   start: check.anything,
   min: limit,
@@ -42,6 +49,7 @@ const KEYS = {
   integer: check.boolean,
   fixed: check.boolean,
   choices,
+  when,
 };
 
 type ParameterSpec = Parsed<typeof KEYS>;

@@ -35,7 +35,11 @@ export class Space {
   readonly #logarithms = new Map<number, Logarithm>();
 
   constructor(readonly parameters?: readonly Parameter[]) {
-    this.naming = parameters?.map(({ name, choices }) => (choices ? { name, choices } : { name }));
+    this.naming = parameters?.map(({ name, choices, when }) => ({
+      name,
+      ...(choices && { choices }),
+      ...(when && { when }),
+    }));
     const discrete: Discrete[] = [];
     parameters?.forEach((parameter, index) => {
       const { min, max, log, integer, choices } = parameter;

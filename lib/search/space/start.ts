@@ -4,7 +4,8 @@ import { outOfRange } from '../../arguments/errors.js';
 import { copyOf, startingPoint } from '../../arguments/vectors.js';
 import type { Vector } from '../../arguments/vectors.js';
 import { vector } from '../../linalg/dense.js';
-import { isRecord, startOf, toParameters } from './parameters.js';
+import { toConditionalParameters } from './conditions.js';
+import { isRecord, startOf, toParameter } from './parameters.js';
 import type { Parameter } from './parameters.js';
 import { Space } from './space.js';
 
@@ -24,11 +25,17 @@ export function namedStart(parameters: readonly Parameter[]): Start {
   return { x0: inward(startOf), box: bounded ? box : undefined, space };
 }
 
+/** A start's parameters. Those of an array are named by their places. */
+export function parametersOf({ x0, box, space }: Start): readonly Parameter[] {
+  if (space.parameters) return space.parameters;
+  return Array.from(x0, (start, i) => toParameter(space.label(i), { start }, box?.lower[i], box?.upper[i]));
+}
+
 /** Checks a call's start, an array or an object, and its `bounds`. */
 export function toStart(start: unknown, bounds: unknown, name = 'x0'): Start {
   if (isRecord(start)) {
     if (Object.keys(start).length === 0) throw outOfRange(name, 'an object with at least one parameter', start);
-    return namedStart(toParameters(start, bounds));
+    return namedStart(toConditionalParameters(start, bounds));
   }
   const x0 = copyOf(startingPoint(start, name));
   const box = boxAround(bounds, x0, name);

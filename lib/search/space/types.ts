@@ -1,5 +1,8 @@
 import type { Choice } from '../../evaluators/naming.js';
 
+/** The value, or a list of the values, that each of some choices or integers must have. */
+export type When = Readonly<Record<string, Choice | readonly Choice[]>>;
+
 /** A parameter that is a number. It needs a `start`, or both `min` and `max`. */
 export interface NumberParameter {
   /** By default the middle of the range; under `log`, its geometric middle. */
@@ -14,6 +17,8 @@ export interface NumberParameter {
   integer?: boolean;
   /** Holds it at `start`. */
   fixed?: boolean;
+  /** It exists only then, as with `{ kernel: 'rbf' }`, and is otherwise absent from `params`. */
+  when?: When;
 }
 
 /** A parameter that is one of a list. */
@@ -24,6 +29,8 @@ export interface ChoiceParameter {
   start?: Choice;
   /** Holds it at `start`. */
   fixed?: boolean;
+  /** It exists only then, as with `{ kernel: 'rbf' }`, and is otherwise absent from `params`. */
+  when?: When;
 }
 
 /** A start whose parameters have names. A bare number is a `start` and nothing else. */
@@ -33,7 +40,9 @@ export type NamedStart = Readonly<Record<string, number | NumberParameter | Choi
 export type NotAny<Start> = 0 extends 1 & Start ? never : Start;
 
 /** The object that a loss gets from this start: a number for each name, or one of its choices. */
-export type Params<Start extends NamedStart = NamedStart> = { -readonly [Name in keyof Start]: ValueOf<Start[Name]> };
+export type Params<Start extends NamedStart = NamedStart> = {
+  -readonly [Name in keyof Start]: ValueOf<Start[Name]> | (Start[Name] extends { when: object } ? undefined : never);
+};
 
 /** The type of one parameter's value. */
 export type ValueOf<Parameter> = Parameter extends { choices: readonly (infer Option)[] } ? Option : number;

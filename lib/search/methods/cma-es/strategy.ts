@@ -1,9 +1,7 @@
-import { addScaled, difference, dot, norm, range, scaled, vector } from '../../../linalg/dense.js';
+import { addScaled, difference, dot, norm, range, scaled, total, vector } from '../../../linalg/dense.js';
 import type { Setting } from '../../domain.js';
 import type { Sample } from '../../protocol.js';
 import type { Covariance, RankOneUpdate } from './covariance.js';
-
-const total = (values: number[]): number => values.reduce((sum, value) => sum + value, 0);
 
 /** The usual number of samples in a generation. */
 export const usualPopulation = (n: number): number => 4 + Math.floor(3 * Math.log(n));

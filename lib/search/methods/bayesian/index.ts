@@ -1,0 +1,148 @@
+import { lowest, range } from '../../../linalg/dense.js';
+import type { Rows } from '../../../linalg/dense.js';
+import type { Random } from '../../../support/random.js';
+import type { Work } from '../../../support/work.js';
+import { isFeasible } from '../../feasibility.js';
+import type { Sample } from '../../protocol.js';
+import { expectedImprovement } from './acquisition.js';
+import type { Acquisition } from './acquisition.js';
+import { Candidates, keyOf } from './candidates.js';
+import { cheapViolation, hasFailed, observe, ranked } from './problem.js';
+import type { BayesianProblem, Observation } from './problem.js';
+import { NOISE_PRIORS, regress } from './regression.js';
+import { MOST_SITES, Surrogate } from './surrogate.js';
+
+/** The first trials only fill the space. The priors make a model of use after this few, whatever the dimension. */
+const DESIGN = { trials: 8, results: 3 };
+
+/** Each of those is the furthest from the rest among this many draws (Mitchell, 1991). More would crowd the corners. */
+const DESIGN_DRAWS = 3;
+
+/** The best trials, near which most candidates are drawn. */
+const LEADERS = 5;
+
+/** A contender is measured again if that is worth this share of the best new point, since it also measures the noise. */
+const REPEAT_SHARE = 0.5;
+
+/** The log of the Bayes factor at which scatter is taken for noise, though no point has been measured twice. */
+const DECISIVE = 5;
+
+/** The best trial, with the loss to expect there. */
+export interface Leader {
+  /** Its place among the samples. */
+  index: number;
+  /** Every loss that was measured at its point. */
+  repeats: number[];
+  expected: number;
+  stderr: number;
+  noisy: boolean;
+}
+
+/**
+ * Bayesian optimization (Frazier, 2018), from some evaluations. It keeps nothing from one set of them to the next, so
+ * any process that has the same set proposes the same point.
+ */
+export class Bayesian {
+  readonly #observations: readonly Observation[];
+  readonly #lossesBySite = new Map<string, number[]>();
+  /** What the user or the repeated points say of noise, if they say anything. */
+  readonly #noisy: boolean | undefined;
+  #surrogate?: Surrogate;
+  #seemsNoisy?: boolean;
+
+  /** The loss of an evaluation that failed is not finite. */
+  constructor(
+    readonly problem: BayesianProblem,
+    samples: readonly Sample[],
+  ) {
+    this.#observations = samples.map((sample) => observe(problem, sample));
+    for (const { site, f } of this.#observations) {
+      const losses = this.#lossesBySite.get(keyOf(site)) ?? [];
+      this.#lossesBySite.set(keyOf(site), Number.isFinite(f) ? [...losses, f] : losses);
+    }
+    const repeated = [...this.#lossesBySite.values()].filter((losses) => losses.length > 1);
+    this.#noisy =
+      problem.noisy ?? (repeated.length > 0 ? repeated.some((losses) => new Set(losses).size > 1) : undefined);
+  }
+
+  /** There is none until the results are enough, and differ. */
+  *surrogate(): Work<Surrogate | undefined> {
+    const results = this.#observations.map((one) => hasFailed(one) || [one.f, one.atMostZero, one.zero].join());
+    if (results.length < DESIGN.results || new Set(results).size < 2) return undefined;
+    return (this.#surrogate ??= yield* Surrogate.of(this.problem, this.#observations, this.#noisy));
+  }
+
+  *#isNoisy({ loss, sample }: Surrogate): Work<boolean> {
+    const known = this.#noisy ?? this.#seemsNoisy;
+    if (known !== undefined) return known;
+    const losses = Float64Array.from(
+      sample.filter((one) => !hasFailed(one)),
+      ({ f }) => f,
+    );
+    const exact = yield* regress(this.problem.cube, loss.process.sites, losses, NOISE_PRIORS.none);
+    return (this.#seemsNoisy = loss.evidence - exact.evidence > DECISIVE);
+  }
+
+  /** The contender that is worth measuring again, in place of a new point of this worth. */
+  *#repeat(surrogate: Surrogate, acquisition: Acquisition, worth: number): Work<Float64Array | undefined> {
+    const contenders = surrogate.contenders.slice(0, MOST_SITES);
+    if (this.#noisy === false || contenders.length === 0) return undefined;
+    const worths = acquisition(contenders.map(({ site }) => site));
+    const j = lowest(worths.map((entry) => -entry));
+    return worths[j] > worth + Math.log(REPEAT_SHARE) && (yield* this.#isNoisy(surrogate))
+      ? contenders[j].x
+      : undefined;
+  }
+
+  /** The point to evaluate next, while those are pending: `first`, if that is new and allowed. There is none if all that are allowed have been tried, and the loss is not noisy. */
+  *propose(pending: Rows, random: Random, first?: Float64Array): Work<Float64Array | undefined> {
+    const { problem } = this;
+    const { cube } = problem;
+    const awaited = pending.map((x) => cube.siteOf(x));
+    const tried = [...this.#observations.map(({ site }) => site), ...awaited];
+    const keys = new Set(awaited.map(keyOf));
+    const isTried = (site: Float64Array): boolean => this.#lossesBySite.has(keyOf(site)) || keys.has(keyOf(site));
+    if (first && !isTried(cube.siteOf(first)) && cheapViolation(problem, first) === 0) return first;
+
+    const surrogate = tried.length >= DESIGN.trials ? yield* this.surrogate() : undefined;
+    const gap = (site: Float64Array): number =>
+      Math.min(...tried.slice(-MOST_SITES).map((other) => cube.distance(site, other)));
+    const acquisition: Acquisition = surrogate
+      ? expectedImprovement(surrogate, awaited)
+      : (sites) => Float64Array.from(sites, gap);
+    const candidates = new Candidates(problem, acquisition, isTried, random);
+    if (surrogate) yield* candidates.search(surrogate.contenders.slice(0, LEADERS).map(({ site }) => site));
+    else yield* candidates.offer(range(DESIGN_DRAWS).map(() => cube.draw(random)));
+    yield* candidates.insist();
+
+    const { x, worth = -Infinity } = candidates.best ?? {};
+    const again = surrogate && (yield* this.#repeat(surrogate, acquisition, worth));
+    if (again ?? x ?? !this.#noisy) return again ?? x;
+    const known = [...this.#observations.filter(({ allowed }) => allowed).map((one) => one.x), ...pending];
+    return known.at(random.below(known.length));
+  }
+
+  /** Without noise, that is the lowest by Deb's rules. Under noise it is the one with the lowest mean in the model. */
+  *leader(): Work<Leader | undefined> {
+    const { tolerance } = this.problem;
+    const order = ranked(this.#observations, tolerance);
+    if (order.length === 0) return undefined;
+    const placeOf = (one: Observation): Pick<Leader, 'index' | 'repeats'> => ({
+      index: this.#observations.indexOf(one),
+      repeats: this.#lossesBySite.get(keyOf(one.site)) ?? [],
+    });
+    const surrogate = this.#noisy === false ? undefined : yield* this.surrogate();
+    const feasible = order.filter((one) => isFeasible(one, tolerance));
+    if (!surrogate || feasible.length === 0 || !(yield* this.#isNoisy(surrogate))) {
+      return { ...placeOf(order[0]), expected: order[0].f, stderr: 0, noisy: this.#noisy ?? false };
+    }
+    const { process, warp } = surrogate.loss;
+    const { means, deviations } = process.predict(feasible.map(({ site }) => site));
+    const j = lowest(means);
+    // The warp bends the noise, so the mean is taken over that, by the three-point rule of Gauss and Hermite.
+    const node = Math.sqrt(3) * process.noise;
+    const meanAt = (z: number): number => (warp.inverse(z - node) + 4 * warp.inverse(z) + warp.inverse(z + node)) / 6;
+    const stderr = (meanAt(means[j] + deviations[j]) - meanAt(means[j] - deviations[j])) / 2;
+    return { ...placeOf(feasible[j]), expected: meanAt(means[j]), stderr, noisy: true };
+  }
+}
