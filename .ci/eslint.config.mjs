@@ -11,7 +11,7 @@ const layers = [
   ['statistics'],
   ['optimizers', 'table', 'formula'],
   ['search'],
-  ['fitting'],
+  ['fitting', 'study'],
   ['inference'],
   ['minimize', 'least-squares', 'fit', 'qiskit'],
   ['curve'],

@@ -8,6 +8,7 @@ export * from './fit/index.js';
 export * from './least-squares/index.js';
 export * from './minimize/index.js';
 export * from './optimizers/index.js';
+export * from './study/index.js';
 export { runtime, setThreads } from './kernels/runtime.js';
 export type { Runtime } from './kernels/runtime.js';
 export type { SimdLevel } from './kernels/types.js';

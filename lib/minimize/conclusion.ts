@@ -26,15 +26,19 @@ const ENDINGS: Record<Verdict, [StopReason, string]> = {
   exhausted: ['converged', 'Converged: every combination of the parameters that is allowed was tried.'],
 };
 
+export function ending(verdict: Verdict): Termination {
+  const [reason, message] = ENDINGS[verdict];
+  return { reason, message };
+}
+
 /** Why no start was of use, given the best value seen. If its loss is finite, a constraint is to blame. */
 export const notFinite = ({ f }: Value): string =>
   `${Number.isFinite(f) ? 'A constraint' : 'The loss'} is NaN or infinite at the start and at every point tried around it.`;
 
 /** What to tell the user of the place where a local search has ended. */
 export function conclusion({ verdict, noise, caveats }: Finding): Termination {
-  const [reason, message] = ENDINGS[verdict];
-  const end = { reason, message, caveats };
-  if (reason !== 'converged') return end;
+  const end = { ...ending(verdict), caveats };
+  if (end.reason !== 'converged') return end;
   if (isRandom(noise)) {
     const size = Number(noise.size.toPrecision(1));
     return { ...end, message: `Converged as far as the noise in the loss, about ${size}, allows.` };

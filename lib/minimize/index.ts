@@ -9,6 +9,6 @@ export type {
   Warning,
   WarningCode,
 } from '../search/run/types.js';
-export type { ChoiceParameter, NamedStart, NumberParameter, Params } from '../search/space/types.js';
+export type { ChoiceParameter, NamedStart, NumberParameter, Params, When } from '../search/space/types.js';
 export { minimize } from './minimize.js';
 export type { MethodOptions, MinimizeMethod, MinimizeOptions, NamedMinimizeOptions } from './types.js';

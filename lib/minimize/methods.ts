@@ -2,7 +2,7 @@ import type { Bounds, Box } from '../arguments/bounds.js';
 import { outOfRange } from '../arguments/errors.js';
 import { parseOptions } from '../arguments/options.js';
 import type { OptionTable } from '../arguments/options.js';
-import { integer } from '../arguments/checks.js';
+import { boolean, integer } from '../arguments/checks.js';
 import type { Vector } from '../arguments/vectors.js';
 import { Adam, adamOptions } from '../optimizers/adam.js';
 import { Descent } from '../optimizers/descent.js';
@@ -10,11 +10,14 @@ import type { Optimizer } from '../optimizers/optimizer.js';
 import { Madam, madamOptions, madamStepOptions } from '../optimizers/madam.js';
 import { optimizerOptions, penaltyOptions, stepOptions } from '../optimizers/options.js';
 import type { Strategy } from '../search/run/perform.js';
+import type { RunOptions } from '../search/run/types.js';
 import { labelOf } from '../search/space/parameters.js';
-import { toStart } from '../search/space/start.js';
+import { parametersOf, toStart } from '../search/space/start.js';
 import type { Start } from '../search/space/start.js';
+import { checkRanges } from '../study/space.js';
 import { anneal } from './annealing.js';
 import { auto } from './auto.js';
+import { bayesian, BAYESIAN_BUDGET } from './bayesian.js';
 import { globally } from './global.js';
 import { cannotTakeConstraints } from './objective.js';
 import { stepUntilSettled } from './stepping.js';
@@ -22,20 +25,39 @@ import type { MethodOptions, MinimizeMethod } from './types.js';
 
 const forSteps = { ...penaltyOptions, batch: stepOptions.batch };
 
-const tables: Record<Exclude<MinimizeMethod, 'auto'>, [optimizer: OptionTable, steps: OptionTable]> = {
+const tables: Record<Exclude<MinimizeMethod, 'auto' | 'bayesian'>, [optimizer: OptionTable, steps: OptionTable]> = {
   madam: [madamOptions, { ...forSteps, gradSamples: madamStepOptions.gradSamples }],
   adam: [adamOptions, forSteps],
   amsgrad: [adamOptions, forSteps],
   descent: [optimizerOptions, forSteps],
 };
 
-interface MethodChoice {
+interface MethodChoice extends Pick<RunOptions, 'maxEvaluations' | 'maxIterations' | 'maxTime'> {
+  journal?: string;
+  gradient?: unknown;
   method?: MinimizeMethod;
   options?: unknown;
   bounds?: unknown;
   seed?: number;
   constraints?: unknown;
   global?: boolean;
+}
+
+interface Chosen {
+  method: Strategy;
+  start: Start;
+  /** The options that the run takes otherwise than they were given. */
+  overrides?: { journal: undefined; maxEvaluations?: number };
+}
+
+function chooseBayesian(choice: MethodChoice, x0: unknown): Chosen {
+  const { journal, maxEvaluations, maxIterations, maxTime } = choice;
+  if (choice.gradient) throw new TypeError("method 'bayesian' takes no gradient: leave it out, or use method 'auto'");
+  const { noisy } = parseOptions({ noisy: boolean }, choice.options);
+  const start = toStart(x0, choice.bounds);
+  const method = bayesian(checkRanges(parametersOf(start)), journal, noisy);
+  const unlimited = (maxEvaluations ?? maxIterations ?? maxTime) === undefined;
+  return { method, start, overrides: { journal: undefined, ...(unlimited && { maxEvaluations: BAYESIAN_BUDGET }) } };
 }
 
 /** An optimizer's steps are real numbers, and know of no constraint. */
@@ -52,7 +74,7 @@ function checkSuits(name: MinimizeMethod, { space }: Start, constraints: unknown
 const pairsOf = ({ lower, upper }: Box): Bounds => Array.from(lower, (least, i) => [least, upper[i]]);
 
 /** Checks the start, and a method's options. The bounds may be given beside those options or among them. */
-export function chooseMethod(choice: MethodChoice, x0: unknown): { method: Strategy; start: Start } {
+export function chooseMethod(choice: MethodChoice, x0: unknown): Chosen {
   const { method: name = 'auto', options = {} } = choice;
   if (name === 'auto') {
     const all = Object.assign({}, ...Object.values(tables).flat()) as OptionTable;
@@ -61,6 +83,7 @@ export function chooseMethod(choice: MethodChoice, x0: unknown): { method: Strat
     throw new TypeError(`method 'auto' takes no options, got '${key}': choose a method that has it, such as 'madam'`);
   }
   if (choice.global) throw new TypeError(`global needs method 'auto', got '${name}': leave out one or the other`);
+  if (name === 'bayesian') return chooseBayesian(choice, x0);
   const [ofOptimizer, ofSteps] = tables[name];
   const given = parseOptions({ ...ofOptimizer, ...ofSteps }, options);
   if (choice.bounds !== undefined && given.bounds !== undefined)

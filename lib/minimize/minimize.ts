@@ -17,7 +17,7 @@ import { lossObjective } from './objective.js';
 import type { MethodOptions, MinimizeOptions, NamedMinimizeOptions } from './types.js';
 
 const minimizeOptions = {
-  method: check.oneOf('auto', 'madam', 'adam', 'amsgrad', 'descent'),
+  method: check.oneOf('auto', 'bayesian', 'madam', 'adam', 'amsgrad', 'descent'),
   options: check.anything,
   gradient: check.callable<(point: unknown) => unknown>(),
   maximize: check.boolean,
@@ -70,11 +70,11 @@ export function minimize<V extends Vector>(
 export async function minimize(loss: unknown, x0: unknown, options?: unknown): Promise<unknown> {
   const given = parseOptions(minimizeOptions, options);
   const evaluator = toEvaluator(loss, 'loss', given.concurrency);
-  const { method, start } = chooseMethod(given, x0);
+  const { method, start, overrides } = chooseMethod(given, x0);
   const { box, space } = start;
   const fixed = box?.lower.every((lower, i) => lower === box.upper[i]);
   const batch = (given.options as MethodOptions | undefined)?.batch;
-  const task = { ...given, ...start, evaluator, batch, objective: lossObjective(given, space) };
+  const task = { ...given, ...overrides, ...start, evaluator, batch, objective: lossObjective(given, space) };
   const { result } = await perform(task, fixed ? auto : method, (run, { reason, message, caveats = [] }) => {
     const atBound = caveatOn('atBound', onBounds(start, run.best.x));
     return { result: resultOf(run, { reason, message, caveats: [...caveats, ...atBound] }) };

@@ -1,7 +1,7 @@
 import type { Vector } from '../arguments/vectors.js';
 import { toConstraints } from '../evaluators/outcome.js';
 import type { Constrained } from '../evaluators/outcome.js';
-import { isConstrained } from '../search/feasibility.js';
+import { countsOf, isConstrained } from '../search/feasibility.js';
 import type { Constraints } from '../search/feasibility.js';
 import type { Value } from '../search/protocol.js';
 import type { Objective } from '../search/run/objective.js';
@@ -25,13 +25,11 @@ export const cannotTakeConstraints = (method: MinimizeMethod): TypeError =>
 /** A check that `source` gives as many constraints at every point as at the first. */
 function steady(source: string): (lists: Lists) => Lists {
   let first: Lists | undefined;
-  const counts = ({ atMostZero, zero }: Lists): string =>
-    `${atMostZero.length} in atMostZero and ${zero.length} in zero`;
   return (lists) => {
     first ??= lists;
     if (lists.atMostZero.length === first.atMostZero.length && lists.zero.length === first.zero.length) return lists;
     throw new RangeError(
-      `${source} must give as many constraints each time: it gave ${counts(first)}, then ${counts(lists)}`,
+      `${source} must give as many constraints each time: it gave ${countsOf(first)}, then ${countsOf(lists)}`,
     );
   };
 }
@@ -53,7 +51,7 @@ export function lossObjective(
     if (!Number.isFinite(f)) return { f };
     const own = checkOwn(typeof outcome === 'number' ? NONE : outcome);
     if (!cheap && !isConstrained(own)) return { f };
-    if (method !== 'auto') throw cannotTakeConstraints(method);
+    if (method !== 'auto' && method !== 'bayesian') throw cannotTakeConstraints(method);
     const { atMostZero, zero } = cheap?.(point()) ?? NONE;
     return {
       f,

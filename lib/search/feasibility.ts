@@ -15,6 +15,13 @@ export interface Feasibility {
 export const isConstrained = ({ atMostZero, zero }: Constraints): boolean =>
   Boolean(atMostZero?.length) || Boolean(zero?.length);
 
+/** How many there are of each kind, for a message. */
+export const countsOf = ({
+  atMostZero = [],
+  zero = [],
+}: Partial<Record<keyof Constraints, ArrayLike<number>>>): string =>
+  `${atMostZero.length} in atMostZero and ${zero.length} in zero`;
+
 /** The most by which any constraint is broken. One that is NaN is broken without limit. */
 export function violationOf({ atMostZero, zero }: Constraints): number {
   let most = 0;

@@ -42,6 +42,7 @@ function addRunOptions(command: Command): Command {
     .addOption(
       new Option('--method <name>', 'how to search; auto unless given').choices([
         'auto',
+        'bayesian',
         'madam',
         'adam',
         'amsgrad',

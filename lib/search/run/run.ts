@@ -35,7 +35,7 @@ export interface Reservation {
   /** Whether the budget had no room for some. */
   short: boolean;
   /** `onRecorded` is called as each new outcome takes its place in the journal. */
-  settle(onRecorded?: () => void): Promise<Value[]>;
+  settle(onRecorded?: (outcome: Outcome, notes: Notes) => void): Promise<Value[]>;
 }
 
 /**
@@ -56,9 +56,9 @@ export class Run extends Control<RunArguments> {
   }
 
   /** Starts afresh from what the journal holds but cannot replay, which is usually nothing. */
-  begin(): void {
-    const { journal, budget, task } = this;
-    const { evaluations = [], nfev = 0, njev = 0 } = journal?.earlierResults(budget.maxEvaluations) ?? {};
+  begin(earlier = this.journal?.earlierResults(this.budget.maxEvaluations)): void {
+    const { budget, task } = this;
+    const { evaluations = [], nfev = 0, njev = 0 } = earlier ?? {};
     const best = (this.best = new Incumbent(task.x0, this.tolerance));
     budget.restart(nfev, njev);
     for (const { x, outcome, ordinal } of evaluations) {
@@ -163,7 +163,7 @@ export class Run extends Control<RunArguments> {
           const { j, ordinal } = missing[k];
           count(j, ordinal, outcome);
           journal?.recordOutcome(ordinal, keys[j], pointAt(points, j), outcome, notes);
-          onRecorded?.();
+          onRecorded?.(outcome, notes);
         });
       }
       this.checkTarget();

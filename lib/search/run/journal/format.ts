@@ -63,7 +63,7 @@ export function fieldsOf(line: string): Fields | undefined {
   }
 }
 
-const isNumber = (value: unknown): boolean =>
+export const isNumber = (value: unknown): boolean =>
   typeof value === 'number' || value === 'NaN' || value === 'Infinity' || value === '-Infinity';
 
 const isCount = (value: unknown): value is number => Number.isSafeInteger(value) && (value as number) >= 0;
