@@ -1,7 +1,9 @@
 import { tableOf } from '../arguments/columns.js';
 import type { ColumnsByName } from '../arguments/columns.js';
 import { wrongType } from '../arguments/errors.js';
+import type { WithGlobal, WithMinima } from '../search/run/types.js';
 import { isDiscrete } from '../search/space/parameters.js';
+import type { CheckedBy, CheckedStart, ParamsFor, UncheckedStart } from '../search/space/checked.js';
 import type { NamedStart, Params } from '../search/space/types.js';
 import { complete } from '../support/work.js';
 import type { Work } from '../support/work.js';
@@ -34,12 +36,17 @@ import type { Columns, CurveOptions, CurveResult, ResponsesOf } from './types.js
  * const { params, stderr } = await curveFit('y = a * exp(-k * t) + c', { t, y });
  * ```
  */
-export function curveFit<Data extends Columns<Data>, Text extends string = string>(
+export function curveFit<
+  Data extends Columns<Data>,
+  Text extends string = string,
+  Key extends string = never,
+  Global extends boolean = boolean,
+>(
   formula: Text,
   data: Data,
-  parameters?: NamedStart,
-  options?: CurveOptions,
-): Promise<CurveResult<Record<string, number>, ResponsesOf<Text, Data>>>;
+  parameters?: CheckedBy<NamedStart, Key>,
+  options?: WithGlobal<CurveOptions, Global>,
+): Promise<WithMinima<CurveResult<Record<string, number>, ResponsesOf<Text, Data>>, Global>>;
 /**
  * Fits a function by {@link leastSquares}, on this thread. It is called for each entry of `x`, which may be of any type.
  *
@@ -49,20 +56,37 @@ export function curveFit<Data extends Columns<Data>, Text extends string = strin
  * const { params } = await curveFit((x, { a, k }) => a * Math.exp(-k * x), { x, y }, { a: 1, k: 0.1 });
  * ```
  */
-export function curveFit<X, const Start extends NamedStart>(
+export function curveFit<
+  X,
+  const Start extends NamedStart,
+  Key extends string = never,
+  Global extends boolean = boolean,
+>(
   model: (x: X, params: Params<Start>) => number | PromiseLike<number>,
   data: { readonly x: ArrayLike<X>; readonly y: ArrayLike<number> },
-  parameters: Start,
-  options?: CurveOptions<Params<Start>>,
-): Promise<CurveResult<Params<Start>>>;
+  parameters: CheckedBy<Start, Key>,
+  options?: WithGlobal<CurveOptions<Params<Start>>, Global>,
+): Promise<WithMinima<CurveResult<Params<Start>>, Global>>;
 /** With no column `x`, the function gets the entry of the one column beside `y`, or an object if there are several. */
 // eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- X is whatever the model declares
-export function curveFit<const Start extends NamedStart, X = number>(
+export function curveFit<
+  const Start extends NamedStart,
+  X = number,
+  Key extends string = never,
+  Global extends boolean = boolean,
+>(
   model: (x: X, params: Params<Start>) => number | PromiseLike<number>,
   data: Columns,
-  parameters: Start,
-  options?: CurveOptions<Params<Start>>,
-): Promise<CurveResult<Params<Start>>>;
+  parameters: CheckedBy<Start, Key>,
+  options?: WithGlobal<CurveOptions<Params<Start>>, Global>,
+): Promise<WithMinima<CurveResult<Params<Start>>, Global>>;
+/** @hidden For short errors, as `search/space/checked.ts` explains. */
+export function curveFit<const Start extends UncheckedStart, Data extends Columns<Data>, X = number>(
+  model: string | ((x: X, params: ParamsFor<Start>) => number | PromiseLike<number>),
+  data: Data & { readonly x?: ArrayLike<X> },
+  parameters: CheckedStart<Start> | undefined,
+  options?: CurveOptions<ParamsFor<Start>>,
+): Promise<CurveResult<ParamsFor<Start>>>;
 export async function curveFit(
   model: unknown,
   data: unknown,

@@ -1,6 +1,7 @@
 import { carrying } from '../../search/run/control.js';
 import { Interruption } from '../../search/run/interruption.js';
 import { Stopped } from '../../search/run/termination.js';
+import type { Checked } from '../../search/space/checked.js';
 import { complete } from '../../support/work.js';
 import { PROGRAM } from '../caller.js';
 import type { Caller } from '../caller.js';
@@ -29,10 +30,10 @@ export type { CurveFits, EachColumns, EachMatrix, EachOptions, EachProgress, Eac
  * ```
  */
 // eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- X is whatever the model declares
-export function curveFitEach<Data extends EachColumns<Data>, X = number>(
+export function curveFitEach<Data extends EachColumns<Data>, X = number, Start extends EachStart = EachStart>(
   model: string | ((x: X, params: Record<string, number>) => number | PromiseLike<number>),
   data: Data,
-  parameters?: EachStart,
+  parameters?: Checked<Start>,
   options?: EachOptions,
 ): Promise<CurveFits> {
   return fitEach(model, data, parameters, options, PROGRAM);

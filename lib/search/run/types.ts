@@ -122,6 +122,14 @@ export type NamedResult<Params, Result = MinimizeResult> = Omit<Result, 'warning
   minima?: (Minimum & { params: Params })[];
 };
 
+/** Options whose `global` is inferred. */
+export type WithGlobal<Options, Global> = Options & { global?: Global };
+
+/** A result whose `minima` are certain if `global` is true. */
+export type WithMinima<Result extends { minima?: unknown }, Global> = [Global] extends [true]
+  ? Result & Required<Pick<Result, 'minima'>>
+  : Result;
+
 /** A result from either kind of start. */
 export type AnyResult = Omit<MinimizeResult<Vector>, 'warnings' | 'undetermined'> & {
   params?: NamedPoint;
