@@ -68,9 +68,9 @@ export function curveFit<
   options?: WithGlobal<CurveOptions<Params<Start>>, Global>,
 ): Promise<WithMinima<CurveResult<Params<Start>>, Global>>;
 /** With no column `x`, the function gets the entry of the one column beside `y`, or an object if there are several. */
-// eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- X is whatever the model declares
 export function curveFit<
   const Start extends NamedStart,
+  // eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- X is whatever the model declares
   X = number,
   Key extends string = never,
   Global extends boolean = boolean,

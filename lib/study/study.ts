@@ -3,6 +3,7 @@ import { messageOf } from '../arguments/errors.js';
 import { parseOptions } from '../arguments/options.js';
 import type { NamedPoint } from '../evaluators/naming.js';
 import type { LossResult } from '../evaluators/outcome.js';
+import type { CheckedBy } from '../search/space/checked.js';
 import type { NamedStart, Params as ParamsOf } from '../search/space/types.js';
 import { StudyCore } from './core.js';
 import { toEnding } from './ending.js';
@@ -46,13 +47,12 @@ export class Study<Params = NamedPoint> implements AsyncDisposable {
    * Begins a study, or takes up the one in `journal`, whose space may have been another.
    *
    * @param space A range or choices for each parameter, as for {@link minimize}. Any starts make the first trial.
+   * With `undefined`, the study in `journal` keeps the space that it last had.
    */
-  static open<const Space extends NamedStart>(
-    space: Space,
+  static open<const Space extends NamedStart = NamedStart, Key extends string = never>(
+    space: CheckedBy<Space, Key> | undefined,
     options?: StudyOptions<ParamsOf<Space>>,
   ): Promise<Study<ParamsOf<Space>>>;
-  /** Takes up the study in `journal`, under the space that it last had. */
-  static open(space: undefined, options: StudyOptions & { journal: string | URL }): Promise<Study>;
   static async open(space: unknown, options?: unknown): Promise<Study> {
     const given = parseOptions(studyOptions, options);
     const parameters = space === undefined && given.journal !== undefined ? undefined : toSpace(space);

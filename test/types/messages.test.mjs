@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 
 const fixture = (name) => fileURLToPath(new URL(`fixtures/${name}.mts`, import.meta.url));
 const flags = '--noEmit --strict --skipLibCheck --module node16 --target es2022 --types node'.split(' ');
-const program = ts.createProgram(['mistakes', 'global', 'released'].map(fixture), ts.parseCommandLine(flags).options);
+const program = ts.createProgram(['mistakes', 'inferred', 'released'].map(fixture), ts.parseCommandLine(flags).options);
 
 const errorsIn = (name) =>
   program.getSemanticDiagnostics(program.getSourceFile(fixture(name))).map(({ file, start, messageText }) => ({
@@ -13,7 +13,7 @@ const errorsIn = (name) =>
     message: ts.flattenDiagnosticMessageText(messageText, '\n'),
   }));
 
-test.each(['global', 'released'])('%s.mts compiles', (name) => expect(errorsIn(name)).toEqual([]));
+test.each(['inferred', 'released'])('%s.mts compiles', (name) => expect(errorsIn(name)).toEqual([]));
 
 test('each mistake is one short error that names it', () => {
   const wanted = readFileSync(fixture('mistakes'), 'utf8')
