@@ -1,5 +1,5 @@
 // Compiled, never run: the published types say what a strict user expects.
-import { Adam, curveFit, curveFitEach, fit, leastSquares, LossPool, Madam, minimize } from 'madam-opt';
+import { Adam, curveFit, curveFitEach, fit, leastSquares, LossPool, Madam, minimize, Study } from 'madam-opt';
 import { QueueLoss, serveLoss } from 'madam-opt/bullmq';
 import { ADAM } from 'madam-opt/qiskit';
 import { figure, report } from 'madam-opt/report';
@@ -25,7 +25,11 @@ const columns = { x: [1, 2], y: Float64Array.of(2, 4) };
 const line = await curveFit((x, { a }) => a * x, columns, { a: 1 });
 export const errors: number[] = [line.stderr.a, (await curveFit('y = a*x', columns)).band(columns).lower[0]];
 
-export const pictures: string[] = [figure(line, { logX: true }), report(await fit([[1]], [1]))];
+export const pictures: string[] = [
+  figure(line, { logX: true }),
+  report(await fit([[1]], [1])),
+  figure(await Study.open({ k: { min: 0, max: 1 } })),
+];
 
 // @ts-expect-error: the model has no such parameter
 export const slip: unknown = line.params.b;

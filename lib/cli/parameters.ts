@@ -14,7 +14,7 @@ const SWITCHES = ['log', 'integer', 'fixed'];
 const number = numberFor(check.finite);
 
 /** Numbers if all of them are, and likewise true and false. Otherwise they stay text. */
-function choicesOf(words: string[]): Choice[] {
+export function choicesOf(words: string[]): Choice[] {
   if (words.includes('')) throw new InvalidArgumentError('A choice is empty.');
   if (words.every((word) => word === 'true' || word === 'false')) return words.map((word) => word === 'true');
   try {

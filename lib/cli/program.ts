@@ -4,6 +4,7 @@ import { addFit } from './flags/fit.js';
 import { threadsOption } from './flags/loss.js';
 import { addMinimize } from './flags/minimize.js';
 import { addPredict } from './flags/predict.js';
+import { addStudy } from './flags/study.js';
 import { addWorker } from './flags/worker.js';
 import type { OutputFlags } from './output/publish.js';
 import type { Terminal } from './output/terminal.js';
@@ -51,6 +52,7 @@ export function buildProgram(terminal: Terminal, tail: string[] | undefined): Co
     .action(async (flags: OutputFlags) => (await import('./commands/demo.js')).demoCommand(terminal, flags));
 
   addMinimize(program, terminal, tail);
+  addStudy(program, terminal);
   addWorker(program, terminal, tail);
   addFit(program, terminal);
   addPredict(program, terminal);

@@ -9,11 +9,13 @@ import { NOISY, Stopped } from '../search/run/termination.js';
 import type { Termination } from '../search/run/termination.js';
 import { isDiscrete } from '../search/space/parameters.js';
 import type { Parameter } from '../search/space/parameters.js';
+import type { Terms } from '../study/analysis.js';
 import { StudyCore } from '../study/core.js';
 import { outcomeOf, toEnding } from '../study/ending.js';
 import { StudyJournal } from '../study/journal.js';
 import { pointsOf } from '../study/space.js';
-import type { AskedTrial } from '../study/types.js';
+import type { AskedTrial, Trial } from '../study/types.js';
+import { Memory } from '../support/memory.js';
 import { ending } from './conclusion.js';
 
 /** If no limit is given. A loss that allows many more is cheap enough for `global`. */
@@ -21,6 +23,9 @@ export const BAYESIAN_BUDGET = 100;
 
 /** An evaluator may claim to take any number of points, and the model takes account of about so many pending ones. */
 const MOST_WORKERS = 128;
+
+/** By a run's course, so that its result can be drawn as a study is. */
+export const trialsOfRuns = new Memory<{ terms: Terms; trials: readonly Trial[] }>();
 
 /** A run's loop on a study: each worker asks, evaluates and tells, and none waits for another. */
 class StudyLoop {
@@ -135,7 +140,10 @@ export function bayesian(parameters: readonly Parameter[], journal?: string, noi
     const lock = journal === undefined ? undefined : await new StudyJournal(journal).lockForRun();
     try {
       const terms = { parameters, maximize: sign < 0, seed, noisy, constraints, constraintTolerance: run.tolerance };
-      return await new StudyLoop(run, await StudyCore.open({ ...terms, journal })).search();
+      const study = await StudyCore.open({ ...terms, journal });
+      return await new StudyLoop(run, study)
+        .search()
+        .finally(() => trialsOfRuns.set(run.course, { terms, trials: study.store.history.trials }));
     } finally {
       await lock?.close();
     }

@@ -3,7 +3,17 @@ import type { Parameter } from '../search/space/parameters.js';
 import type { Axis, Chart } from './types.js';
 
 /** Values that span this ratio are better told apart by their logarithms. */
-export const WIDE_RATIO = 100;
+const WIDE_RATIO = 100;
+
+/** An axis of a wide ratio is logarithmic if half of its values would lie within this share of a linear one. */
+const CROWDED = 0.1;
+
+/** A control at 0 does not count, since it lies beyond a break in the axis. */
+export function isSpacedByRatios(values: number[]): boolean {
+  const sorted = [...new Set(values)].filter((value) => value !== 0).sort((a, b) => a - b);
+  const [least, middle, most] = [0, sorted.length >> 1, sorted.length - 1].map((k) => sorted[k]);
+  return least > 0 && most >= WIDE_RATIO * least && middle - least < CROWDED * (most - least);
+}
 
 /** The axis of a loss, which is logarithmic if its values span decades and none is negative. */
 export function lossAxis(label: string, values: number[]): Axis {

@@ -13,6 +13,7 @@ import type { CurveResult } from '../curve/types.js';
 import type { LinearModel } from '../fit/index.js';
 import { linearSamples } from '../fit/sample.js';
 import { courses } from '../search/run/course.js';
+import { Study } from '../study/index.js';
 import { eachReport } from './curve/each.js';
 import { curveReport } from './curve/single.js';
 import { figureOf } from './figure.js';
@@ -20,12 +21,14 @@ import { linearReport, sampledFit } from './linear.js';
 import { pageOf } from './page.js';
 import { runReport } from './run.js';
 import type { RunResult } from './run.js';
+import { studyView, withTrials } from './study.js';
+import { trialsReport } from './trials.js';
 import type { FigureOptions, Report } from './types.js';
 
 export type { FigureOptions } from './types.js';
 
-/** What `minimize`, `leastSquares`, `curveFit`, `curveFitEach` or `fit` resolved to. A copy will not do. */
-export type Reportable = { fun: number; nfev: number } | CurveFits | LinearModel;
+/** A study, or what `minimize`, `leastSquares`, `curveFit`, `curveFitEach` or `fit` resolved to. A copy will not do. */
+export type Reportable = { fun: number; nfev: number } | CurveFits | LinearModel | Pick<Study<unknown>, 'trials'>;
 
 /** The options of {@link report}. */
 export interface ReportOptions {
@@ -34,11 +37,13 @@ export interface ReportOptions {
 }
 
 function reportOn(result: Reportable): Report {
+  if (result instanceof Study) return trialsReport(studyView(result.core.terms, result.core.trials()));
   if (curveRecords.has(result)) return curveReport({ result: result as CurveResult });
-  if (courses.has(result)) return runReport({ result: result as RunResult });
+  if (courses.has(result)) return withTrials(runReport({ result: result as RunResult }), result as RunResult);
   if (linearSamples.has(result)) return linearReport(sampledFit(result as LinearModel));
   if (eachRecords.has(result)) return eachReport({ fits: result as CurveFits, by: eachRecords.of(result).by ?? 'row' });
-  const wanted = 'what minimize, leastSquares, curveFit, curveFitEach or fit resolved to, and not a copy or a promise';
+  const wanted =
+    'a study, or what minimize, leastSquares, curveFit, curveFitEach or fit resolved to, and not a copy or a promise';
   throw wrongType('result', wanted, result);
 }
 

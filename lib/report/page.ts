@@ -1,3 +1,4 @@
+import { clamp } from '../linalg/dense.js';
 import { chartMarkup, svgOf } from './svg/chart.js';
 import { escaped } from './svg/markup.js';
 import { MOST_TABLE_ROWS } from './thinning.js';
@@ -44,10 +45,16 @@ function tableHtml([header, ...rows]: string[][], { endsInRemark, total = rows.l
   return `<table${endsInRemark ? ' class="remarks"' : ''}><thead>${row(header, 'th')}</thead><tbody>\n${body.join('\n')}</tbody></table>${paragraph(rest)}`;
 }
 
+/** Categories need room: a line each on a vertical axis, and perhaps a slant under a horizontal one. */
+function heightOf({ x, y, size }: Chart): number {
+  const [, usual] = SIZES[size ?? 'usual'];
+  if (Array.isArray(x.holds)) return usual + SURROUNDINGS;
+  if (!Array.isArray(y.holds)) return usual;
+  return clamp(SURROUNDINGS + CATEGORY * y.holds.length, size === 'small' ? usual : 0, MOST_HEIGHT);
+}
+
 function chartHtml(chart: Chart): string {
-  const [[width, usual], { holds }] = [SIZES[chart.size ?? 'usual'], chart.y];
-  const needed = Array.isArray(holds) ? Math.min(SURROUNDINGS + CATEGORY * holds.length, MOST_HEIGHT) : usual;
-  const panel = { width, height: chart.size === 'small' ? usual : needed, tips: true };
+  const panel = { width: SIZES[chart.size ?? 'usual'][0], height: heightOf(chart), tips: true };
   return `<figure>${element('figcaption', chart.title)}${svgOf(chart.title, panel, chartMarkup(chart, panel))}</figure>`;
 }
 

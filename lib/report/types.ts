@@ -56,7 +56,7 @@ export interface Report {
   notes: string[];
   sections: Section[];
   /** The panels of its main plot. A curve must know whether x is logarithmic to be smooth; by default its data decide. */
-  figure(logX?: boolean): Chart[];
+  figure: (logX?: boolean) => Chart[];
 }
 
 /** The options of {@link figure}. */

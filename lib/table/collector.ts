@@ -51,7 +51,7 @@ export class Collector {
   readonly #context: Context;
   readonly #columns: Column[];
   readonly #filter?: Filter;
-  readonly #keepsGaps: Selection['keepsGaps'];
+  readonly #leniency: Pick<Selection, 'keepsGaps' | 'keepsUnlabelled'>;
   /** Those, and the filter's own. */
   readonly #read: Omit<Column, 'finish'>[];
   #rows = 0;
@@ -70,7 +70,7 @@ export class Collector {
     this.#columns = selectColumns(layout, selection, context);
     this.#filter = selection.where && new Filter(selection.where, layout, context);
     this.#read = [...this.#columns, ...(this.#filter?.columns ?? [])];
-    this.#keepsGaps = selection.keepsGaps;
+    this.#leniency = selection;
     const kinds = kindsOf(layout);
     const groupings = this.#columns.filter((column) => column instanceof LabelColumn);
     this.labelled = groupings.map(({ index }) => index);
@@ -222,10 +222,9 @@ export class Collector {
     const summaries = this.#leaveOutSummaries(gaps);
     const filtered = this.#filter?.apply(gaps) ?? { count: 0, notes: [] };
     const used = this.#used();
-    const keepsGaps = this.#keepsGaps?.(used.map(({ name }) => name));
-    const lenient: Column[] = keepsGaps
-      ? used.filter((column) => column instanceof NumberColumn || column instanceof DateColumn)
-      : [];
+    const keepsGaps = this.#leniency.keepsGaps?.(used.map(({ name }) => name));
+    const kinds = [NumberColumn, DateColumn, ...(this.#leniency.keepsUnlabelled ? [LabelColumn] : [])];
+    const lenient = keepsGaps ? used.filter((column) => kinds.some((kind) => column instanceof kind)) : [];
     const gappy = namesOf(used.filter((column) => !lenient.includes(column) && column.store.flagGaps(gaps)));
     const rows = gaps.reduce((count, gap) => count - gap, this.#rows);
     if (rows === 0) {

@@ -55,6 +55,8 @@ export interface Selection {
   labels?: string[];
   /** Given the names of the columns: whether a row that lacks a number is kept, with NaN in its place. */
   keepsGaps?: (names: string[]) => boolean;
+  /** Whether a row that lacks a label is kept too, with undefined in its place. */
+  keepsUnlabelled?: boolean;
   where?: RowFilter;
 }
 

@@ -83,6 +83,14 @@ describe.skipIf(lacks('chromium', executablePath))('in a browser', () => {
     expect(titles).toEqual(['Best loss against evaluations', name, 'x[1]']);
   });
 
+  test('a study is drawn, and its choices stay text', async () => {
+    const [journal, choice] = [saved('', 'study.jsonl'), '<img src=x onerror=alert(1)>'];
+    const table = saved(`k,kind,y\n${[1, 2, 3, 4, 5].map((k) => `${k},${k === 3 ? choice : 'b'},${k}\n`).join('')}`);
+    await madam('study', 'add', journal, table, '--target', 'y', '--param', 'k=1:9,log', '--param', `kind=${choice}/b`);
+    const { titles } = await open('study', 'show', journal);
+    expect(titles).toEqual([expect.stringContaining('best so far'), 'k', 'kind', expect.stringContaining('share')]);
+  });
+
   test('a run of one evaluation is drawn too', async () => {
     const { titles } = await open('minimize', fixture('losses.mjs'), '--x0', '0,1e-200', '--max-evaluations', '1');
     expect(titles).toHaveLength(3);

@@ -2,6 +2,7 @@ import { codeOf, messageOf } from '../../arguments/errors.js';
 import type { ManagedEvaluator } from '../../evaluators/managed.js';
 import { runReport, WORDS } from '../../report/run.js';
 import type { RunResult } from '../../report/run.js';
+import { withTrials } from '../../report/study.js';
 import { CSV_FLAGS } from '../csv/flags.js';
 import { asUsage, UsageError } from '../errors.js';
 import { interruption } from '../interrupt.js';
@@ -11,7 +12,7 @@ import { loadQueues, queueAddress } from '../loss/queue.js';
 import { problemOf } from '../minimize/problem.js';
 import type { ProblemFlags } from '../minimize/problem.js';
 import { subjectOf } from '../minimize/subject.js';
-import { checkPictureFiles, publish } from '../output/publish.js';
+import { checkPictureFiles, publish, wantsPictures } from '../output/publish.js';
 import type { OutputFlags } from '../output/publish.js';
 import type { Terminal } from '../output/terminal.js';
 import { counted } from '../output/words.js';
@@ -65,7 +66,8 @@ export async function minimizeCommand(terminal: Terminal, source: LossSource, fl
     );
     const { result, error } = found;
     if (result.reason === 'error' && result.nfev === 0) failToStart(error);
-    await publish(terminal, flags, { ...runReport({ result, names }), title }, result);
+    const report = { ...runReport({ result, names }), title };
+    await publish(terminal, flags, wantsPictures(flags) ? withTrials(report, result) : report, result);
     if (result.reason === 'error') throw error;
     if (flags.json && result.failures > 0) terminal.note(`${counted(result.failures, 'evaluation')} failed.`);
     if (result.reason === 'aborted') {

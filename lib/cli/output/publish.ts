@@ -6,7 +6,7 @@ import type { Report } from '../../report/types.js';
 import { writeAtomically } from '../../support/atomic-write.js';
 import { systemReason, UsageError } from '../errors.js';
 import type { Terminal } from './terminal.js';
-import { printable } from './words.js';
+import { printable, whole } from './words.js';
 
 export interface OutputFlags {
   json?: boolean;
@@ -78,10 +78,21 @@ export const withLists = (_: string, entry: unknown): unknown =>
 /** JSON leaves some control characters as they are. */
 export const jsonLine = (value: object): string => `${printable(JSON.stringify(value, withLists))}\n`;
 
+/** A report's tables and facts, for a terminal. */
+export function printed({ sections, facts }: Report): string {
+  const tables = sections.flatMap(({ table, total = 0, pageOnly, endsInRemark }) => {
+    if (!table || pageOnly) return [];
+    return [
+      aligned(table, true, endsInRemark) +
+        (total >= table.length ? `and ${whole(total - table.length + 1)} more\n` : ''),
+    ];
+  });
+  return [...tables, aligned(facts, false)].join('\n');
+}
+
 /** Prints the results, and only then writes the pictures, so that a full disk loses none of them. */
 export async function publish(terminal: Terminal, flags: OutputFlags, report: Report, json: object): Promise<void> {
-  const tables = report.sections.flatMap(({ table, pageOnly }) => (table && !pageOnly ? [aligned(table, true)] : []));
-  terminal.result(flags.json ? jsonLine(json) : [...tables, aligned(report.facts, false)].join('\n'));
+  terminal.result(flags.json ? jsonLine(json) : printed(report));
   await writePictures(terminal, flags, report);
 }
 

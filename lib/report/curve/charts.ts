@@ -1,7 +1,7 @@
 // The charts of data beside their curves.
 import { range } from '../../linalg/dense.js';
 import { mapValues } from '../../support/records.js';
-import { WIDE_RATIO } from '../charts.js';
+import { isSpacedByRatios } from '../charts.js';
 import { MOST_POINTS, THINNED } from '../thinning.js';
 import type { Axis, Chart, Drawing, Series } from '../types.js';
 import { whole } from '../words.js';
@@ -17,22 +17,12 @@ export const MOST_PANELS = 24;
 /** The points of a smooth line across a page, and across a panel. */
 const [CURVE_POINTS, PANEL_POINTS] = [800, 300];
 
-/** An axis of a wide ratio is logarithmic if half of its values would lie within this share of a linear one. */
-const CROWDED = 0.1;
-
 /** What the charts of one response are told. */
 export interface Subject {
   target: string;
   /** The columns that hold dates, as days. */
   dates?: string[];
   logX?: boolean;
-}
-
-/** A control at 0 does not count, since it lies beyond a break in the axis. */
-function isSpacedByRatios(values: number[]): boolean {
-  const sorted = [...new Set(values)].filter((value) => value !== 0).sort((a, b) => a - b);
-  const [least, middle, most] = [0, sorted.length >> 1, sorted.length - 1].map((k) => sorted[k]);
-  return least > 0 && most >= WIDE_RATIO * least && middle - least < CROWDED * (most - least);
 }
 
 export function axisFor({ dates, logX }: Subject, label: string, values: number[]): Axis {

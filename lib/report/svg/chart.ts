@@ -11,8 +11,8 @@ import type { Ruler, Tick } from './ruler.js';
 /** In pixels: a tick's length, the space between things, and the least that is left for the data. */
 const [TICK, PAD, LEAST_FRAME] = [5, 6, 20];
 
-/** Categories that do not fit side by side are turned by so many degrees. */
-const SLANT = 40;
+/** Categories that do not fit side by side are turned by so many radians. */
+const SLANT = Math.PI / 4;
 
 /** The series with NaN for each value that has no place on its axis. */
 function placeable({ x, y, series }: Chart): Series[] {
@@ -94,7 +94,7 @@ export function chartMarkup(chart: Chart, { width, height, titled, tips }: Panel
   const left = 2 * PAD + labelled(chart.y) + widest(yRuler.labellings.flat()) + TICK;
   const right = Math.max(left + LEAST_FRAME, width - 4 * PAD);
   const across = ticksAcross(chart.x, xRuler, right - left);
-  const drop = across.isSlanted ? widest(across.ticks) * Math.sin((SLANT * Math.PI) / 180) : 0;
+  const drop = across.isSlanted ? widest(across.ticks) * Math.sin(SLANT) : 0;
   const heading = titled ? LINE_HEIGHT : 0;
   const legend = legendOf(series, remarksOn(chart), [left, PAD + heading], width - left);
   const top = 2 * PAD + heading + legend.height + (series.some(({ style }) => style === 'rug') ? 2 * PAD : 0);
@@ -115,13 +115,15 @@ export function chartMarkup(chart: Chart, { width, height, titled, tips }: Panel
     outlineOf(xRuler, across.ticks, right - left, (share, out) => `${pixels(xAt(share))} ${pixels(bottom + out)}`) +
     outlineOf(yRuler, up, bottom - top, (share, out) => `${pixels(left - out)} ${pixels(yAt(share))}`);
   const [below, beside, middle] = [bottom + TICK + LINE_HEIGHT / 2, PAD + FONT_SIZE / 2, yAt(0.5)];
-  const xLabels = across.ticks.map(({ value, label }) =>
-    text(label, frame.x(value), below, across.isSlanted ? turned(-SLANT, frame.x(value), below) : {}),
-  );
+  const xLabels = across.ticks.map(({ value, label }) => {
+    const x = frame.x(value);
+    if (!across.isSlanted) return text(label, x, below);
+    return text(shortened(label, (x - PAD) / Math.cos(SLANT)), x, below, turned(-SLANT, x, below));
+  });
   const yLabels = up.map(({ value, label }) => text(label, left - TICK - PAD / 2, frame.y(value)));
   const names = [
     text(shortened(chart.x.label, width - left), xAt(0.5), below + drop + LINE_HEIGHT),
-    text(shortened(chart.y.label, height), beside, middle, turned(-90, beside, middle)),
+    text(shortened(chart.y.label, height), beside, middle, turned(-Math.PI / 2, beside, middle)),
   ];
   const isOnTop = ({ style }: Series): number => Number(style !== 'band');
   return [

@@ -27,8 +27,8 @@ export function tag(name: string, attributes: Attributes, content = ''): string 
 export const text = (words: string, x: number, y: number, attributes: Attributes = {}): string =>
   words && tag('text', { x, y: y + 0.35 * FONT_SIZE, ...attributes }, escaped(words));
 
-export const turned = (degrees: number, x: number, y: number): Attributes => ({
-  transform: `rotate(${degrees} ${pixels(x)} ${pixels(y)})`,
+export const turned = (radians: number, x: number, y: number): Attributes => ({
+  transform: `rotate(${pixels((180 * radians) / Math.PI)} ${pixels(x)} ${pixels(y)})`,
 });
 
 /** There is no font to measure, so these suit DejaVu Sans, the widest that is likely. East Asian scripts are square. */

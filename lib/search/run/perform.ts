@@ -35,7 +35,13 @@ async function follow(run: Run, strategy: Strategy): Promise<Termination> {
 function openJournal(path: string, { x0, box, space, objective }: RunArguments): Promise<Journal> {
   const { naming, parameters } = space;
   const isImplied = (i: number): boolean => parameters !== undefined && parameters[i].start === undefined;
-  const subject = { x0: space.outward(x0), expects: objective.expects, naming, isImplied };
+  const subject = {
+    x0: space.outward(x0),
+    expects: objective.expects,
+    naming,
+    isImplied,
+    maximize: objective.sign < 0,
+  };
   return Journal.open(path, subject, box && { lower: space.outward(box.lower), upper: space.outward(box.upper) });
 }
 

@@ -17,14 +17,16 @@ export interface Subject {
   x0: Vector;
   expects: Expects;
   naming?: Naming;
+  /** Only for readers: the values are the user's own either way. */
+  maximize?: boolean;
   /** Whether the user gave this coordinate no start. It then moves with its range, and the run is still the same. */
   isImplied?: (i: number) => boolean;
 }
 
 const precisionOf = (x: Vector): string => (vectorType(x) === Float32Array ? 'float32' : 'float64');
 
-export function headerLine({ x0, expects, naming }: Subject): string {
-  const start = `"precision":"${precisionOf(x0)}","x0":${vectorText(x0)}`;
+export function headerLine({ x0, expects, naming, maximize }: Subject): string {
+  const start = `"precision":"${precisionOf(x0)}","x0":${vectorText(x0)}${maximize ? ',"maximize":true' : ''}`;
   if (expects === 'loss' && !naming) return `{"format":"${FORMAT}","version":1,${start}}\n`;
   const parameters = naming ? `,"parameters":${JSON.stringify(naming, ['name', 'choices'])}` : '';
   return `{"format":"${FORMAT}","version":${LATEST},"holds":"${expects}",${start}${parameters}}\n`;
