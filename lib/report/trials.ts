@@ -49,7 +49,7 @@ export function recordsOf(view: TrialsView): Listed[] {
 }
 
 function thinned(view: TrialsView, trials: readonly Listed[]): Listed[] {
-  return rowsToDraw(trials.length, (i) => -costOf(view, trials[i]) || -Infinity).map((i) => trials[i]);
+  return rowsToDraw(trials.length, (i) => -costOf(view, trials[i])).map((i) => trials[i]);
 }
 
 /** The loss of each trial against some place, and where trials failed. */

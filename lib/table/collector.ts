@@ -51,7 +51,7 @@ export class Collector {
   readonly #context: Context;
   readonly #columns: Column[];
   readonly #filter?: Filter;
-  readonly #leniency: Pick<Selection, 'keepsGaps' | 'keepsUnlabelled'>;
+  readonly #leniency: Pick<Selection, 'keepsGaps' | 'keepsBlanks'>;
   /** Those, and the filter's own. */
   readonly #read: Omit<Column, 'finish'>[];
   #rows = 0;
@@ -160,7 +160,8 @@ export class Collector {
 
   /** The columns that hold something, once nothing is wrong with them. */
   #used(): Column[] {
-    const unfilled = this.#columns.find(
+    const needed = this.#leniency.keepsBlanks ? this.#columns.slice(0, 1) : this.#columns;
+    const unfilled = needed.find(
       (column) => !(column instanceof NumberColumn && column.optional) && column.store.count === 0,
     );
     if (unfilled)
@@ -223,7 +224,7 @@ export class Collector {
     const filtered = this.#filter?.apply(gaps) ?? { count: 0, notes: [] };
     const used = this.#used();
     const keepsGaps = this.#leniency.keepsGaps?.(used.map(({ name }) => name));
-    const kinds = [NumberColumn, DateColumn, ...(this.#leniency.keepsUnlabelled ? [LabelColumn] : [])];
+    const kinds = [NumberColumn, DateColumn, ...(this.#leniency.keepsBlanks ? [LabelColumn] : [])];
     const lenient = keepsGaps ? used.filter((column) => kinds.some((kind) => column instanceof kind)) : [];
     const gappy = namesOf(used.filter((column) => !lenient.includes(column) && column.store.flagGaps(gaps)));
     const rows = gaps.reduce((count, gap) => count - gap, this.#rows);

@@ -55,8 +55,8 @@ export interface Selection {
   labels?: string[];
   /** Given the names of the columns: whether a row that lacks a number is kept, with NaN in its place. */
   keepsGaps?: (names: string[]) => boolean;
-  /** Whether a row that lacks a label is kept too, with undefined in its place. */
-  keepsUnlabelled?: boolean;
+  /** Whether a row that lacks a label is kept too, with undefined in its place, and only the first column need hold anything. */
+  keepsBlanks?: boolean;
   where?: RowFilter;
 }
 

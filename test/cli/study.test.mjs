@@ -82,6 +82,12 @@ test('a table is added as a spreadsheet saves it, and as show prints it', async 
   ).toEqual([...added, ...added]);
 });
 
+test('a parameter that exists in no row may have an empty column', async () => {
+  const { journal, opened } = await begun();
+  await study('add', journal, saved('rate,depth,flag,loss\n0.5,,true,1\n0.25,,true,2\n'), '--target', 'loss');
+  expect(opened.trials().at(2).params).toEqual({ rate: 0.25, flag: true });
+});
+
 const adding = (text, ...flags) => ['add', saved(text), '--target', 'loss', ...flags];
 
 test.each([
@@ -89,6 +95,7 @@ test.each([
   [() => ['tell', '0'], "give either the trial's value or --failed"],
   [() => ['ask', '--param', 'x=0:'], "parameter 'x' needs a finite min and max"],
   [() => adding('rate,flag,loss\n0.1,true,1\n2,true,1\n'), /in row 2 .* 'rate' .* from 0.00001 to 1, got 2/],
+  [() => adding('rate,flag,loss\n0.1,,1\n0.2,,2\n'), "no value for 'flag'"],
   [() => adding('rate,loss\n0.1,1\n', '--param', 'x=0:1'), 'no column for the parameter "x"'],
 ])('mistake %# changes nothing', async (argsOf, message) => {
   const [{ journal }, [action, ...rest]] = [await begun(), argsOf()];

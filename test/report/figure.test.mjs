@@ -28,6 +28,7 @@ describe('a curve', () => {
     ['a formula', () => curveFit(DECAY, { t, y })],
     ['a function', () => curveFit(decay, { t, y }, { a: 5, k: 1 })],
     ['an asynchronous function', () => curveFit(async (...args) => decay(...args), { t, y }, { a: 5, k: 1 })],
+    ['a function of whole numbers', () => curveFit((x, params) => decay(t[x], params), { t, y }, { a: 5, k: 1 })],
     ['an integer parameter', () => curveFit(DECAY, { t, y }, { a: { start: 9, integer: true } })],
     ['a constant column', () => curveFit('y = dose*a*exp(-k*t)', { t, y, dose: t.map(() => 1) })],
     ['one level', () => curveFit('y = b[g]*0 + a*exp(-k*t)', { t, y, g: t.map(() => 'A') })],

@@ -45,7 +45,7 @@ export async function readResults(
     bind,
     boundLabels: parameters.filter(holdsText).map(({ name }) => name),
     keepsGaps: () => true,
-    keepsUnlabelled: true,
+    keepsBlanks: true,
   });
 
   const losses = table.take(0);

@@ -77,16 +77,20 @@ function pointsOf({ observed, sigma }: Group, x: number[]): Series {
   };
 }
 
+/** For a model that has values only at its data. */
+function joined(group: Group, name: string): Series {
+  const own = numbersIn(group, name);
+  const rows = [...own.keys()].sort((i, k) => own[i] - own[k]);
+  return { label: 'fit', style: 'line', x: rows.map((i) => own[i]), y: rows.map((i) => group.predicted[i]), colour: 1 };
+}
+
 function curveSeries(group: Group, name: string, x: number[], tamed: (y: number) => number): Series[] {
-  const { curve, predicted } = group;
-  if (!curve) {
-    const own = numbersIn(group, name);
-    const rows = [...own.keys()].sort((i, k) => own[i] - own[k]);
-    return [{ label: 'fit', style: 'line', x: rows.map((i) => own[i]), y: rows.map((i) => predicted[i]), colour: 1 }];
-  }
+  const { curve } = group;
+  if (!curve) return [joined(group, name)];
   const columns = mapValues(group.columns, (values, other) => (other === name ? x : x.map(() => values[0])));
   const { fit, lower = [], upper = [] } = curve.band?.(columns) ?? { fit: curve.predict(columns) };
   const y = Array.from(fit, tamed);
+  if (!y.some((height, i) => Number.isFinite(height + y[i + 1]))) return [joined(group, name)];
   const ends = (values: ArrayLike<number>): number[] =>
     Array.from(values, (end, i) => (Number.isFinite(end + y[i]) ? end : NaN));
   const band: Series = {

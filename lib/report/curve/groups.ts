@@ -4,6 +4,7 @@ import { predict } from '../../curve/predict.js';
 import type { Curve } from '../../curve/predict.js';
 import { hasTrials } from '../../fitting/families.js';
 import type { Family } from '../../fitting/families.js';
+import { vector } from '../../linalg/dense.js';
 import type { Band } from '../../statistics/propagation.js';
 import { mapValues } from '../../support/records.js';
 import { rowsToDraw } from '../thinning.js';
@@ -50,7 +51,7 @@ export function groupOf(
 }
 
 export function subset(group: Group, rows: number[]): Group {
-  const own = (values: Float64Array): Float64Array => Float64Array.from(rows, (i) => values[i]);
+  const own = (values: Float64Array): Float64Array => vector(rows.length, (k) => values[rows[k]]);
   return {
     ...group,
     columns: mapValues(group.columns, (values) => rows.map((i) => values[i])),

@@ -4,11 +4,11 @@ import type { FittedCurve } from '../../curve/bands.js';
 import { residualsOf } from '../../curve/likelihood.js';
 import type { CurveRecord, Measured } from '../../curve/measured.js';
 import type { Curve } from '../../curve/predict.js';
-import { rowsToDraw } from '../thinning.js';
+import { MOST_POINTS, rowsToDraw } from '../thinning.js';
 import type { Chart, Drawing } from '../types.js';
 import { axisFor, fitDrawing, MOST_COLOURED, MOST_PANELS, residualChart } from './charts.js';
 import type { Subject } from './charts.js';
-import { groupOf, holdsNumbers, missOf, rowsByValues, subset, varyingIn } from './groups.js';
+import { groupOf, holdsNumbers, missOf, rowsByValues, subset, thinned, varyingIn } from './groups.js';
 import type { Group } from './groups.js';
 
 /** A curve is drawn for each value of a second column, such as a dose, if that leaves it so many places on average. */
@@ -18,11 +18,12 @@ const LEAST_PLACES = 3;
 function settingsOf(all: Group): string[] {
   const varying = varyingIn([all]);
   if (varying.length < 2) return [];
-  const counts = new Map(varying.map((name) => [name, new Set(Array.from(all.columns[name])).size]));
+  const sample = thinned(all, MOST_POINTS);
+  const counts = new Map(varying.map((name) => [name, new Set(Array.from(sample.columns[name])).size]));
   const [along, ...others] = varying.sort((a, b) => Number(counts.get(b)) - Number(counts.get(a)));
   if (!holdsNumbers(all.columns[along]) || Number(counts.get(others[0])) > MOST_COLOURED) return [];
-  const curves = rowsByValues(all, others).size;
-  return curves <= MOST_COLOURED && rowsByValues(all, varying).size >= LEAST_PLACES * curves ? others : [];
+  const curves = rowsByValues(sample, others).size;
+  return curves <= MOST_COLOURED && rowsByValues(sample, varying).size >= LEAST_PLACES * curves ? others : [];
 }
 
 export class ResponsePictures {
