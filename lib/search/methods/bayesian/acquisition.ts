@@ -1,12 +1,19 @@
 import { addScaled } from '../../../linalg/dense.js';
 import type { Rows } from '../../../linalg/dense.js';
 import { logExpectedShortfall, logProbabilityBetween } from '../../../statistics/normal.js';
+import type { Cube } from './cube.js';
 import { hasFailed } from './problem.js';
 import { MOST_SITES } from './surrogate.js';
 import type { Limit, Surrogate } from './surrogate.js';
 
-/** The worth of an evaluation at each of some sites, as a logarithm. */
+/** The worth of an evaluation at each of some sites. */
 export type Acquisition = (sites: Rows) => Float64Array;
+
+/** The distance to the nearest of the latest sites that were tried. */
+export function remoteness(cube: Cube, tried: Rows): Acquisition {
+  const latest = tried.slice(-MOST_SITES);
+  return (sites) => Float64Array.from(sites, (site) => Math.min(...latest.map((other) => cube.distance(site, other))));
+}
 
 function logProbabilityWithin({ process, warp, lower, upper }: Limit, sites: Rows): Float64Array {
   const [low, high] = [warp.forward(lower), warp.forward(upper)];

@@ -28,7 +28,7 @@ export interface Candidate {
 }
 
 /** Deb's rules. */
-const byMerit = (a: Candidate, b: Candidate): number => a.violation - b.violation || b.worth - a.worth;
+const byMerit = (a: Candidate, b: Candidate): number => a.violation - b.violation || b.worth - a.worth || 0;
 
 export const keyOf = (site: Float64Array): string => site.join();
 

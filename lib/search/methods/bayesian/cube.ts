@@ -121,6 +121,14 @@ export class Cube {
     return a.reduce((sum, entry, i) => sum + (this.isChoice[i] ? Number(entry !== b[i]) : Math.abs(entry - b[i])), 0);
   }
 
+  /** From the nearest to the furthest. */
+  byDistance<Item extends { site: Float64Array }>(items: readonly Item[], from: Float64Array): Item[] {
+    const distances = items.map(({ site }) => this.distance(site, from));
+    return range(items.length)
+      .sort((a, b) => distances[a] - distances[b])
+      .map((j) => items[j]);
+  }
+
   draw(random: Random): Float64Array {
     return this.pointAt(vector(this.dimension, (i) => this.#axes[i].draw(random)));
   }

@@ -4,13 +4,13 @@ import type { Random } from '../../../support/random.js';
 import type { Work } from '../../../support/work.js';
 import { isFeasible } from '../../feasibility.js';
 import type { Sample } from '../../protocol.js';
-import { expectedImprovement } from './acquisition.js';
+import { expectedImprovement, remoteness } from './acquisition.js';
 import type { Acquisition } from './acquisition.js';
 import { Candidates, keyOf } from './candidates.js';
 import { cheapViolation, hasFailed, observe, ranked } from './problem.js';
 import type { BayesianProblem, Observation } from './problem.js';
-import { NOISE_PRIORS, regress } from './regression.js';
-import { MOST_SITES, Surrogate } from './surrogate.js';
+import { modelOf, MOST_SITES, Surrogate } from './surrogate.js';
+import { trustRegion } from './trust-region.js';
 
 /** The first trials only fill the space. The priors make a model of use after this few, whatever the dimension. */
 const DESIGN = { trials: 8, results: 3 };
@@ -75,11 +75,8 @@ export class Bayesian {
   *#isNoisy({ loss, sample }: Surrogate): Work<boolean> {
     const known = this.#noisy ?? this.#seemsNoisy;
     if (known !== undefined) return known;
-    const losses = Float64Array.from(
-      sample.filter((one) => !hasFailed(one)),
-      ({ f }) => f,
-    );
-    const exact = yield* regress(this.problem.cube, loss.process.sites, losses, NOISE_PRIORS.none);
+    const done = sample.filter((one) => !hasFailed(one));
+    const exact = yield* modelOf(this.problem.cube, done, ({ f }) => f, 'none');
     return (this.#seemsNoisy = loss.evidence - exact.evidence > DECISIVE);
   }
 
@@ -94,30 +91,53 @@ export class Bayesian {
       : undefined;
   }
 
-  /** The point to evaluate next, while those are pending: `first`, if that is new and allowed. There is none if all that are allowed have been tried, and the loss is not noisy. */
-  *propose(pending: Rows, random: Random, first?: Float64Array): Work<Float64Array | undefined> {
+  #isTried(site: Float64Array, awaited: Rows): boolean {
+    return (
+      this.#lossesBySite.has(keyOf(site)) || awaited.some((other) => this.problem.cube.distance(site, other) === 0)
+    );
+  }
+
+  /** The best point by the model or, until there is one, by its distance from the others. */
+  *#choose(pending: Rows, random: Random): Work<Float64Array | undefined> {
     const { problem } = this;
     const { cube } = problem;
     const awaited = pending.map((x) => cube.siteOf(x));
     const tried = [...this.#observations.map(({ site }) => site), ...awaited];
-    const keys = new Set(awaited.map(keyOf));
-    const isTried = (site: Float64Array): boolean => this.#lossesBySite.has(keyOf(site)) || keys.has(keyOf(site));
-    if (first && !isTried(cube.siteOf(first)) && cheapViolation(problem, first) === 0) return first;
-
     const surrogate = tried.length >= DESIGN.trials ? yield* this.surrogate() : undefined;
-    const gap = (site: Float64Array): number =>
-      Math.min(...tried.slice(-MOST_SITES).map((other) => cube.distance(site, other)));
-    const acquisition: Acquisition = surrogate
-      ? expectedImprovement(surrogate, awaited)
-      : (sites) => Float64Array.from(sites, gap);
-    const candidates = new Candidates(problem, acquisition, isTried, random);
+    const acquisition = surrogate ? expectedImprovement(surrogate, awaited) : remoteness(cube, tried);
+    const candidates = new Candidates(problem, acquisition, (site) => this.#isTried(site, awaited), random);
     if (surrogate) yield* candidates.search(surrogate.contenders.slice(0, LEADERS).map(({ site }) => site));
     else yield* candidates.offer(range(DESIGN_DRAWS).map(() => cube.draw(random)));
     yield* candidates.insist();
-
     const { x, worth = -Infinity } = candidates.best ?? {};
-    const again = surrogate && (yield* this.#repeat(surrogate, acquisition, worth));
-    if (again ?? x ?? !this.#noisy) return again ?? x;
+    return (surrogate && (yield* this.#repeat(surrogate, acquisition, worth))) ?? x;
+  }
+
+  /** Every other trial is chosen in a trust region, unless noise hides the detail that it would find. */
+  *#chooseNearby(pending: Rows, random: Random): Work<Float64Array | undefined> {
+    if (this.#noisy || (this.#observations.length + pending.length) % 2 === 1) return undefined;
+    const region = trustRegion(this.problem, this.#observations);
+    if (!region) return undefined;
+    const local = new Bayesian({ ...this.problem, cube: region.cube, noisy: false }, region.neighbours);
+    return yield* local.#choose(pending, random);
+  }
+
+  /**
+   * The point to evaluate next, while those are pending. That is `first`, if it is new and allowed. There is none if all
+   * that are allowed have been tried, and the loss is not noisy.
+   */
+  *propose(pending: Rows, random: Random, first?: Float64Array): Work<Float64Array | undefined> {
+    const { problem } = this;
+    const { cube } = problem;
+    const isNew = (x: Float64Array): boolean =>
+      !this.#isTried(
+        cube.siteOf(x),
+        pending.map((other) => cube.siteOf(other)),
+      );
+    if (first && isNew(first) && cheapViolation(problem, first) === 0) return first;
+    const nearby = yield* this.#chooseNearby(pending, random);
+    const x = nearby && isNew(nearby) ? nearby : yield* this.#choose(pending, random);
+    if (x ?? !this.#noisy) return x;
     const known = [...this.#observations.filter(({ allowed }) => allowed).map((one) => one.x), ...pending];
     return known.at(random.below(known.length));
   }

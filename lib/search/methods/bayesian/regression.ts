@@ -10,7 +10,7 @@ import type { Hyperparameters } from './process.js';
 import { Heights, Warp } from './warp.js';
 
 /** A normal prior. Each is on a logarithm, but for that of the warp's power. */
-export interface Prior {
+interface Prior {
   mean: number;
   deviation: number;
 }
@@ -29,11 +29,13 @@ const PRIORS = {
 };
 
 /** On the variance of the noise, which also stands for any detail that is too fine for the model. */
-export const NOISE_PRIORS = {
+const NOISE_PRIORS = {
   unknown: { mean: -7, deviation: 3 },
   noisy: { mean: -3, deviation: 2 },
   none: { mean: -12, deviation: 0.1 },
 };
+
+export type NoisePrior = keyof typeof NOISE_PRIORS;
 
 /** The least nugget, which keeps the correlations' condition within what doubles can factor. */
 const JITTER = 1e-10;
@@ -135,7 +137,8 @@ export interface Regression {
 }
 
 /** The most probable model. It is searched for from the priors, so it depends on nothing but the values. */
-export function* regress(cube: Cube, sites: Rows, values: Float64Array, noise: Prior): Work<Regression> {
+export function* regress(cube: Cube, sites: Rows, values: Float64Array, kind: NoisePrior): Work<Regression> {
+  const noise = NOISE_PRIORS[kind];
   const { isChoice, free } = cube;
   const lengths = Array.from(isChoice, (choice) => {
     const { mean, deviation } = choice ? PRIORS.choiceLength : PRIORS.length;

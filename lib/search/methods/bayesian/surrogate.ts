@@ -4,8 +4,8 @@ import { violationOf } from '../../feasibility.js';
 import type { Cube } from './cube.js';
 import { hasFailed, ranked } from './problem.js';
 import type { BayesianProblem, Observation } from './problem.js';
-import { NOISE_PRIORS, regress } from './regression.js';
-import type { Regression } from './regression.js';
+import { regress } from './regression.js';
+import type { NoisePrior, Regression } from './regression.js';
 
 /** A fit takes time as the cube of its sites, and with this many, tens of milliseconds. */
 export const MOST_SITES = 300;
@@ -23,11 +23,10 @@ export interface Limit extends Regression {
 function subsetOf(cube: Cube, all: readonly Observation[], best: Observation): readonly Observation[] {
   if (all.length <= MOST_SITES) return all;
   const [earlier, latest] = [all.slice(0, -MOST_SITES / 4), all.slice(-MOST_SITES / 4)];
-  const distances = earlier.map(({ site }) => cube.distance(site, best.site));
-  const byDistance = range(earlier.length).sort((a, b) => distances[a] - distances[b]);
-  const far = byDistance.splice(MOST_SITES / 2);
+  const near = cube.byDistance(earlier, best.site);
+  const far = near.splice(MOST_SITES / 2);
   const spread = range(MOST_SITES / 4).map((k) => far[Math.floor((k * far.length) / (MOST_SITES / 4))]);
-  return [...[...byDistance, ...spread].map((j) => earlier[j]), ...latest];
+  return [...near, ...spread, ...latest];
 }
 
 /** The ε of the ε-constrained method (Takahama and Sakai, 2006), for each equality. */
@@ -36,6 +35,32 @@ function bandsOf(done: readonly Observation[], tolerance: number): number[] {
     const sizes = Float64Array.from(done, ({ zero }) => Math.abs(zero?.[j] ?? 0)).sort();
     return Math.max(tolerance, sizes[Math.floor(WITHIN_BAND * sizes.length)]);
   });
+}
+
+type Reading = (one: Observation) => number;
+
+/** A constraint, with the range that it must lie in. */
+type Requirement = [value: Reading, lower: number, upper: number];
+
+function rangesOf({ atMostZero = new Float64Array() }: Observation, bands: number[], tolerance: number): Requirement[] {
+  return [
+    ...range(atMostZero.length).map((j): Requirement => [(one) => one.atMostZero?.[j] ?? 0, -Infinity, tolerance]),
+    ...bands.map((band, j): Requirement => [(one) => one.zero?.[j] ?? 0, -band, band]),
+  ];
+}
+
+export function modelOf(
+  cube: Cube,
+  from: readonly Observation[],
+  value: Reading,
+  noise: NoisePrior = 'unknown',
+): Work<Regression> {
+  return regress(
+    cube,
+    from.map(({ site }) => site),
+    Float64Array.from(from, value),
+    noise,
+  );
 }
 
 /** The models of all that evaluations return: the loss, each constraint, and whether they fail. */
@@ -54,34 +79,21 @@ export class Surrogate {
     const order = ranked(all, tolerance);
     const sample = subsetOf(cube, all, order.at(0) ?? (all.find((one) => !hasFailed(one)) as Observation));
     const done = sample.filter((one) => !hasFailed(one));
-    function modelOf(from: readonly Observation[], value: (one: Observation) => number, noise = NOISE_PRIORS.unknown) {
-      const known = from.filter((one) => Number.isFinite(value(one)));
-      return known.length === 0
-        ? undefined
-        : regress(
-            cube,
-            known.map(({ site }) => site),
-            Float64Array.from(known, value),
-            noise,
-          );
-    }
-    const limits: Limit[] = [];
-    function* limit(from: typeof all, value: (one: Observation) => number, lower: number, upper: number): Work<void> {
-      const fitting = modelOf(from, value);
-      if (fitting) limits.push({ ...(yield* fitting), lower, upper });
-    }
-
     const bands = bandsOf(done, tolerance);
-    for (const j of range(done[0].atMostZero?.length ?? 0))
-      yield* limit(done, (one) => one.atMostZero?.[j] ?? 0, -Infinity, tolerance);
-    for (const [j, band] of bands.entries()) yield* limit(done, (one) => one.zero?.[j] ?? 0, -band, band);
-    // Least-squares classification: failure is one more constraint, which is 1 or −1.
-    if (done.length < sample.length) yield* limit(sample, (one) => (hasFailed(one) ? 1 : -1), -Infinity, 0);
-    const loss = yield* modelOf(
-      done,
-      ({ f }) => f,
-      noisy ? NOISE_PRIORS.noisy : NOISE_PRIORS.unknown,
-    ) as Work<Regression>;
+    const limits: Limit[] = [];
+    for (const [value, lower, upper] of rangesOf(done[0], bands, tolerance)) {
+      const known = done.filter((one) => Number.isFinite(value(one)));
+      if (known.length > 0) limits.push({ ...(yield* modelOf(cube, known, value)), lower, upper });
+    }
+    if (done.length < sample.length) {
+      // Least-squares classification: failure is one more constraint, which is 1 or −1.
+      limits.push({
+        ...(yield* modelOf(cube, sample, (one) => (hasFailed(one) ? 1 : -1))),
+        lower: -Infinity,
+        upper: 0,
+      });
+    }
+    const loss = yield* modelOf(cube, done, ({ f }) => f, noisy ? 'noisy' : 'unknown');
 
     const meetsLimits = ({ atMostZero, zero }: Observation): boolean =>
       violationOf({ atMostZero }) <= tolerance && bands.every((band, j) => Math.abs(zero?.[j] ?? 0) <= band);

@@ -24,6 +24,8 @@ export interface Polished {
 
 /** The local search that suits the problem. */
 export interface Local<Result extends Polished> {
+  /** An arm that has every evaluation until a limit is near, or it has no more to ask. */
+  opening?: Arm;
   descend: Descend;
   /** The whole of it, with its test for a minimum. */
   polish: (setting: MixedSetting, start: Sample) => Search<Result>;
@@ -73,6 +75,7 @@ export class Portfolio<Result extends Polished> implements Scheduler {
   readonly #arms: Record<keyof typeof SHARES, Arm>;
   readonly #plateau: StartingPlateau;
   readonly #sampler = new Arm('global sample', 1, (turn) => this.#plateau.sample(turn));
+  #opening: Arm | undefined;
   #taken = 0;
 
   constructor(
@@ -97,6 +100,7 @@ export class Portfolio<Result extends Polished> implements Scheduler {
     // Methods that only compare points need a finite one, and never meet an equality.
     const comparable = (): boolean => this.#best.sample.f < Infinity && !this.#best.sample.zero?.length;
     this.#best = new Best({ x: start, f: Infinity }, setting.tolerance);
+    this.#opening = local.opening;
     this.#plateau = new StartingPlateau(minima);
     this.#arms = {
       polish: arm('polish', (turn) => (turn === 0 ? this.#begin(start) : undefined), 0),
@@ -174,6 +178,8 @@ export class Portfolio<Result extends Polished> implements Scheduler {
     if (unpolished) polish.replace(this.#polishing(unpolished, false));
     const arms = this.closing ? [polish, finish, restart] : Object.values(this.#arms).sort((a, b) => a.debt - b.debt);
     if (this.#plateau.holds && (this.#taken + 1) % ON_PLATEAU > 0) arms.unshift(this.#sampler);
+    if (this.closing) this.#opening = undefined;
+    if (this.#opening) arms.unshift(this.#opening);
     for (const arm of arms) {
       const pending = arm.take();
       if (!pending) continue;

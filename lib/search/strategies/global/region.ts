@@ -10,7 +10,7 @@ const REACHES = [4, 1, 16, 2, 64];
 const NEARBY_EVERY = 4;
 
 /** Bounds that are up to this many times a parameter's size were chosen for it. Wider ones only keep it from harm. */
-const TELLING_SPAN = 100;
+export const TELLING_SPAN = 100;
 
 /** A start is only one point of the region, so where the bounds tell a parameter's size, they have the say. */
 export function sizedByBounds(domain: Domain): Domain {
