@@ -2,14 +2,15 @@ import { lowest, range } from '../../../linalg/dense.js';
 import type { Rows } from '../../../linalg/dense.js';
 import type { Random } from '../../../support/random.js';
 import type { Work } from '../../../support/work.js';
-import { isFeasible } from '../../feasibility.js';
 import type { Sample } from '../../protocol.js';
 import { expectedImprovement, remoteness } from './acquisition.js';
 import type { Acquisition } from './acquisition.js';
 import { Candidates, keyOf } from './candidates.js';
+import type { Candidate } from './candidates.js';
 import { cheapViolation, hasFailed, observe, ranked } from './problem.js';
 import type { BayesianProblem, Observation } from './problem.js';
-import { modelOf, MOST_SITES, Surrogate } from './surrogate.js';
+import { lossModel, MOST_SITES, surrogateOf } from './surrogate.js';
+import type { Surrogate } from './surrogate.js';
 import { trustRegion } from './trust-region.js';
 
 /** The first trials only fill the space. The priors make a model of use after this few, whatever the dimension. */
@@ -21,11 +22,14 @@ const DESIGN_DRAWS = 3;
 /** The best trials, near which most candidates are drawn. */
 const LEADERS = 5;
 
-/** A contender is measured again if that is worth this share of the best new point, since it also measures the noise. */
-const REPEAT_SHARE = 0.5;
+/**
+ * Every fourth trial may measure a contender again, if that is worth half as much as the best new point. A new point
+ * nearby tells of the contender too, so more repeats would be a waste.
+ */
+const REPEAT = { every: 4, share: 0.5 };
 
 /** The log of the Bayes factor at which scatter is taken for noise, though no point has been measured twice. */
-const DECISIVE = 5;
+const EVIDENCE = { decisive: 5, withNothingLeft: 0.5 };
 
 /** The best trial, with the loss to expect there. */
 export interface Leader {
@@ -48,7 +52,7 @@ export class Bayesian {
   /** What the user or the repeated points say of noise, if they say anything. */
   readonly #noisy: boolean | undefined;
   #surrogate?: Surrogate;
-  #seemsNoisy?: boolean;
+  #evidenceOfNoise?: number;
 
   /** The loss of an evaluation that failed is not finite. */
   constructor(
@@ -69,24 +73,28 @@ export class Bayesian {
   *surrogate(): Work<Surrogate | undefined> {
     const results = this.#observations.map((one) => hasFailed(one) || [one.f, one.atMostZero, one.zero].join());
     if (results.length < DESIGN.results || new Set(results).size < 2) return undefined;
-    return (this.#surrogate ??= yield* Surrogate.of(this.problem, this.#observations, this.#noisy));
+    return (this.#surrogate ??= yield* surrogateOf(this.problem, this.#observations, this.#noisy === true));
   }
 
-  *#isNoisy({ loss, sample }: Surrogate): Work<boolean> {
-    const known = this.#noisy ?? this.#seemsNoisy;
-    if (known !== undefined) return known;
-    const done = sample.filter((one) => !hasFailed(one));
-    const exact = yield* modelOf(this.problem.cube, done, ({ f }) => f, 'none');
-    return (this.#seemsNoisy = loss.evidence - exact.evidence > DECISIVE);
+  *#isNoisy({ loss, sample }: Surrogate, needed = EVIDENCE.decisive): Work<boolean> {
+    if (this.#noisy !== undefined) return this.#noisy;
+    this.#evidenceOfNoise ??= loss.evidence - (yield* lossModel(this.problem.cube, sample, 'none')).evidence;
+    return this.#evidenceOfNoise > needed;
   }
 
-  /** The contender that is worth measuring again, in place of a new point of this worth. */
-  *#repeat(surrogate: Surrogate, acquisition: Acquisition, worth: number): Work<Float64Array | undefined> {
+  /** The contender that is worth measuring again, in place of the best new point, if there is one. */
+  *#repeat(
+    surrogate: Surrogate,
+    acquisition: Acquisition,
+    rival: Candidate | undefined,
+    turn: number,
+  ): Work<Float64Array | undefined> {
     const contenders = surrogate.contenders.slice(0, MOST_SITES);
-    if (this.#noisy === false || contenders.length === 0) return undefined;
+    if (this.#noisy === false || contenders.length === 0 || (rival && (turn + 1) % REPEAT.every > 0)) return undefined;
     const worths = acquisition(contenders.map(({ site }) => site));
-    const j = lowest(worths.map((entry) => -entry));
-    return worths[j] > worth + Math.log(REPEAT_SHARE) && (yield* this.#isNoisy(surrogate))
+    const j = lowest(worths.map((worth) => -worth));
+    if (rival && !(worths[j] > rival.worth + Math.log(REPEAT.share))) return undefined;
+    return (yield* this.#isNoisy(surrogate, rival ? EVIDENCE.decisive : EVIDENCE.withNothingLeft))
       ? contenders[j].x
       : undefined;
   }
@@ -106,11 +114,11 @@ export class Bayesian {
     const surrogate = tried.length >= DESIGN.trials ? yield* this.surrogate() : undefined;
     const acquisition = surrogate ? expectedImprovement(surrogate, awaited) : remoteness(cube, tried);
     const candidates = new Candidates(problem, acquisition, (site) => this.#isTried(site, awaited), random);
-    if (surrogate) yield* candidates.search(surrogate.contenders.slice(0, LEADERS).map(({ site }) => site));
+    if (surrogate) yield* candidates.search(surrogate.ranking.slice(0, LEADERS).map(({ site }) => site));
     else yield* candidates.offer(range(DESIGN_DRAWS).map(() => cube.draw(random)));
     yield* candidates.insist();
-    const { x, worth = -Infinity } = candidates.best ?? {};
-    return (surrogate && (yield* this.#repeat(surrogate, acquisition, worth))) ?? x;
+    const { best } = candidates;
+    return (surrogate && (yield* this.#repeat(surrogate, acquisition, best, tried.length))) ?? best?.x;
   }
 
   /** Every other trial is chosen in a trust region, unless noise hides the detail that it would find. */
@@ -144,25 +152,23 @@ export class Bayesian {
 
   /** Without noise, that is the lowest by Deb's rules. Under noise it is the one with the lowest mean in the model. */
   *leader(): Work<Leader | undefined> {
-    const { tolerance } = this.problem;
-    const order = ranked(this.#observations, tolerance);
+    const order = ranked(this.#observations, this.problem.tolerance);
     if (order.length === 0) return undefined;
     const placeOf = (one: Observation): Pick<Leader, 'index' | 'repeats'> => ({
       index: this.#observations.indexOf(one),
       repeats: this.#lossesBySite.get(keyOf(one.site)) ?? [],
     });
     const surrogate = this.#noisy === false ? undefined : yield* this.surrogate();
-    const feasible = order.filter((one) => isFeasible(one, tolerance));
-    if (!surrogate || feasible.length === 0 || !(yield* this.#isNoisy(surrogate))) {
+    if (!surrogate?.contenders.length || !(yield* this.#isNoisy(surrogate))) {
       return { ...placeOf(order[0]), expected: order[0].f, stderr: 0, noisy: this.#noisy ?? false };
     }
     const { process, warp } = surrogate.loss;
-    const { means, deviations } = process.predict(feasible.map(({ site }) => site));
+    const { means, deviations } = process.predict(surrogate.contenders.map(({ site }) => site));
     const j = lowest(means);
     // The warp bends the noise, so the mean is taken over that, by the three-point rule of Gauss and Hermite.
     const node = Math.sqrt(3) * process.noise;
     const meanAt = (z: number): number => (warp.inverse(z - node) + 4 * warp.inverse(z) + warp.inverse(z + node)) / 6;
     const stderr = (meanAt(means[j] + deviations[j]) - meanAt(means[j] - deviations[j])) / 2;
-    return { ...placeOf(feasible[j]), expected: meanAt(means[j]), stderr, noisy: true };
+    return { ...placeOf(surrogate.contenders[j]), expected: meanAt(means[j]), stderr, noisy: true };
   }
 }

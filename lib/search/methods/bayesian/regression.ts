@@ -32,7 +32,7 @@ const PRIORS = {
 const NOISE_PRIORS = {
   unknown: { mean: -7, deviation: 3 },
   noisy: { mean: -3, deviation: 2 },
-  none: { mean: -12, deviation: 0.1 },
+  none: { mean: -20, deviation: 0.5 },
 };
 
 export type NoisePrior = keyof typeof NOISE_PRIORS;

@@ -1,6 +1,6 @@
 import { range } from '../../../linalg/dense.js';
 import type { Work } from '../../../support/work.js';
-import { violationOf } from '../../feasibility.js';
+import { isFeasible } from '../../feasibility.js';
 import type { Cube } from './cube.js';
 import { hasFailed, ranked } from './problem.js';
 import type { BayesianProblem, Observation } from './problem.js';
@@ -10,51 +10,70 @@ import type { NoisePrior, Regression } from './regression.js';
 /** A fit takes time as the cube of its sites, and with this many, tens of milliseconds. */
 export const MOST_SITES = 300;
 
-/** An equality counts as met within the violation of this share of the trials, so the band narrows as they gather. */
-const WITHIN_BAND = 0.2;
+/** A trial that breaks a constraint still tells its loss. One that fails does not, so it has to be likely to succeed. */
+const LEAST_CHANCE_OF_SUCCESS = 0.75;
 
-/** A model of a value that has to lie in a range. */
-export interface Limit extends Regression {
+type Reading = (one: Observation) => number;
+
+/** A value that has to lie in a range. */
+interface Requirement {
+  value: Reading;
   lower: number;
   upper: number;
+  /** The chance of that which a trial has to have. */
+  leastChance: number;
+}
+
+export type Limit = Requirement & Regression;
+
+/** The models of all that evaluations return: the loss, each constraint, and whether they fail. */
+export interface Surrogate {
+  loss: Regression;
+  limits: readonly Limit[];
+  /** The observations that may be the best, in order. */
+  ranking: readonly Observation[];
+  /** Those of them that are feasible. */
+  contenders: readonly Observation[];
+  /** The observations that the models know of. */
+  sample: readonly Observation[];
+  /** Whether the loss is known to be noisy. */
+  noisy: boolean;
 }
 
 /** Subset of data: half are the nearest to the best, a quarter the latest, and the rest evenly from the others. */
 function subsetOf(cube: Cube, all: readonly Observation[], best: Observation): readonly Observation[] {
   if (all.length <= MOST_SITES) return all;
-  const [earlier, latest] = [all.slice(0, -MOST_SITES / 4), all.slice(-MOST_SITES / 4)];
-  const near = cube.byDistance(earlier, best.site);
-  const far = near.splice(MOST_SITES / 2);
-  const spread = range(MOST_SITES / 4).map((k) => far[Math.floor((k * far.length) / (MOST_SITES / 4))]);
-  return [...near, ...spread, ...latest];
+  const quarter = MOST_SITES / 4;
+  const near = cube.byDistance(all.slice(0, -quarter), best.site);
+  const far = near.splice(2 * quarter);
+  const spread = range(quarter).map((k) => far[Math.floor((k * far.length) / quarter)]);
+  return [...near, ...spread, ...all.slice(-quarter)];
 }
 
-/** The ε of the ε-constrained method (Takahama and Sakai, 2006), for each equality. */
-function bandsOf(done: readonly Observation[], tolerance: number): number[] {
-  return range(done[0].zero?.length ?? 0).map((j) => {
-    const sizes = Float64Array.from(done, ({ zero }) => Math.abs(zero?.[j] ?? 0)).sort();
-    return Math.max(tolerance, sizes[Math.floor(WITHIN_BAND * sizes.length)]);
-  });
-}
-
-type Reading = (one: Observation) => number;
-
-/** A constraint, with the range that it must lie in. */
-type Requirement = [value: Reading, lower: number, upper: number];
-
-function rangesOf({ atMostZero = new Float64Array() }: Observation, bands: number[], tolerance: number): Requirement[] {
+function requirementsOf(sample: readonly Observation[], tolerance: number): Requirement[] {
+  const first = sample.find((one) => !hasFailed(one));
+  const constraints = (kind: 'atMostZero' | 'zero', lower: number): Requirement[] =>
+    range(first?.[kind]?.length ?? 0).map((j) => ({
+      value: (one) => one[kind]?.[j] ?? NaN,
+      lower,
+      upper: tolerance,
+      leastChance: 0,
+    }));
+  // Least-squares classification: failure is one more constraint, which is 1 or −1.
+  const failure: Requirement = {
+    value: (one) => (hasFailed(one) ? 1 : -1),
+    lower: -Infinity,
+    upper: 0,
+    leastChance: LEAST_CHANCE_OF_SUCCESS,
+  };
   return [
-    ...range(atMostZero.length).map((j): Requirement => [(one) => one.atMostZero?.[j] ?? 0, -Infinity, tolerance]),
-    ...bands.map((band, j): Requirement => [(one) => one.zero?.[j] ?? 0, -band, band]),
+    ...constraints('atMostZero', -Infinity),
+    ...constraints('zero', -tolerance),
+    ...(sample.some(hasFailed) ? [failure] : []),
   ];
 }
 
-export function modelOf(
-  cube: Cube,
-  from: readonly Observation[],
-  value: Reading,
-  noise: NoisePrior = 'unknown',
-): Work<Regression> {
+function modelOf(cube: Cube, from: readonly Observation[], value: Reading, noise: NoisePrior): Work<Regression> {
   return regress(
     cube,
     from.map(({ site }) => site),
@@ -63,45 +82,29 @@ export function modelOf(
   );
 }
 
-/** The models of all that evaluations return: the loss, each constraint, and whether they fail. */
-export class Surrogate {
-  private constructor(
-    readonly loss: Regression,
-    readonly limits: readonly Limit[],
-    /** The observations that may be the best and meet the limits, from the lowest loss up. */
-    readonly contenders: readonly Observation[],
-    /** Those that the models know of. */
-    readonly sample: readonly Observation[],
-  ) {}
+export function lossModel(cube: Cube, sample: readonly Observation[], noise: NoisePrior): Work<Regression> {
+  return modelOf(
+    cube,
+    sample.filter((one) => !hasFailed(one)),
+    ({ f }) => f,
+    noise,
+  );
+}
 
-  /** Some observation must have succeeded. */
-  static *of({ cube, tolerance }: BayesianProblem, all: readonly Observation[], noisy?: boolean): Work<Surrogate> {
-    const order = ranked(all, tolerance);
-    const sample = subsetOf(cube, all, order.at(0) ?? (all.find((one) => !hasFailed(one)) as Observation));
-    const done = sample.filter((one) => !hasFailed(one));
-    const bands = bandsOf(done, tolerance);
-    const limits: Limit[] = [];
-    for (const [value, lower, upper] of rangesOf(done[0], bands, tolerance)) {
-      const known = done.filter((one) => Number.isFinite(value(one)));
-      if (known.length > 0) limits.push({ ...(yield* modelOf(cube, known, value)), lower, upper });
-    }
-    if (done.length < sample.length) {
-      // Least-squares classification: failure is one more constraint, which is 1 or −1.
-      limits.push({
-        ...(yield* modelOf(cube, sample, (one) => (hasFailed(one) ? 1 : -1))),
-        lower: -Infinity,
-        upper: 0,
-      });
-    }
-    const loss = yield* modelOf(cube, done, ({ f }) => f, noisy ? 'noisy' : 'unknown');
-
-    const meetsLimits = ({ atMostZero, zero }: Observation): boolean =>
-      violationOf({ atMostZero }) <= tolerance && bands.every((band, j) => Math.abs(zero?.[j] ?? 0) <= band);
-    return new Surrogate(
-      loss,
-      limits,
-      order.filter(meetsLimits).sort((a, b) => a.f - b.f),
-      sample,
-    );
+/** Some observation must have succeeded. */
+export function* surrogateOf(
+  { cube, tolerance }: BayesianProblem,
+  all: readonly Observation[],
+  noisy: boolean,
+): Work<Surrogate> {
+  const ranking = ranked(all, tolerance);
+  const sample = subsetOf(cube, all, ranking.at(0) ?? (all.find((one) => !hasFailed(one)) as Observation));
+  const limits: Limit[] = [];
+  for (const requirement of requirementsOf(sample, tolerance)) {
+    const known = sample.filter((one) => Number.isFinite(requirement.value(one)));
+    if (known.length > 0)
+      limits.push({ ...requirement, ...(yield* modelOf(cube, known, requirement.value, 'unknown')) });
   }
+  const loss = yield* lossModel(cube, sample, noisy ? 'noisy' : 'unknown');
+  return { loss, limits, ranking, contenders: ranking.filter((one) => isFeasible(one, tolerance)), sample, noisy };
 }
