@@ -43,7 +43,20 @@ function relaxedFit({ parameters, options }: FormulaCall, fitAgain: FitAgain): P
     return [name, { start: value, min: log && least <= 0 ? undefined : least, max: most, log }];
   });
   const { sigma, family, trials, absoluteSigma, robust, robustScale, seed, signal, maxTime = Infinity } = options;
-  const rough = { sigma, family, trials, absoluteSigma, robust, robustScale, seed, signal, maxTime: maxTime / 2 };
+  const { time, series } = options;
+  const rough = {
+    sigma,
+    family,
+    trials,
+    absoluteSigma,
+    robust,
+    robustScale,
+    time,
+    series,
+    seed,
+    signal,
+    maxTime: maxTime / 2,
+  };
   return fitAgain(Object.fromEntries(relaxed), rough);
 }
 

@@ -10,6 +10,8 @@ export interface Caller {
   declaring: string;
   /** Columns that the caller has, and did not pass. */
   unread: readonly string[];
+  /** For some of the rows of a fit of differential equations, which have been checked: the first time of them all. */
+  firstTime?: number;
 }
 
 export const PROGRAM: Caller = {

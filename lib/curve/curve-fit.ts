@@ -18,9 +18,10 @@ import type { ModelFunction } from './function-fit.js';
 import { groupedCall } from './grouped/call.js';
 import type { GroupedCall } from './grouped/call.js';
 import { fitGrouped } from './grouped/fit.js';
-import { checkOptions } from './options.js';
+import { checkOptions, checkTimeless } from './options.js';
 import type { Options } from './options.js';
 import type { CurveSolution } from './result.js';
+import { checkTrajectories } from './series.js';
 import type { Columns, CurveOptions, CurveResult, ResponsesOf } from './types.js';
 
 /**
@@ -108,8 +109,9 @@ export async function fitCurve(
     throw wrongType('model', 'a formula or a function', model);
   const table = tableOf(data, 'data');
   const given = checkOptions(options);
-  if (typeof model === 'function') return fitFunction(model as ModelFunction, table, parameters, given);
-  return fitText(model, table, parameters ?? {}, given, caller);
+  if (typeof model === 'string') return fitText(model, table, parameters ?? {}, given, caller);
+  checkTimeless(given);
+  return fitFunction(model as ModelFunction, table, parameters, given);
 }
 
 async function fitText(
@@ -121,6 +123,7 @@ async function fitText(
 ): Promise<CurveSolution> {
   function* checking(): Work<FormulaCall | GroupedCall> {
     const call = yield* checkingCall(text, data, parameters, options, caller);
+    yield* checkTrajectories(call, data);
     return call.model.formula.grouped.size > 0 ? yield* groupedCall(call, data, parameters as ColumnsByName) : call;
   }
   const call = await complete(checking());

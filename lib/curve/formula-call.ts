@@ -11,6 +11,7 @@ import { parseFormula } from '../formula/formula.js';
 import type { Formula } from '../formula/formula.js';
 import { namerFor } from '../formula/groups.js';
 import { RESPONSE } from '../formula/responses.js';
+import type { Clock } from '../formula/states.js';
 import { clamp, range, vector } from '../linalg/dense.js';
 import { isRecord, labelOf, toParameters } from '../search/space/parameters.js';
 import type { Parameter } from '../search/space/parameters.js';
@@ -22,9 +23,10 @@ import type { Work } from '../support/work.js';
 import type { Caller } from './caller.js';
 import type { Groups } from './grouped/curve.js';
 import { checkNames } from './names.js';
-import { curveOptions, scalesIn } from './options.js';
+import { checkTimeless, curveOptions, namedColumn, scalesIn } from './options.js';
 import type { Options } from './options.js';
 import { ResponseStack } from './responses.js';
+import { firstTimeIn } from './series.js';
 
 /** The column of `sigma` or of the trials. */
 export const SCALE = `${HIDDEN}scale`;
@@ -75,8 +77,8 @@ const formulas = remembering<ReadFormula>();
 const models = remembering<CompiledFormula>();
 
 /** The formula, and its parameters: in the user's order if all were named, and otherwise as they appear. */
-function read(text: string, columns: string[], declared: string[], caller: Caller): ReadFormula {
-  const formula = parseFormula(text, (name) => columns.includes(name));
+function read(text: string, columns: string[], declared: string[], clock: Clock, caller: Caller): ReadFormula {
+  const formula = parseFormula(text, (name) => columns.includes(name), clock);
   const names = namesOf('parameter', formula.right);
   const option = declared.find((name) => Object.hasOwn(curveOptions, name) && !formula.positions.has(name));
   if (option !== undefined) {
@@ -93,7 +95,7 @@ function read(text: string, columns: string[], declared: string[], caller: Calle
 
 type FittedRows = Pick<FormulaCall, 'sources' | 'rows' | 'origins' | 'caller'>;
 
-/** The columns that a model reads. Those of several responses are stacked. */
+/** The columns that a model reads. Those of several responses are stacked, as are those of states, which may be missing too. */
 function* rowsFor(
   { formula, layout }: CompiledFormula,
   data: ColumnsByName,
@@ -110,7 +112,7 @@ function* rowsFor(
   if (entry) for (const source of given) source.entry = (row) => entry(source.name ?? source.label, row);
   const rows = lengthOf(given);
   if (rows === 0) throw outOfRange(given[0].label, 'at least one number long', given[0].values);
-  if (equations.length === 1) {
+  if (equations.length === 1 && !formula.system) {
     // Its result keeps them. Long ones stay the caller's own, so that they add no memory.
     if (rows * given.length <= COPIED_AT_ONCE)
       for (const source of given) source.values = numbersOf(source, 0, rows).slice();
@@ -150,7 +152,14 @@ export function* checkingCall(
   if (!isRecord(given)) throw wrongType('parameters', 'an object, such as { k: 0.1 }', given);
   if ((options.concurrency ?? 1) > 1) throw new TypeError('concurrency is for an asynchronous function, not a formula');
   const [columns, declared] = [Object.keys(data), [...new Set(Object.keys(given).map(namerFor(text)))]];
-  const { formula, named } = formulas([text, columns, declared], () => read(text, columns, declared, caller));
+  const clock: Clock = { time: options.time };
+  if (clock.time !== undefined) namedColumn('time', clock.time, data);
+  const reading = (): ReadFormula =>
+    formulas([text, columns, declared, clock], () => read(text, columns, declared, clock, caller));
+  const { system } = reading().formula;
+  if (!system) checkTimeless(options);
+  else if (!system.origin) clock.first = caller.firstTime ?? (yield* firstTimeIn(data, system.time));
+  const { formula, named } = reading();
   const specs = recordOf(named, (j) => (Object.hasOwn(given, named[j].name) ? given[named[j].name] : undefined) ?? {});
   const parameters = toParameters(specs, options.bounds);
   checkChoices(parameters);
@@ -166,7 +175,7 @@ export function* checkingCall(
   const free = parameters.filter(({ min, max }) => min < max).map(({ name }) => name);
   const n = typeof scale === 'number' ? constant(scale) : column(SCALE);
   const model = models(
-    [text, columns, order, free, family, typeof scale === 'number' ? scale : SCALE],
+    [text, columns, clock, order, free, family, typeof scale === 'number' ? scale : SCALE],
     () => new CompiledFormula(formula, new Response(family, formula.left, n), order, free),
   );
   const used = [...model.layout.columns, ...formula.grouped.values()];

@@ -94,7 +94,7 @@ export const fitFormula = (call: FormulaCall): Promise<CurveSolution> =>
   runNatively(call, (run, observations) => {
     const problem = new NativeProblem(call.model, ...run, call.caller.place);
     return {
-      search: new FormulaStrategy(problem, call).run(),
+      search: new FormulaStrategy(problem, call, observations.nullCost).run(),
       solutionAt: (end) => solutionAt(problem, call, end, observations),
     };
   });

@@ -3,7 +3,7 @@ import type { NamedPoint } from '../evaluators/naming.js';
 import type { NativeRows } from '../fitting/native/rows.js';
 import { namesOf } from '../formula/expression.js';
 import type { Expression } from '../formula/expression.js';
-import type { Formula } from '../formula/formula.js';
+import type { Equation, Formula } from '../formula/formula.js';
 import type { Assessment } from '../inference/assessment.js';
 import type { Solution } from '../inference/result.js';
 import type { Caveat } from '../search/run/termination.js';
@@ -37,16 +37,17 @@ export function withHints(end: Assessment, { parameters, unused, origins }: Form
   return { ...end, message: end.message, caveats: end.caveats?.map(hinted) };
 }
 
-/** The curve of each response, at the values `x`, which have these names. */
+/** The curve of each response, or of other `sides`, at the values `x`, which have these names. */
 export function curvesOf(
   formula: Formula,
   names: readonly string[],
   x: Float64Array,
   groups?: Groups,
+  sides: readonly Pick<Equation, 'target' | 'right'>[] = (groups?.formula ?? formula).equations,
 ): Map<string, Curve> {
   const curveOf = (right: Expression): Curve =>
     groups ? groupedCurve(right, groups, names, x) : formulaCurve(right, names, x);
-  return new Map((groups?.formula ?? formula).equations.map(({ target, right }) => [target, curveOf(right)]));
+  return new Map(sides.map(({ target, right }) => [target, curveOf(right)]));
 }
 
 export function formulaSolution(
@@ -64,9 +65,12 @@ export function formulaSolution(
     (curves.size > 1 || groups ? [] : namesOf('column', formula.right)).map(
       (name) => sources[layout.columns.indexOf(name)],
     );
-  const remembered = { text: formula.text, measured: measuring(call, [...curves.values()]), origins };
+  const { text, system } = formula;
+  const remembered = { text, time: system?.time, measured: measuring(call, [...curves.values()]), origins };
+  const sides = system?.states.map((right, i) => ({ target: system.names[i], right }));
+  const dynamics = system && { system, states: curvesOf(formula, names, x, groups, sides) };
   return {
-    ...withCurve(solution, options, { curves, inputs, observations, squares, ...remembered }),
+    ...withCurve(solution, options, { curves, inputs, observations, squares, dynamics, ...remembered }),
     levels: groups?.levels,
   };
 }

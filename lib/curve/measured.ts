@@ -28,6 +28,8 @@ export interface Measured {
 export interface CurveRecord extends Pick<Options, 'family' | 'robust'> {
   /** The model, unless it is a function. */
   text?: string;
+  /** For differential equations: the column of times. Any other that they read tells trajectories apart. */
+  time?: string;
   hasSigma: boolean;
   parameters: readonly Parameter[];
   curves: ReadonlyMap<string, FittedCurve>;

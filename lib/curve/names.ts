@@ -3,7 +3,9 @@ import { describe } from '../arguments/errors.js';
 import { editDistance, hinted, nearest } from '../arguments/options.js';
 import { namesOf, nodesOf } from '../formula/expression.js';
 import type { Formula } from '../formula/formula.js';
+import { startName } from '../formula/states.js';
 import { mistake } from '../formula/syntax.js';
+import type { System } from '../formula/system.js';
 import type { Caller } from './caller.js';
 
 /** Shorter names are too easily alike: a, A, x and x0 may well stand side by side. */
@@ -53,6 +55,43 @@ function likeliest(names: string[], columns: readonly string[]): [name: string, 
   return [name, meantBy(name) ?? (name === customary && columns.length === 1 ? columns[0] : undefined)];
 }
 
+function checkSystem(
+  { names, time, origin }: System,
+  { text, positions }: Formula,
+  columns: readonly string[],
+  unused: readonly string[],
+  declared: readonly string[],
+): void {
+  const refuse = (name: string, complaint: string): never => {
+    throw mistake(text, positions.get(name) ?? 0, complaint, TypeError);
+  };
+  if (!columns.includes(time))
+    throw new TypeError(
+      `the equations need a column of times: call it t or time, or give its name as the time. ${listing(columns)}`,
+    );
+  if (origin?.kind === 'parameter')
+    refuse(
+      origin.name,
+      `the initial time must be a number or a column. To fit a delay, switch a rate on with t > ${origin.name}`,
+    );
+  for (const name of names) {
+    if (name === time) refuse(name, `${describe(name)} is the time, so it cannot be a state`);
+    const meant = columns.includes(name)
+      ? undefined
+      : unused.find((column) => isSlip(name, column, false) && plain(name) === plain(bare(column)));
+    if (meant !== undefined)
+      refuse(
+        name,
+        `the state ${describe(name)} is not a column: did you mean ${written(meant)}? If it was not measured, rename it`,
+      );
+    if (declared.includes(name))
+      refuse(
+        name,
+        `${describe(name)} is a state, so it cannot be a parameter. With no initial value, it starts at ${describe(startName(name))}`,
+      );
+  }
+}
+
 /**
  * @param columns - All that the data have.
  * @param declared - The names that the user calls parameters.
@@ -63,7 +102,7 @@ export function checkNames(
   declared: readonly string[],
   { declaring }: Caller,
 ): void {
-  const { text, left, right, equations, grouped, positions } = formula;
+  const { text, left, right, equations, grouped, positions, system } = formula;
   const refuse = (name: string, column: string | undefined, rest: string): never => {
     const hint = column === undefined ? '.' : `: did you mean ${written(column)}?`;
     throw mistake(text, positions.get(name) ?? 0, `${describe(name)} is not a column${hint} ${rest}`, TypeError);
@@ -73,6 +112,7 @@ export function checkNames(
   const parameters = namesOf('parameter', right);
   const undeclared = parameters.filter((name) => !declared.includes(name) && !grouped.has(name));
 
+  if (system) checkSystem(system, formula, columns, unused, declared);
   for (const [name, column] of grouped) {
     if (!parameters.includes(name))
       throw mistake(text, positions.get(name) ?? 0, `${describe(name)} is grouped, but no equation uses it`, TypeError);

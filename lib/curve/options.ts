@@ -17,6 +17,8 @@ export const curveOptions = {
   sigma: check.anything,
   family: check.oneOf(...FAMILIES),
   trials: check.anything,
+  time: check.text,
+  series: check.text,
 };
 
 export type Options = Parsed<typeof curveOptions> & { family: Family };
@@ -37,6 +39,18 @@ export function checkOptions(options: unknown): Options {
   return { ...given, family, absoluteSigma: LAWS[family].counts && !isQuasi(family) };
 }
 
+/** Throws for the options of differential equations, in a fit that has none. */
+export function checkTimeless(options: Options): void {
+  const idle = (['time', 'series'] as const).find((name) => options[name] !== undefined);
+  if (idle) throw new TypeError(`${idle} has no effect without a differential equation, such as y' = -k*y`);
+}
+
+/** The column that an option names. */
+export function namedColumn(option: string, name: string, data: ColumnsByName, dataName = 'data'): UncheckedColumn {
+  if (Object.hasOwn(data, name)) return columnOf(data, name, dataName);
+  throw new TypeError(`${option} names ${describe(name)}, which is not a column${hinted(name, Object.keys(data))}`);
+}
+
 /** The option that says how much each row counts. */
 export const scaleName = (family: Family): 'sigma' | 'trials' => (hasTrials(family) ? 'trials' : 'sigma');
 
@@ -51,8 +65,7 @@ export function scaleOf(
   if (typeof given === 'number') return check.positive(given, name);
   if (isList(given)) return { label: name, values: given, positive: true };
   if (typeof given !== 'string') throw wrongType(name, "a number, an array of numbers or a column's name", given);
-  if (Object.hasOwn(data, given)) return { ...columnOf(data, given, dataName), positive: true };
-  throw new TypeError(`${name} names ${describe(given)}, which is not a column${hinted(given, Object.keys(data))}`);
+  return { ...namedColumn(name, given, data, dataName), positive: true };
 }
 
 export const scaleIn = (options: Options, data: ColumnsByName): number | UncheckedColumn =>

@@ -19,7 +19,7 @@ function fixedAt(parameter: Parameter, value: number): Parameter {
   return { name, start: fixed, min: fixed, max: fixed, log: false, integer: false };
 }
 
-export interface KeptFit extends Pick<FormulaCall, 'model' | 'parameters' | 'sources' | 'rows'> {
+export interface KeptFit extends Pick<FormulaCall, 'model' | 'parameters' | 'sources' | 'rows' | 'origins'> {
   /** The sum of the squares of its residuals, which tells whether long columns are still the same. */
   squares: number;
   magnitude: number;
@@ -71,10 +71,8 @@ export function reopening(kept: KeptFit, x: Float64Array): Reopen {
   const { model, squares, magnitude } = kept;
   return reopeningAs(kept, x, (rows, control, turn, search) => {
     const problem = new ReopenedProblem(model, rows, control, turn, magnitude, String);
-    return unchanged(
-      problem,
-      squares,
-      search(() => problem, 1),
-    );
+    const profiling = search(() => problem, 1);
+    // Rows that were stacked are a copy.
+    return kept.origins ? profiling : unchanged(problem, squares, profiling);
   });
 }

@@ -3,6 +3,7 @@ import type { UncheckedColumn } from '../arguments/columns.js';
 import { parseOptions } from '../arguments/options.js';
 import { LAWS } from '../fitting/families.js';
 import type { LevelsByColumn } from '../formula/groups.js';
+import type { System } from '../formula/system.js';
 import type { Assessment } from '../inference/assessment.js';
 import { withMethods } from '../inference/result.js';
 import type { Solution } from '../inference/result.js';
@@ -15,8 +16,9 @@ import type { CurveRecord } from './measured.js';
 import type { Observations } from './observations.js';
 import { forEachResponse, scaleName } from './options.js';
 import type { Options } from './options.js';
-import { predict } from './predict.js';
+import { inputsOf, predict } from './predict.js';
 import type { Curve } from './predict.js';
+import { checkTimes } from './series.js';
 
 export interface CurveSolution extends Solution {
   /** The curve of each response, by the name of its left side. */
@@ -25,6 +27,8 @@ export interface CurveSolution extends Solution {
   fitted: FittedCurve;
   /** For a formula with grouped parameters: the levels of each grouping column, in the order of the parameters. */
   levels?: LevelsByColumn;
+  /** Its differential equations, which have the data's first time. */
+  system?: System;
 }
 
 /** Throws if a fit has failed because its means are finite, but not such as the family allows. */
@@ -47,14 +51,31 @@ function spanOf(inputs: readonly Pick<UncheckedColumn, 'values'>[]): [number, nu
   return least <= most ? [least, most] : undefined;
 }
 
-function methodsOf(curves: CurveSolution['curves']): object {
+/** A model's differential equations, and the curve of each state. */
+interface Dynamics {
+  system: System;
+  states: ReadonlyMap<string, Curve>;
+}
+
+function methodsOf(curves: CurveSolution['curves'], dynamics?: Dynamics): object {
   const [responses, all] = [[...curves.keys()], [...curves.values()]];
   const shaped = (values: unknown[]): unknown =>
     values.length === 1 ? values[0] : Object.fromEntries(values.map((value, k) => [responses[k], value]));
+  const checkStart = (columns: unknown): void => {
+    if (dynamics) checkTimes(dynamics.system, (name) => inputsOf(columns, [name])[0]);
+  };
   let inversion: Inversion | undefined;
   return {
-    predict: (columns: unknown) => shaped(all.map(({ curve }) => predict(curve, columns))),
+    predict(columns: unknown) {
+      checkStart(columns);
+      return shaped(all.map(({ curve }) => predict(curve, columns)));
+    },
+    states(columns: unknown) {
+      checkStart(columns);
+      return Object.fromEntries(Array.from(dynamics?.states ?? [], ([name, curve]) => [name, predict(curve, columns)]));
+    },
     band(columns: unknown, level: unknown, given: unknown) {
+      checkStart(columns);
       const options = parseOptions(bandOptions, given);
       const [sigma, trials] = (['sigma', 'trials'] as const).map((name) =>
         forEachResponse(name, options[name], responses),
@@ -71,7 +92,7 @@ function methodsOf(curves: CurveSolution['curves']): object {
   };
 }
 
-export interface CurveParts extends Pick<CurveRecord, 'text' | 'measured' | 'origins'> {
+export interface CurveParts extends Pick<CurveRecord, 'text' | 'time' | 'measured' | 'origins'> {
   /** By response. */
   curves: ReadonlyMap<string, Curve>;
   /** The columns that they were fitted to. */
@@ -79,12 +100,13 @@ export interface CurveParts extends Pick<CurveRecord, 'text' | 'measured' | 'ori
   observations: Observations;
   /** The sum of the squares of the residuals. */
   squares: number;
+  dynamics?: Dynamics;
 }
 
 export function withCurve(
   solution: Solution,
   options: Options,
-  { curves: drawn, inputs, observations, squares, ...remembered }: CurveParts,
+  { curves: drawn, inputs, observations, squares, dynamics, ...remembered }: CurveParts,
 ): CurveSolution {
   const { result, estimate } = solution;
   const [{ family, absoluteSigma = false, robust }, errors] = [options, estimate.uncertainty];
@@ -103,7 +125,7 @@ export function withCurve(
   curveRecords.set(result, { ...remembered, family, robust, hasSigma, parameters, curves });
   withMethods(
     Object.assign(result, { r2: 1 - squares / observations.nullCost }, criteriaOf(evidence)),
-    methodsOf(curves),
+    methodsOf(curves, dynamics),
   );
-  return { ...solution, curves, fitted: [...curves.values()][0] };
+  return { ...solution, curves, fitted: [...curves.values()][0], system: dynamics?.system };
 }

@@ -11,6 +11,8 @@ import { CONSTANTS, namesIn, parseFormula } from '../formula/formula.js';
 import type { Formula } from '../formula/formula.js';
 import { namesAtLevels } from '../formula/groups.js';
 import type { LevelsByColumn } from '../formula/groups.js';
+import { TIME_NAMES } from '../formula/states.js';
+import type { Clock } from '../formula/states.js';
 import { isRecord, labelOf } from '../search/space/parameters.js';
 import { Propagation } from '../statistics/propagation.js';
 import type { OwnSensitivities, Sensitivities } from '../statistics/propagation.js';
@@ -26,8 +28,10 @@ export interface SavedCurve {
   params: Record<string, number>;
   /** The constants, such as pi, whose names were columns. */
   shadowed?: string[];
-  /** The names that its statements define. */
+  /** The names that are neither parameters nor columns: its definitions, and the states that were not measured. */
   defined?: string[];
+  /** For differential equations: the column of times, and the first of them. */
+  clock?: Clock;
   /** Those of each grouping column. */
   levels?: Record<string, readonly Level[]>;
   family: Family;
@@ -57,7 +61,7 @@ function savedErrors({ sensitivities, deviation, tailDof }: Propagation, paramet
 
 export function savedCurve(
   { text, definitions }: Formula,
-  { result, estimate, curves, fitted, levels }: CurveSolution,
+  { result, estimate, curves, fitted, levels, system }: CurveSolution,
   columns: readonly string[],
 ): SavedCurve {
   const some = (names: string[]): string[] | undefined => (names.length > 0 ? names : undefined);
@@ -66,7 +70,11 @@ export function savedCurve(
     formula: text,
     params: result.params as Record<string, number>,
     shadowed: some(namesIn(text).filter((name) => CONSTANTS.has(name) && columns.includes(name))),
-    defined: some([...definitions.keys()]),
+    defined: some([
+      ...definitions.keys(),
+      ...(system ? [...system.names, ...TIME_NAMES] : []).filter((name) => !columns.includes(name)),
+    ]),
+    clock: system && { time: system.time, first: system.firstTime },
     levels: levels && Object.fromEntries(levels),
     family,
     scale: curves.size > 1 ? Object.fromEntries(Array.from(curves, ([name, one]) => [name, one.scale])) : scale,
@@ -96,6 +104,11 @@ function openLevels(saved: JsonObject, { grouped }: Formula): LevelsByColumn | u
   if (grouped.size === 0) return undefined;
   const lists = object(saved.levels, 'levels');
   return new Map(Array.from(grouped.values(), (name) => [name, listOf(level)(lists[name], `levels.${name}`)]));
+}
+
+function openClock(saved: JsonObject): Clock | undefined {
+  const clock = optional(object)(saved.clock, 'clock');
+  return clock && { time: check.text(clock.time, 'clock.time'), first: check.finite(clock.first, 'clock.first') };
 }
 
 function openErrors(fields: JsonObject, size: number): Propagation {
@@ -131,7 +144,7 @@ export function openCurve(
   );
   const isColumn = (name: string): boolean =>
     !Object.hasOwn(params, name) && !defined.includes(name) && (!CONSTANTS.has(name) || shadowed.includes(name));
-  const formula = parseFormula(check.text(saved.formula, 'formula'), isColumn);
+  const formula = parseFormula(check.text(saved.formula, 'formula'), isColumn, openClock(saved));
 
   const levels = openLevels(saved, formula);
   const used = namesOf('parameter', formula.right).flatMap((name) => namesAtLevels(formula, levels ?? new Map(), name));

@@ -29,6 +29,8 @@ import { bestGap } from './starts/gaps.js';
 import { DistinctMinima } from './starts/minima.js';
 import { Multistart } from './starts/multistart.js';
 import { ScalarFormula } from './starts/scalar-formula.js';
+import { Shooting } from './starts/shooting.js';
+import { Timeline } from './starts/timeline.js';
 import { Conventions } from './twins/conventions.js';
 import { exchanged, Twins } from './twins/twins.js';
 
@@ -40,6 +42,9 @@ const [FINALISTS, CONTENDING] = [3, 1.5];
 
 /** `global` with no limit multiplies the search's patience by this. */
 const GLOBAL_EFFORT = 4;
+
+/** A fit that leaves more than this share of the variation unexplained may be a poor one. */
+const UNEXPLAINED = 0.1;
 
 export const RESCUED = 'The given start led to no clear minimum, so others were tried, and one fitted better.';
 
@@ -68,13 +73,15 @@ export function* toTheEnd(
 export class FormulaStrategy {
   #assessed: { fit: LocalFit; assessment: Assessment } | undefined;
   #scalar: ScalarFormula | undefined;
-  #multistart: Multistart | undefined;
+  #multistart: Multistart | Shooting | undefined;
   /** The minima of the search that led to the answer: on the sample, and on all the rows. */
   #found: { sampled: DistinctMinima; finalists: LocalFit[] } | undefined;
 
   constructor(
     readonly problem: NativeProblem,
     readonly call: FormulaCall,
+    /** The cost of the best constant for each response. */
+    readonly nullCost: number,
   ) {}
 
   *run(): Search<Assessment> {
@@ -122,7 +129,13 @@ export class FormulaStrategy {
     if (!parameters.some(({ start, min, max }) => start !== undefined && min < max)) return fit;
     // A start that leads nowhere is as good as none.
     const doubtful = fit.status !== 'converged' || (yield* this.#undetermined(fit)).length > 0;
-    return doubtful ? yield* this.#rescue(fit, anywhere) : fit;
+    return doubtful || (yield* this.#isOutOfStep(fit)) ? yield* this.#rescue(fit, anywhere) : fit;
+  }
+
+  /** A trajectory that has slipped out of step with the data rests in a clear minimum, but fits poorly. */
+  *#isOutOfStep({ x, f }: LocalFit): Search<boolean> {
+    const timeline = f > UNEXPLAINED * this.nullCost ? yield* this.#timeline() : undefined;
+    return timeline?.missesTrend(this.problem.space.outward(x)) ?? false;
   }
 
   *#rescue(fit: LocalFit, anywhere: Float64Array): Search<LocalFit> {
@@ -158,6 +171,12 @@ export class FormulaStrategy {
     ));
   }
 
+  /** Only differential equations have one. */
+  *#timeline(): Search<Timeline | undefined> {
+    const { system } = this.problem.model.formula;
+    return system && new Timeline(yield* this.#sampled(), system);
+  }
+
   /** The best of many starts. A robust loss has no scale until there is a plain fit, and a deviance is not finite at most starts, so either is searched second. */
   *#search(kept: Float64Array, seeds: Float64Array[], effort = 1): Search<LocalFit> {
     const { problem } = this;
@@ -179,12 +198,10 @@ export class FormulaStrategy {
     const programs = yield* problem.programs();
     const scalar = yield* this.#sampled();
     yield* pause(NODE_COST * programs.full.length);
-    this.#multistart ??= new Multistart(
-      solver,
-      scalar,
-      call.parameters,
-      new StartDistribution(call.options.seed ?? 0, 1),
-    );
+    const [timeline, random] = [yield* this.#timeline(), new StartDistribution(call.options.seed ?? 0, 1)];
+    this.#multistart ??= timeline
+      ? new Shooting(solver, timeline, call.parameters, random)
+      : new Multistart(solver, scalar, call.parameters, random);
     const sampled = yield* traced(
       'many starts',
       undefined,

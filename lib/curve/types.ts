@@ -20,7 +20,9 @@ type Uncommented<Line> = Line extends `${infer Code}#${string}` ? Code : Line;
 type LeftOf<Statement> = Statement extends `${infer Left}=${infer Right}`
   ? Right extends `=${string}`
     ? never
-    : Trimmed<Left>
+    : Trimmed<Left> extends `${infer State}'`
+      ? State
+      : Trimmed<Left>
   : never;
 type IfSeveral<Names, All = Names> = Names extends unknown ? ([All] extends [Names] ? never : Names) : never;
 
@@ -83,6 +85,10 @@ export interface CurveOptions<Params = Record<string, number>>
   family?: Family;
   /** For a binomial fit: the number of trials, in the same forms as `sigma`. The default is 1. */
   trials?: RowScale;
+  /** For differential equations: the column of times. The default is `t`, or else `time`. */
+  time?: string;
+  /** For differential equations: a column that parts the rows into separate trajectories. */
+  series?: string;
   /** Tries many starts even where starts are given, and gives `minima`. */
   global?: boolean;
 }
@@ -109,6 +115,8 @@ export type CurveResult<
   minima?: { x: Float64Array; fun: number; params: Params }[];
   /** The curve at new rows: a formula's right side. A curve of one column also takes that column alone. */
   predict<Data extends Columns<Data>>(columns: Data | ArrayLike<unknown>): ByResponse<Float64Array, Responses>;
+  /** For differential equations: every state at new rows, whether it was measured or not. */
+  states<Data extends Columns<Data>>(columns: Data | ArrayLike<unknown>): Record<string, Float64Array>;
   /** The curve at new rows, with its pointwise confidence band, or that of new observations. The default level is 0.95. */
   band<Data extends Columns<Data>>(
     columns: Data | ArrayLike<unknown>,

@@ -11,6 +11,8 @@ import type { Syntax } from './syntax.js';
 /** What the names in some text stand for. */
 export interface Scope {
   named(name: string, at: number, subscript?: string): Expression;
+  /** The meaning of a name with a prime, if it has one. */
+  rate?(name: string, at: number): Expression;
   functions?: ReadonlyMap<string, Definition>;
   /** The meaning of a comparison with text in quotes, if it has one. */
   compared?(node: Syntax & { type: 'BinaryExpression' }): Expression | undefined;
@@ -53,6 +55,9 @@ export function expressionOf(text: string, root: Syntax, scope: Scope): Expressi
         throw mistake(text, node.at, 'text can only be compared with a column, as in drug == "A"');
       case 'Identifier':
         return scope.named(node.name, node.at, node.subscript);
+      case 'Rate':
+        if (!scope.rate) throw mistake(text, node.at, 'a rate can only stand in a model');
+        return scope.rate(node.name, node.at);
       case 'UnaryExpression':
         expression = node.operator === '-' ? apply('negate', build(node.argument)) : not(build(node.argument));
         break;

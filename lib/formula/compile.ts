@@ -3,8 +3,8 @@ import { addon } from '../kernels/addon.js';
 import type { Operation } from '../kernels/curve-types.js';
 import { atOnce, mapPaced } from '../support/work.js';
 import type { Work } from '../support/work.js';
-import { isApplied, listing, NODE_COST } from './expression.js';
-import type { Expression } from './expression.js';
+import { HIDDEN, isApplied, listing, NODE_COST } from './expression.js';
+import type { Expression, State } from './expression.js';
 
 /** The order of the data's columns, and of the parameters in a point. */
 export interface Variables {
@@ -36,6 +36,9 @@ const INSTRUCTION = 4;
 
 /** Up to this whole power, repeated multiplication is quicker than a logarithm, and as accurate. */
 const MOST_MULTIPLIED = 8;
+
+/** The column in which the addon gives a state, or one of its slopes. */
+const readingName = ({ index, slope }: State): string => `${HIDDEN}reading ${index} ${slope}`;
 
 /** Something that is computed once, however often the formula has it. */
 interface NumberedValue {
@@ -85,17 +88,19 @@ class ValueNumbering {
     return this.applied('multiply', this.#power(base, half), this.#power(base, power - half));
   }
 
-  *of(roots: Expression[]): Work<NumberedValue[]> {
+  /** @param nodes - The listing of the roots. */
+  *of(roots: Expression[], nodes: Expression[]): Work<NumberedValue[]> {
     const known = new Map<Expression, NumberedValue>();
     const valueOf = (node: Expression): NumberedValue => {
       let value = known.get(node);
       if (isApplied(node)) value ??= this.applied(node.kind, valueOf(node.a), valueOf(node.b));
+      else if (node.kind === 'state') value ??= this.variable(readingName(node), true);
       else value ??= node.kind === 'constant' ? this.constant(node.value) : this.variable(node.name, node.varies);
       known.set(node, value);
       return value;
     };
     // In this order no call goes more than one deep.
-    yield* mapPaced(yield* listing(roots), NODE_COST, valueOf);
+    yield* mapPaced(nodes, NODE_COST, valueOf);
     return roots.map(valueOf);
   }
 }
@@ -118,14 +123,14 @@ function* allocate(instructions: NumberedValue[], outputs: NumberedValue[]): Wor
   return registers;
 }
 
-export function* compiling(roots: Expression[], { columns, parameters }: Variables): Work<Program> {
+function* programOf(roots: Expression[], nodes: Expression[], { columns, parameters }: Variables): Work<Program> {
   const values = new ValueNumbering();
   const given = [
     ...columns.map((name) => values.variable(name, true)),
     ...parameters.map((name) => values.variable(name, false)),
   ];
   // The addon overwrites the outputs, so each needs a register to itself.
-  const outputs = (yield* values.of(roots)).map((value, i, all) =>
+  const outputs = (yield* values.of(roots, nodes)).map((value, i, all) =>
     value.varies && value.operation && all.indexOf(value) === i ? value : values.copy(value),
   );
 
@@ -156,6 +161,14 @@ export function* compiling(roots: Expression[], { columns, parameters }: Variabl
   });
   const cost = body.reduce((sum, { operation = 'copy' }) => sum + (COSTS[operation] ?? 1), 0);
   return { code, outputs: outputs.length, length: body.length, cost };
+}
+
+export function* compiling(roots: Expression[], variables: Variables): Work<Program> {
+  const nodes = yield* listing(roots);
+  const readings = new Map(nodes.filter((node) => node.kind === 'state').map((node) => [readingName(node), node]));
+  const program = yield* programOf(roots, nodes, { ...variables, columns: [...variables.columns, ...readings.keys()] });
+  const states = [...readings.values()];
+  return states.length > 0 ? yield* states[0].system.feeding(program, states, variables) : program;
 }
 
 export const compile = (roots: Expression[], variables: Variables): Program => atOnce(compiling(roots, variables));

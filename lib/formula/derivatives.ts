@@ -57,6 +57,13 @@ const SLOPES: Record<Operation, (f: Applied) => Operand[][]> = {
   voigtAcross: () => [],
 };
 
+/** Each operand that a node has a slope in, with the factors of that slope. */
+function slopesOf(node: Expression): [Expression, Operand[]][] {
+  if (isApplied(node)) return SLOPES[node.kind](node).map((factors, k) => [k === 0 ? node.a : node.b, factors]);
+  if (node.kind !== 'state' || node.slope !== undefined) return [];
+  return node.operands.slice(2, 2 + node.system.parameters).map((operand, slope) => [operand, [{ ...node, slope }]]);
+}
+
 /** A product in two parts, so that the factors that are the same in every row are multiplied only once. */
 interface Product {
   uniform: Expression;
@@ -77,18 +84,15 @@ function whole({ uniform, varying }: Product): Expression {
 
 const sum = (a: Product | undefined, b: Product): Product => (a ? extend(UNIT, apply('add', whole(a), whole(b))) : b);
 
-/** The exact derivative by each of these parameters, in reverse mode, so that all cost little more than one. */
+/** The exact derivative by each of these parameters or columns, in reverse mode, so that all cost little more than one. */
 export function* differentiating(root: Expression, parameters: readonly string[]): Work<Expression[]> {
   const adjoints = new Map<Expression | string, Product>([[root, UNIT]]);
   yield* mapPaced((yield* listing([root])).reverse(), NODE_COST, (node) => {
     const adjoint = adjoints.get(node);
     if (!adjoint) return;
-    if (node.kind === 'parameter') adjoints.set(node.name, sum(adjoints.get(node.name), adjoint));
-    if (!isApplied(node)) return;
-    SLOPES[node.kind](node).forEach((factors, k) => {
-      const operand = k === 0 ? node.a : node.b;
+    if ('name' in node) adjoints.set(node.name, sum(adjoints.get(node.name), adjoint));
+    for (const [operand, factors] of slopesOf(node))
       adjoints.set(operand, sum(adjoints.get(operand), factors.reduce(extend, adjoint)));
-    });
   });
   return parameters.map((name) => whole(adjoints.get(name) ?? { uniform: constant(0) }));
 }
@@ -109,17 +113,19 @@ const EXACT: readonly Operation[] = [
   'floor',
 ];
 
-/** How far rounding may move each of these values: Wilkinson's running error bound, to first order. */
+/** How far rounding and integration may move each of these values: Wilkinson's running error bound, to first order. */
 export function* roundingErrors(roots: Expression[]): Work<Expression[]> {
   const errors = new Map<Expression, Expression>();
-  yield* mapPaced((yield* listing(roots)).filter(isApplied), NODE_COST, (node) => {
+  yield* mapPaced(yield* listing(roots), NODE_COST, (node) => {
+    if (node.kind === 'state') errors.set(node, times(apply('abs', node), node.system.tolerance));
+    if (!isApplied(node)) return;
     let bound: Expression = EXACT.includes(node.kind)
       ? constant(0)
       : apply('chain', apply('abs', node), Number.EPSILON / 2);
-    SLOPES[node.kind](node).forEach((factors, k) => {
-      const error = errors.get(k === 0 ? node.a : node.b);
+    for (const [operand, factors] of slopesOf(node)) {
+      const error = errors.get(operand);
       if (error) bound = apply('add', bound, apply('abs', whole([error, ...factors].reduce(extend, UNIT))));
-    });
+    }
     errors.set(node, bound);
   });
   return roots.map((root) => errors.get(root) ?? constant(0));

@@ -2,9 +2,10 @@ import type { Operation } from '../kernels/curve-types.js';
 import { atOnce, pause, STRETCH } from '../support/work.js';
 import type { Work } from '../support/work.js';
 import { ARITHMETIC } from './arithmetic.js';
+import type { System } from './system.js';
 
 /** A node of a formula. Nodes are shared, and never changed. One that `varies` depends on a column. */
-export type Expression = Constant | Variable | Applied;
+export type Expression = Constant | Variable | Applied | State;
 
 export interface Constant {
   kind: 'constant';
@@ -28,6 +29,17 @@ export interface Applied {
   peak?: { offset: Expression; widths: Expression[] };
 }
 
+/** A state of a system of differential equations, or its `slope` in one of the system's parameters. */
+export interface State {
+  kind: 'state';
+  system: System;
+  index: number;
+  slope?: number;
+  /** The time, the initial time, and the system's arguments. */
+  operands: Expression[];
+  varies: true;
+}
+
 /** Begins the name of a column of our own. No name in a formula has a backtick. */
 export const HIDDEN = '`';
 
@@ -38,6 +50,8 @@ export const column = (name: string): Variable => ({ kind: 'column', name, varie
 export const parameter = (name: string): Variable => ({ kind: 'parameter', name, varies: false });
 
 export const isApplied = (node: Expression): node is Applied => 'a' in node;
+export const operandsOf = (node: Expression): Expression[] =>
+  isApplied(node) ? [node.a, node.b] : node.kind === 'state' ? node.operands : [];
 const isOne = (node: Expression): boolean => node.kind === 'constant' && node.value === 1;
 
 /** An operation's node, simplified in ways that change no bit of its value. */
@@ -58,8 +72,8 @@ export function* listing(roots: Expression[]): Work<Expression[]> {
   const done = new Set<Expression>();
   const stack = roots.toReversed();
   for (let node = stack.pop(), steps = 1; node; node = stack.pop(), steps++) {
-    if (isApplied(node) && !done.has(node.a)) stack.push(node, node.a);
-    else if (isApplied(node) && !done.has(node.b)) stack.push(node, node.b);
+    const next = operandsOf(node).find((operand) => !done.has(operand));
+    if (next) stack.push(node, next);
     else done.add(node);
     if ((steps * NODE_COST) % STRETCH < NODE_COST) yield* pause();
   }
@@ -74,16 +88,26 @@ export function namesOf(kind: Variable['kind'], ...roots: Expression[]): string[
   return [...names].sort((a, b) => Number(isHidden(a)) - Number(isHidden(b)));
 }
 
-/** The expression with something else in place of each parameter. */
-export function substituted(root: Expression, meaningOf: (name: string) => Expression): Expression {
+/** The expressions with something else in place of each node, which is shown with its new operands. */
+export function rewritten(roots: Expression[], replace: (node: Expression) => Expression): Expression[] {
   const copies = new Map<Expression, Expression>();
   const copyOf = (node: Expression): Expression => copies.get(node) ?? node;
-  for (const node of nodesOf(root)) {
-    if (node.kind === 'parameter') copies.set(node, meaningOf(node.name));
-    if (isApplied(node)) copies.set(node, apply(node.kind, copyOf(node.a), copyOf(node.b)));
+  for (const node of atOnce(listing(roots))) {
+    const operands = operandsOf(node).map(copyOf);
+    const copy = isApplied(node)
+      ? apply(node.kind, operands[0], operands[1])
+      : node.kind === 'state'
+        ? { ...node, operands }
+        : node;
+    // An operation that is simplified away leaves what has been replaced already.
+    copies.set(node, isApplied(node) && copy.kind !== node.kind ? copy : replace(copy));
   }
-  return copyOf(root);
+  return roots.map(copyOf);
 }
+
+/** The expression with something else in place of each parameter. */
+export const substituted = (root: Expression, meaningOf: (name: string) => Expression): Expression =>
+  rewritten([root], (node) => (node.kind === 'parameter' ? meaningOf(node.name) : node))[0];
 
 /** An expression in one variable, as a function of it. */
 export function asFunction(node: Expression): (value: number) => number {

@@ -1,5 +1,5 @@
 // What can be told from a formula's shape alone.
-import { apply, isApplied, nodesOf } from './expression.js';
+import { apply, isApplied, nodesOf, operandsOf } from './expression.js';
 import type { Expression } from './expression.js';
 
 /** A term with its sign, or a factor with its power. */
@@ -63,7 +63,7 @@ class LinearSet {
     };
     for (const node of nodesOf(expression)) {
       if (node.kind === 'parameter') note(node.name, node);
-      if (isApplied(node)) for (const operand of [node.a, node.b]) note(operand, node);
+      for (const operand of operandsOf(node)) note(operand, node);
     }
   }
 
@@ -73,7 +73,7 @@ class LinearSet {
     const depends = (node: Expression): boolean => above.has(node) || this.#dependent.has(node);
     // What is not linear stays so as more is found to depend, so the walk may stop at once.
     const breaks = (node: Expression): boolean =>
-      isApplied(node) && !staysLinear(node.kind, depends(node.a), depends(node.b));
+      !isApplied(node) || !staysLinear(node.kind, depends(node.a), depends(node.b));
     for (const node of above) {
       for (const user of this.#users.get(node) ?? []) {
         if (breaks(user)) return;

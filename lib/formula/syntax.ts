@@ -4,6 +4,9 @@
 export const MOST_CHARACTERS = 4000;
 export const MOST_DEPTH = 64;
 
+/** Differential equations take a few statements for each state, so they may be this much longer. */
+const ROOM_FOR_STATES = 4;
+
 const COMPARISONS = ['<=', '>=', '<', '>', '==', '!='] as const;
 
 export type Operator = '+' | '-' | '*' | '/' | '^' | '&&' | '||' | (typeof COMPARISONS)[number];
@@ -12,6 +15,7 @@ export type Operator = '+' | '-' | '*' | '/' | '^' | '&&' | '||' | (typeof COMPA
 export type Syntax = { at: number } & (
   | { type: 'Literal'; value: number }
   | { type: 'Identifier'; name: string; subscript?: string }
+  | { type: 'Rate'; name: string }
   | { type: 'Text'; text: string }
   | { type: 'UnaryExpression'; operator: '-' | '!'; argument: Syntax }
   | { type: 'BinaryExpression'; operator: Operator; left: Syntax; right: Syntax }
@@ -49,7 +53,16 @@ const NAME = /[\p{L}_$°][\p{L}\p{M}\p{Nd}₀-₉_$°]*/uy;
 const SUBSCRIPT = /\[(?: *(?:`[^`]*`|"[^"\n]*"|'[^'\n]*') *|[^\]\n]*)\]/y;
 
 /** Signs that arrive with a formula that was pasted from a paper. */
-const TYPESET: Record<string, string> = { '−': '-', '–': '-', '×': '*', '·': '*', '⋅': '*', '÷': '/' };
+const TYPESET: Record<string, string> = {
+  '−': '-',
+  '–': '-',
+  '×': '*',
+  '·': '*',
+  '⋅': '*',
+  '÷': '/',
+  '′': "'",
+  '’': "'",
+};
 
 /** Other ways to write an operator. */
 const SPELLINGS: Partial<Record<Operator | '!', RegExp>> = {
@@ -62,7 +75,13 @@ const SPELLINGS: Partial<Record<Operator | '!', RegExp>> = {
   '!': /!|not +(?=[\p{L}_`])/uy,
 };
 
-const KEPT_OR_REPLACED = new RegExp(`${SUBSCRIPT.source}|${/`[^`]*`|"[^"\n]*"|'[^'\n]*'|#.*|[−–×·⋅÷\s]/.source}`, 'g');
+/** One that follows a name is a prime, and opens no quotation. */
+const SINGLE_QUOTED = /(?<![\p{L}\p{N}_`])'[^'\n]*'/u;
+
+const KEPT_OR_REPLACED = new RegExp(
+  [SUBSCRIPT, SINGLE_QUOTED, /`[^`]*`|"[^"\n]*"|#.*|[−–×·⋅÷′’\s]/].map(({ source }) => source).join('|'),
+  'gu',
+);
 
 /** The text with plain signs and spaces, and with no comments, character for character. */
 const plainOf = (text: string): string =>
@@ -81,6 +100,7 @@ const ADVICE: Partial<Record<string, string>> = {
   ',': 'A number takes a decimal point',
   '~': 'The sides are separated by =',
   '[': 'Brackets are round, but for those that group a parameter, as in ec50[drug]',
+  "'": "A prime follows a state's name. Write x'' = a as x' = v; v' = a",
   '?': 'Write ifelse(condition, yes, no)',
   '²': 'Write a power as x^2',
   '³': 'Write a power as x^3',
@@ -96,10 +116,9 @@ class FormulaParser {
     readonly text: string,
     readonly isCondition = false,
   ) {
-    if (text.length > MOST_CHARACTERS) {
-      throw new RangeError(
-        `the formula is too long: it has ${text.length} characters, and the limit is ${MOST_CHARACTERS}`,
-      );
+    const most = MOST_CHARACTERS * (/['′’] *=/.test(text) ? ROOM_FOR_STATES : 1);
+    if (text.length > most) {
+      throw new RangeError(`the formula is too long: it has ${text.length} characters, and the limit is ${most}`);
     }
     this.#plain = plainOf(text);
   }
@@ -204,9 +223,13 @@ class FormulaParser {
       const end = this.#plain.indexOf('`', this.#index);
       if (end <= this.#index) this.#fail(end < 0 ? 'this ` is never closed' : 'the name is empty', at);
       this.#index = end + 1;
-      return this.#identifier(this.text.slice(at + 1, end), at);
+      return this.#named(this.text.slice(at + 1, end), at);
     }
-    const name = this.#match(NAME) ?? this.#expected('a number, a name or "("');
+    return this.#named(this.#match(NAME) ?? this.#expected('a number, a name or "("'), at);
+  }
+
+  #named(name: string, at: number): Syntax {
+    if (this.#match(/'/y)) return { type: 'Rate', name, at };
     if (!this.#take('(')) return this.#identifier(name, at);
     const [opening, given] = [this.#index - 1, [this.expression()]];
     while (this.#take(',')) given.push(this.expression());

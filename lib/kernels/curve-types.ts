@@ -7,8 +7,11 @@ export type Operation =
 
 /** The local fits of one model's jobs. */
 export interface AddonSolver {
-  /** Gives each so many more evaluations: on another thread if there is an `onEnd`, which is called however that ends. */
-  advance(evaluations: number, onEnd?: () => void): void;
+  /**
+   * Gives each so many more evaluations: on another thread if there is an `onEnd`, which is called however that ends. On
+   * this thread it returns false if they take too long, and those that were made then count towards the next call's.
+   */
+  advance(evaluations: number, onEnd?: () => void): boolean | undefined;
   /** Writes each one's status, evaluations, iterations, cost, the cost's error and point, and its factor of [J r]. */
   read(out: Float64Array, factors?: Float64Array): void;
   /** Stops them for good. They can still be read. */
@@ -38,6 +41,11 @@ export interface NativeColumns {
 /** What native/binding/curve.cpp exports. */
 export interface CurveAddon {
   operations: Record<Operation, number>;
+  /**
+   * One step from a system's initial values, so that a stepper can be tested alone. It gives the step's end, its error, and
+   * the point at a share of it. Each is the states, and then the slopes of each.
+   */
+  takeStep(system: Float64Array, values: Float64Array, stiff: boolean, h: number, share: number): Float64Array;
   Columns: new (rows: number, cols: number) => NativeColumns;
   /**
    * The first four make the model of native/formula/model.h, and `settings` are those of native/nls/. Each job is its

@@ -26,6 +26,7 @@ static Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   madam::exportLeastSquares(env, exports);
   madam::exportFit(env, exports);
   madam::exportCurve(env, exports);
+  madam::exportOde(env, exports);
   madam::exportBatch(env, exports);
   madam::exportDense(env, exports);
   madam::exportProcess(env, exports);

@@ -3,9 +3,10 @@
 
 #include <limits>
 
-#include "binding/program.h"
+#include "binding/system.h"
 #include "compute/pages.h"
 #include "formula/model.h"
+#include "ode/model.h"
 
 namespace madam {
 
@@ -59,15 +60,13 @@ class Columns : public Napi::ObjectWrap<Columns> {
   // (program, x, begin, out)
   Napi::Value evaluate(const Napi::CallbackInfo& info) {
     const Arguments args(info);
-    const formula::Program program = programAt(args, 0, data_.cols());
-    const Numbers x = numbersAt(args, 1, "x", program.parameters);
-    const size_t begin = args.integer(2, "begin", 0, data_.rows() - 1);
-    const Array out = args.typed(3, "out", napi_float64_array);
-    const size_t count = out.length / program.outputs;
-    if (begin % blockRows != 0 || !data_.readableFrom(begin)) args.outOfRange("begin", "where a block is kept");
-    if (count > data_.rows() - begin) args.outOfRange("out", "no longer than the data");
-    preferHugePages(out.data, out.bytes());
-    formula::evaluate(program, x.data(), data_, begin, count, out.as<double>());
+    if (readsStates(args, 0)) {
+      const ode::Program program = systemProgramAt(args, 0, data_.cols());
+      evaluateBy(ode::evaluate, program, program.outputs, args);
+    } else {
+      const formula::Program program = programAt(args, 0, data_.cols());
+      evaluateBy(formula::evaluate, program, program, args);
+    }
     return info.Env().Undefined();
   }
 
@@ -84,13 +83,32 @@ class Columns : public Napi::ObjectWrap<Columns> {
   }
 
  private:
+  // `last` is the part of the program that gives its outputs.
+  template <class Pass, class Program>
+  void evaluateBy(Pass pass, const Program& program, const formula::Program& last, const Arguments& args) const {
+    const Numbers x = numbersAt(args, 1, "x", last.parameters);
+    const size_t begin = args.integer(2, "begin", 0, data_.rows() - 1);
+    const Array out = args.typed(3, "out", napi_float64_array);
+    const size_t count = out.length / last.outputs;
+    if (begin % blockRows != 0 || !data_.readableFrom(begin)) args.outOfRange("begin", "where a block is kept");
+    if (count > data_.rows() - begin) args.outOfRange("out", "no longer than the data");
+    preferHugePages(out.data, out.bytes());
+    pass(program, x.data(), data_, begin, count, out.as<double>());
+  }
+
   static constexpr napi_type_tag tag{0x6d6164616d2d6f70, 0x742e436f6c756d6e};
 
   formula::Data data_;
 };
 
 // (columns, full, partial, linear)
-inline std::unique_ptr<formula::Model> modelFor(const Arguments& args, const formula::Data& data) {
+inline std::unique_ptr<nls::Model> modelFor(const Arguments& args, const formula::Data& data) {
+  if (readsStates(args, 1)) {
+    ode::Program program = systemProgramAt(args, 1, data.cols());
+    const size_t size = program.outputs.parameters;
+    if (size == 0 || program.outputs.outputs != size + 1) args.outOfRange("the program", "that of a fit");
+    return std::make_unique<ode::Model>(data, std::move(program));
+  }
   formula::Program full = programAt(args, 1, data.cols()), partial = programAt(args, 2, data.cols());
   const size_t size = full.parameters;
   if (size == 0 || full.outputs != size + 1 || partial.parameters != size) args.outOfRange("the programs", "a pair");

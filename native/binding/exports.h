@@ -10,6 +10,7 @@ void exportSteps(Napi::Env env, Napi::Object exports);
 void exportLeastSquares(Napi::Env env, Napi::Object exports);
 void exportFit(Napi::Env env, Napi::Object exports);
 void exportCurve(Napi::Env env, Napi::Object exports);
+void exportOde(Napi::Env env, Napi::Object exports);
 void exportBatch(Napi::Env env, Napi::Object exports);
 void exportDense(Napi::Env env, Napi::Object exports);
 void exportProcess(Napi::Env env, Napi::Object exports);

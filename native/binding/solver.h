@@ -9,8 +9,8 @@ namespace madam {
 
 // (columns, full, partial, linear, settings)
 inline nls::Settings settingsFor(const Arguments& args) {
-  const Numbers settings = numbersAt(args, 4, "settings", 3);
-  return {nls::Projection(args.whole(settings[0], "projection", 0, 2)), settings[1], settings[2]};
+  const Numbers settings = numbersAt(args, 4, "settings", 4);
+  return {nls::Projection(args.whole(settings[0], "projection", 0, 2)), settings[1], settings[2], settings[3]};
 }
 
 inline void checkBox(const Arguments& args, const nls::Box& box) {
@@ -18,6 +18,9 @@ inline void checkBox(const Arguments& args, const nls::Box& box) {
     if (!(box.lower[j] <= box.upper[j])) args.outOfRange("lower", "at most upper");
   }
 }
+
+// The operations that a call may spend on the JavaScript thread: about ten milliseconds.
+constexpr int64_t shortWork = 200'000'000;
 
 // The numbers that come before a fit's point.
 constexpr size_t stateHeader = 5;
@@ -51,15 +54,12 @@ class SolverObject : public Napi::ObjectWrap<SolverObject<Kind>> {
     const Arguments args(info);
     const size_t evaluations = args.integer(0, "evaluations", 1, mostRows);
     const std::shared_ptr<SharedSolver> shared = idle(args);
-    if (info[1].IsUndefined()) {
-      shared->advance(evaluations);
-      return info.Env().Undefined();
-    }
+    if (info[1].IsUndefined()) return Napi::Boolean::New(info.Env(), shared->advance(evaluations, shortWork));
     if (!info[1].IsFunction()) args.wrongType("onEnd", "a function");
     shared->busy = true;
     const auto ended = std::make_shared<std::atomic<bool>>(false);
     const auto work = [shared, evaluations, ended] {
-      shared->advance(evaluations);
+      shared->advance(evaluations, fit::Control::unlimited);
       *ended = true;
       shared->busy = false;
     };
@@ -103,19 +103,24 @@ class SolverObject : public Napi::ObjectWrap<SolverObject<Kind>> {
   struct SharedSolver {
     explicit SharedSolver(std::unique_ptr<typename Kind::Solver> made) : solver(std::move(made)) {}
 
-    void advance(size_t evaluations) {
+    // False if the allowance ran out. The evaluations that were made then count towards the next call's.
+    bool advance(size_t evaluations, int64_t allowance) {
+      control.allowance = allowance;
       try {
-        solver->advance(evaluations, control);
+        solver->advance(granted + evaluations, control);
+        granted += evaluations;
       } catch (const fit::Cancelled&) {
         // The jobs hold their best points.
       } catch (const std::exception&) {
         exhausted = true;
       }
+      return control.allowance >= 0;
     }
 
     const std::unique_ptr<typename Kind::Solver> solver;
     fit::Control control;
     std::atomic<bool> busy{false};
+    size_t granted = 0;
     bool exhausted = false;
   };
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <atomic>
+#include <cstdint>
 #include <new>
 #include <utility>
 #include <vector>
@@ -16,10 +17,18 @@ class Control {
  public:
   std::atomic<bool> cancelled{false};
   std::atomic<size_t> iterations{0};
+  // The arithmetic operations that are still allowed to a model whose work cannot be foreseen.
+  mutable std::atomic<int64_t> allowance{unlimited};
+  static constexpr int64_t unlimited = INT64_MAX;
 
   // Called every few milliseconds of work, since a thread that is shutting down waits for its fits.
   void check() const {
-    if (cancelled) throw Cancelled{};
+    if (isStopped()) throw Cancelled{};
+  }
+
+  void spend(size_t operations) const {
+    allowance -= int64_t(operations);
+    check();
   }
 
   void step() {
@@ -34,7 +43,7 @@ class Control {
     parallelFor(tasks, threads(), [&](size_t task) {
       const bool outer = std::exchange(inTask_, inTask_ || tasks > 1);
       try {
-        if (!cancelled) body(task);
+        if (!isStopped()) body(task);
       } catch (const Cancelled&) {
         // Thrown again below, on the caller's thread.
       } catch (const std::bad_alloc&) {
@@ -59,6 +68,8 @@ class Control {
   }
 
  private:
+  bool isStopped() const { return cancelled || allowance < 0; }
+
   // More would add scratch memory, while copying the input already takes most of the time.
   static size_t threads() { return inTask_ ? 1 : std::clamp<size_t>(threadLimit(), 1, 16); }
 

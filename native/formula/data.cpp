@@ -13,7 +13,7 @@ namespace madam::formula {
 
 Data::Data(size_t rows, size_t cols) : rows_(rows), filled_(cols) {
   for (size_t row = 0; row < rows; row += segmentRows) {
-    const size_t stride = (std::min(segmentRows, rows - row) + laneCount - 1) / laneCount * laneCount;
+    const size_t stride = padded(std::min(segmentRows, rows - row));
     const size_t bytes = stride * cols * sizeof(double), alignment = bytes < hugePage ? cacheLine : hugePage;
     // Left unfilled, so that pages are first touched by append's threads.
     std::shared_ptr<double> memory(new double[(bytes + alignment) / sizeof(double) + laneCount],
@@ -41,11 +41,6 @@ bool Data::append(size_t col, const double* values, size_t count) {
   if (end == rows_) std::fill_n(at(end - 1, col) + 1, (0 - end) % laneCount, 0.0);
   filled_[col] = end;
   return finite;
-}
-
-double* Data::at(size_t row, size_t col) const {
-  const Segment& segment = segments_[row / segmentRows];
-  return segment.first + col * segment.stride + row % segmentRows;
 }
 
 void Data::release(size_t row) {

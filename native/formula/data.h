@@ -26,7 +26,10 @@ class Data {
   bool append(size_t col, const double* values, size_t count);
 
   // A column from `row` to the end of its segment. A vector's width more may be read, and means nothing.
-  double* at(size_t row, size_t col) const;
+  double* at(size_t row, size_t col) const {
+    const Segment& segment = segments_[row / segmentRows];
+    return segment.first + col * segment.stride + row % segmentRows;
+  }
   static size_t adjacentFrom(size_t row) { return segmentRows - row % segmentRows; }
 
   // Gives up the rows before this one.

@@ -45,6 +45,12 @@ class Machine {
   // Works out what depends on the parameters alone.
   void prepare() const { kernels.run(first(), first() + program.prologue, slots_.data(), laneCount); }
 
+  // The same, with one point in every lane.
+  void prepare(const double* x) const {
+    for (size_t j = 0; j < program.parameters; j++) std::fill_n(uniform(j), laneCount, x[j]);
+    prepare();
+  }
+
   void setColumn(size_t index, double* values) const { slots_.data()[index] = {values, laneCount}; }
 
   // Runs on up to a block of the columns' entries, in whole lanes.

@@ -5,13 +5,14 @@
 namespace madam::formula {
 
 // Rounding may move the sum of squares through the observations, through each parameter's term, and in the sum itself.
-void setCost(nls::Linearization& at, double magnitude) {
+void setCost(nls::Linearization& at, double magnitude, double inaccuracy) {
   constexpr double epsilon = std::numeric_limits<double>::epsilon();
   at.measureColumns();
   at.cost = at.squares();
   double terms = magnitude;
   for (size_t j = 0; j < at.size(); j++) terms += std::abs(at.x[j]) * at.lengths[j];
-  const double error = epsilon * terms, norm = at.lengths.back();
+  const double error = (epsilon + inaccuracy) * terms, norm = at.lengths.back();
+  at.resolution = inaccuracy * terms;
   at.costError = error * (2 * norm + error) + 32 * epsilon * norm * norm;
 }
 

@@ -6,8 +6,9 @@
 
 namespace madam::formula {
 
-// Completes a linearization from its point and its factor. `magnitude` is that of its rows.
-void setCost(nls::Linearization& at, double magnitude);
+// Completes a linearization from its point and its factor. `magnitude` is that of its rows, and
+// `inaccuracy` is the share by which the model may be off, besides its rounding.
+void setCost(nls::Linearization& at, double magnitude, double inaccuracy = 0);
 
 class Model final : public nls::Model {
  public:

@@ -10,15 +10,10 @@ namespace {
 // Enough to share out evenly, and few enough that merging them takes no time.
 constexpr size_t mostPieces = 64;
 
-constexpr size_t padded(size_t rows) { return (rows + laneCount - 1) / laneCount * laneCount; }
-
 // A program on successive rows, with the same parameters in every lane.
 class RowMachine : public Machine<RowMachine> {
  public:
-  RowMachine(const Program& code, const double* x, const Data& data) : Machine(code), data_(data) {
-    for (size_t j = 0; j < program.parameters; j++) std::fill_n(uniform(j), laneCount, x[j]);
-    prepare();
-  }
+  RowMachine(const Program& code, const double* x, const Data& data) : Machine(code), data_(data) { prepare(x); }
 
   // Leaves one block's rows in the outputs, and zeros in their padding.
   void runRows(size_t row, size_t count) const {

@@ -128,7 +128,7 @@ Solver::Solver(std::unique_ptr<const nls::Model> whole, Levels levels, Numbers s
       fit_(model_, {nls::Projection::never, model_.levels.settings.tolerance, target}, jobFor(model_)) {}
 
 void Solver::advance(size_t evaluations, const fit::Control& control) {
-  for (size_t k = 0; k < evaluations && fit_.status == nls::Status::running; k++) {
+  while (fit_.evaluations < evaluations && fit_.status == nls::Status::running) {
     fit_.advance(control);
     model_.keep(fit_.best().x);
   }

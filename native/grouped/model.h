@@ -96,7 +96,7 @@ class Solver {
  public:
   Solver(std::unique_ptr<const nls::Model> whole, Levels levels, Numbers start, double target);
 
-  // Makes up to so many evaluations. However that ends, the model keeps the levels of the best point.
+  // Makes up to so many evaluations in all. However that ends, the model keeps the levels of the best point.
   void advance(size_t evaluations, const fit::Control& control);
 
   const Model& model() const { return model_; }

@@ -18,6 +18,7 @@
 #include "kernels/householder.h"
 #include "kernels/dense.h"
 #include "kernels/process.h"
+#include "kernels/ode.h"
 // clang-format on
 
 template <class R>
@@ -40,4 +41,5 @@ const KernelTable table = {kernelsFor<double>,
                            {widen, rescale, preciseDot, preciseAddScaled, gram},
                            {runInstructions, absorbBlock<OneMatrix>, absorbBlock<MatrixPerLane>},
                            {addOuter, rotateStrip},
-                           {correlate, addDifferences}};
+                           {correlate, addDifferences},
+                           {combineVectors, operateOnRows}};

@@ -34,6 +34,8 @@ struct Slot {
 // Rows are taken in blocks that fit the first cache, and are padded to whole lanes: a multiple of every vector's width.
 constexpr size_t blockRows = 256, laneCount = 8;
 
+constexpr size_t padded(size_t rows) { return (rows + laneCount - 1) / laneCount * laneCount; }
+
 // A slope for each parameter, and the residual.
 constexpr size_t mostOutputs = 201;
 

@@ -8,6 +8,7 @@
 #include "kernels/dense_table.h"
 #include "kernels/fit_table.h"
 #include "kernels/process_table.h"
+#include "kernels/ode_table.h"
 
 namespace madam {
 
@@ -82,6 +83,7 @@ struct KernelTable {
   CurveKernels curve;
   DenseKernels dense;
   ProcessKernels process;
+  OdeKernels ode;
 };
 
 // clang-format off

@@ -37,6 +37,7 @@ void Iteration::restart(const double* start, size_t rows) {
 }
 
 void Iteration::propose(const fit::Control& control) {
+  if (settings_.longestStep > 0) radius_ = std::min(radius_, settings_.longestStep);
   if (evaluations > 0) step_ = &subproblem_.within(radius_, scale_, control);
   trial.x = step_ ? step_->to : best_.x;
   if (!projects()) return;
@@ -82,7 +83,7 @@ void Iteration::judgeStart(const fit::Control& control) {
     status = Status::notFinite;
     return;
   }
-  radius_ = firstRadius * trial.lengths.back();
+  radius_ = settings_.longestStep > 0 ? settings_.longestStep : firstRadius * trial.lengths.back();
   acceptTrial(control);
 }
 
@@ -123,12 +124,15 @@ void Iteration::acceptTrial(const fit::Control& control) {
   }
   widenScale();
   subproblem_.pose(best_, box, control);
-  if (subproblem_.offset() <= settings_.tolerance * standardError()) status = Status::converged;
+  if (subproblem_.offset() <= std::max(settings_.tolerance * standardError(), best_.resolution))
+    status = Status::converged;
 }
 
 // Each parameter is measured by the longest that its column has been, which makes the steps free of units.
 void Iteration::widenScale() {
-  for (size_t j = 0; j < scale_.size(); j++) scale_[j] = std::max(scale_[j], best_.lengths[j]);
+  for (size_t j = 0; j < scale_.size(); j++) {
+    scale_[j] = settings_.longestStep > 0 ? 1 : std::max(scale_[j], best_.lengths[j]);
+  }
   if (settings_.projection != Projection::always) return;
   for (size_t j : linear_) scale_[j] = 0;
 }

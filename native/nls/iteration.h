@@ -15,6 +15,8 @@ struct Settings {
   double tolerance;
   // It also ends at a cost of this or less.
   double target;
+  // If this is above 0, the parameters are alike in scale, as logarithms are, and no step in them is longer.
+  double longestStep = 0;
 };
 
 enum class Status { running, converged, target, stalled, notFinite };

@@ -38,6 +38,8 @@ struct Linearization {
   Numbers R;
   // What is minimised, and how far the model's own errors may have moved it.
   double cost = 0, costError = 0;
+  // A change in the residuals that is smaller than this says nothing of the true model.
+  double resolution = 0;
   // Those of J's columns and of r, once they have been measured.
   Numbers lengths = {};
 

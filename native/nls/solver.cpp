@@ -13,7 +13,7 @@ Solver::Solver(std::unique_ptr<const Model> model, const Settings& settings, std
 
 void Solver::advance(size_t evaluations, const fit::Control& control) {
   const auto run = [&](size_t i) {
-    for (size_t k = 0; k < evaluations && fits_[i].status == Status::running; k++) fits_[i].advance(control);
+    while (fits_[i].evaluations < evaluations && fits_[i].status == Status::running) fits_[i].advance(control);
   };
   if (!sharesRows_) return control.each(fits_.size(), run);
   for (size_t i = 0; i < fits_.size(); i++) run(i);

@@ -11,7 +11,7 @@ class Solver {
  public:
   Solver(std::unique_ptr<const Model> model, const Settings& settings, std::vector<Job> jobs);
 
-  // Gives each job that is still running up to so many evaluations. However that ends, each keeps its best point.
+  // Runs each job until it has ended, or made so many evaluations in all. However that ends, each keeps its best point.
   void advance(size_t evaluations, const fit::Control& control);
 
   const std::vector<LevenbergMarquardt>& fits() const { return fits_; }

@@ -25,7 +25,7 @@ const BOX = [-9, -9, -9, 9, 9, 9];
 
 /** Two jobs: one on all the rows, and one on ten of them, with weights. */
 const problem = (rows = 20) => [
-  ...[squares.full.code.slice(), squares.partial.code.slice(), squares.linear.slice(), numbers(2, 1e-8, -1)],
+  ...[squares.full.code.slice(), squares.partial.code.slice(), squares.linear.slice(), numbers(2, 1e-8, -1, 0)],
   numbers(...[0, rows, 1, -1, 1, 1, 1, ...BOX], ...[5, 10, 1, 2, 2, 2, 2, ...BOX]),
   new Float64Array(12).fill(2),
 ];

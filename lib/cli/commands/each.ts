@@ -32,7 +32,7 @@ function fitGroups(terminal: Terminal, problem: CurveProblem, by: string, signal
   const onProgress = ({ done, total }: { done: number; total: number }): void => {
     status = () => progressLine('fitted', done, total, began);
   };
-  const data = { ...numbers, [GROUPS]: labels.get(by) };
+  const data = { ...Object.fromEntries(labels), ...numbers, [GROUPS]: labels.get(by) };
   return terminal.showing(
     () => status(),
     () =>
@@ -61,7 +61,8 @@ function linesOf(terminal: Terminal, view: EachView, { json }: CurveFlags): Iter
 
 export async function eachCommand(terminal: Terminal, file: string, flags: CurveFlags): Promise<void> {
   const problem = await readProblem(terminal, file, flags);
-  const [[by], signal] = [problem.labels.keys(), interruption()];
+  // Its column is read last.
+  const [by, signal] = [[...problem.labels.keys()].at(-1) as string, interruption()];
   const fits = await fitGroups(terminal, problem, by, signal);
   const view: EachView = {
     by,

@@ -3,6 +3,7 @@
 import { isApplied, namesOf, nodesOf } from '../../formula/expression.js';
 import type { Expression } from '../../formula/expression.js';
 import { CONSTANTS, parseFormula } from '../../formula/formula.js';
+import { TIME_NAMES } from '../../formula/states.js';
 import { factorsOf } from '../../formula/structure.js';
 import { nameKey } from '../../table/cells.js';
 import { positionOf } from '../../table/header.js';
@@ -24,15 +25,23 @@ function redundant(right: Expression): Set<string> {
 }
 
 /** @param declared - The names that the user calls parameters. */
-export function bindNames(model: string, declared: readonly string[], header: readonly string[]): Map<string, number> {
+export function bindNames(
+  model: string,
+  declared: readonly string[],
+  header: readonly string[],
+  named: { time?: string; series?: string },
+): Map<string, number> {
   const placeOf = (name: string): number => header.findIndex((other) => isCalled(name.normalize('NFC'), other));
-  const { left, right, equations, grouped } = parseFormula(model, (name) => placeOf(name) >= 0);
+  const found = (name: string): number | undefined => findColumn(name, [...header]) ?? positionOf(name, header.length);
+  const time = named.time ?? TIME_NAMES.find((name) => header.some((other) => isCalled(name, nameKey(other))));
+  const { left, right, equations, grouped, system } = parseFormula(model, (name) => placeOf(name) >= 0, { time });
   const sides = equations.flatMap((equation) => [equation.left, equation.right]);
   const bound = new Map(namesOf('column', ...sides).map((name) => [name, placeOf(name)]));
-  // What square brackets hold can only be a column.
-  for (const name of grouped.values()) {
-    const place = findColumn(name, [...header]) ?? positionOf(name, header.length);
-    if (place !== undefined) bound.set(name, place);
+  // These can only be columns.
+  for (const name of [...grouped.values(), system?.time, named.series].filter((one) => one !== undefined)) {
+    const place = found(name);
+    if (place === undefined) bound.delete(name);
+    else bound.set(name, place);
   }
   const taken = new Set(bound.values());
   const open = namesOf('parameter', left, right).filter(

@@ -8,7 +8,7 @@ import type { OutputFlags } from '../output/publish.js';
 /** The flags that are the library's options as they stand. */
 export type Passed = Pick<
   CurveOptions,
-  'absoluteSigma' | 'family' | 'robust' | 'robustScale' | 'global' | 'seed' | 'maxTime'
+  'absoluteSigma' | 'family' | 'robust' | 'robustScale' | 'global' | 'seed' | 'maxTime' | 'time' | 'series'
 >;
 
 export interface CurveFlags extends CsvFlags, OutputFlags, Passed {

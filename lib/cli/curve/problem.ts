@@ -89,21 +89,35 @@ function columnsOf(table: Table): Columns {
  */
 export async function readProblem(terminal: Terminal, file: string, flags: CurveFlags): Promise<CurveProblem> {
   checkFlags(flags);
-  const { param: parameters = {}, by, absoluteSigma, family, robust, robustScale, global, seed, maxTime } = flags;
+  const {
+    param: parameters = {},
+    by,
+    absoluteSigma,
+    family,
+    robust,
+    robustScale,
+    global,
+    seed,
+    maxTime,
+    time,
+    series,
+  } = flags;
   const model = await modelOf(flags, file);
-  const [numeric, groupings] = [checked(() => namesIn(model)), groupingColumnsIn(model)];
+  const [numeric, groupings] = [checked(() => namesIn(model, time)), groupingColumnsIn(model)];
+  const parting = series === undefined ? groupings : [...groupings, series];
   if (by !== undefined && groupings.length > 0)
     throw new UsageError(
       '--by gives each group all the parameters, so the formula cannot group some in square brackets',
     );
   const [declared, scales] = [Object.keys(parameters).map(namerFor(model)), scalesOf(flags, model)];
-  const formulaOver = (names: string[]): Formula => checked(() => parseFormula(model, (name) => names.includes(name)));
+  const formulaOver = (names: string[]): Formula =>
+    checked(() => parseFormula(model, (name) => names.includes(name), { time }));
   // A group keeps its row even if all its values are missing, and a row that lacks one response has the others.
   const keepsGaps = (names: string[]): boolean => by !== undefined || formulaOver(names).equations.length > 1;
   const table = await readTable(terminal, file, flags, {
-    ifPresent: [...numeric, ...groupings],
-    boundLabels: groupings.filter((name) => !numeric.includes(name)),
-    bind: (header) => checked(() => bindNames(model, declared, header)),
+    ifPresent: [...numeric, ...parting],
+    boundLabels: parting.filter((name) => !numeric.includes(name)),
+    bind: (header) => checked(() => bindNames(model, declared, header, flags)),
     numbers: columnsIn(scales),
     labels: by === undefined ? [] : [by],
     keepsGaps,
@@ -120,7 +134,7 @@ export async function readProblem(terminal: Terminal, file: string, flags: Curve
     formula,
     ...columns,
     parameters,
-    options: { ...scale, absoluteSigma, family, robust, robustScale, global, seed, maxTime },
+    options: { ...scale, absoluteSigma, family, robust, robustScale, global, seed, maxTime, time, series },
     caller,
     quantities: quantitiesOf(formula, columns, flags),
   };

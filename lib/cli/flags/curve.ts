@@ -11,6 +11,7 @@ export const CURVE_EXAMPLES = [
   'fit decay.csv --model "y = a*exp(-k*t) + c" --param c=0,fixed --sigma error',
   'fit plate.csv --model "y = a*exp(-k*t) + c" --by well > rates.csv',
   'fit assay.csv --model "y = top/(1 + ec50[drug]/dose)" --param "ec50[aspirin]=3"',
+  `fit blood.csv --model "C' = -k*C; C(0) = dose/V" --series patient`,
   'fit doses.csv --model "dead = 1/(1 + exp(-a - b*dose))" --family binomial --trials n --derive "ld50 = -a/b"',
 ];
 
@@ -29,6 +30,8 @@ export const CURVE_ONLY = [
   'derive',
   'profile',
   'by',
+  'time',
+  'series',
 ];
 
 export function addCurveOptions(command: Command): Command {
@@ -39,6 +42,8 @@ export function addCurveOptions(command: Command): Command {
       new Option('--model-file <file>', 'the same from a file, with a statement on each line').conflicts('model'),
     )
     .option('--by <column>', 'fit each group of rows apart, and print a row for each')
+    .option('--time <column>', 'for differential equations: the column of times (default: t or time)')
+    .option('--series <column>', 'for those: a column that parts the rows into separate trajectories')
     .option('--param <spec>', 'a start or a range, where one is known: k=0.1, k=0:5 or c=0,fixed', parameter)
     .option('--sigma <column>', "the column of the left side's standard deviations, or one for each: re=a,im=b")
     .option('--absolute-sigma', 'take those as known, and do not scale the errors by the scatter')

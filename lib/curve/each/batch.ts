@@ -52,7 +52,8 @@ export class Batch {
   /** Undefined if each fit needs a run to itself. */
   static *of(call: EachCall, data: GroupedData): Work<Batch | undefined> {
     const { typical, options } = call;
-    if (!typical || options.global || typical.parameters.some(isDiscrete)) return undefined;
+    if (!typical || typical.model.formula.system || options.global || typical.parameters.some(isDiscrete))
+      return undefined;
     const { model, parameters, start } = typical;
     const { robust, robustScale, target = -1, maxEvaluations = Infinity, maxIterations = Infinity } = options;
     // A logarithm's range ends a little above 0.

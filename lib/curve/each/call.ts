@@ -1,9 +1,9 @@
 // Checks a call of curveFitEach, and makes from it the call of curveFit for any one group.
 import * as check from '../../arguments/checks.js';
-import { columnLabel, columnOf, isList, tableOf } from '../../arguments/columns.js';
+import { columnLabel, isList, tableOf } from '../../arguments/columns.js';
 import type { ColumnsByName, UncheckedColumn } from '../../arguments/columns.js';
-import { describe, wrongType } from '../../arguments/errors.js';
-import { hinted, parseOptions } from '../../arguments/options.js';
+import { wrongType } from '../../arguments/errors.js';
+import { parseOptions } from '../../arguments/options.js';
 import { HIDDEN, namesOf } from '../../formula/expression.js';
 import { namesIn } from '../../formula/formula.js';
 import { RESPONSE } from '../../formula/responses.js';
@@ -16,7 +16,7 @@ import type { Caller } from '../caller.js';
 import { fitCurve } from '../curve-fit.js';
 import { formulaCall, SCALE } from '../formula-call.js';
 import type { FormulaCall } from '../formula-call.js';
-import { checkOptions, curveOptions, forEachResponse, scaleName } from '../options.js';
+import { checkOptions, curveOptions, forEachResponse, namedColumn, scaleName } from '../options.js';
 import type { Options } from '../options.js';
 import type { CurveSolution } from '../result.js';
 import { GroupedData, isMatrix } from './data.js';
@@ -29,11 +29,6 @@ const eachOptions = {
   by: check.text,
   onProgress: check.callable<(progress: EachProgress) => unknown>(),
 };
-
-function columnFor(by: string, table: ColumnsByName): UncheckedColumn {
-  if (Object.hasOwn(table, by)) return columnOf(table, by, 'data');
-  throw new TypeError(`by names ${describe(by)}, which is not a column${hinted(by, Object.keys(table))}`);
-}
 
 function partsOf({ model: { formula, layout }, options }: FormulaCall): Parts[] {
   const { equations } = formula;
@@ -81,7 +76,7 @@ export class EachCall {
     const { by, signal, maxTime, onProgress, journal, ...given } = parseOptions(eachOptions, options);
     if (journal !== undefined) throw new TypeError('journal cannot be used with curveFitEach: it records a single fit');
     [this.limits, this.starts] = [{ signal, maxTime, onProgress }, new EachStarts(parameters ?? {})];
-    this.#by = by === undefined ? undefined : columnFor(by, table);
+    this.#by = by === undefined ? undefined : namedColumn('by', by, table);
 
     const option = scaleName(given.family ?? 'gaussian');
     const named = (scale: unknown, label: string): unknown => {
@@ -96,7 +91,9 @@ export class EachCall {
         ? mapValues(scale, (one, key) => named(one, `${option}.${key}`))
         : named(scale, option);
     [this.#given, this.options] = [given, checkOptions(given)];
-    const names = typeof model === 'string' ? namesIn(model) : Object.keys(table).filter((name) => name !== by);
+    const names =
+      typeof model === 'string' ? namesIn(model, given.time) : Object.keys(table).filter((name) => name !== by);
+    if (given.series !== undefined) names.push(namedColumn('series', given.series, table).name ?? given.series);
     for (const name of names) if (Object.hasOwn(table, name)) this.#use(table, name);
 
     const row = Object.fromEntries([...Object.keys(table), ...this.#used.keys()].map((name) => [name, [1]]));

@@ -108,7 +108,7 @@ export class PartFits {
   /** The values that a search of each level finds, with the shared parameters held. All are on one twin. */
   *each(values: Float64Array): Work<Float64Array> {
     const { pooled, pooledPlaces, parameters, by, table, options } = this.call;
-    const { text, grouped } = pooled.model.formula;
+    const { text, grouped, system } = pooled.model.formula;
     const [data, specs] = [yield* this.#unstacked(), new Map<string, object>()];
     const placesOf = (j: number): [number, number] => [pooledPlaces.indexOf(j), pooledPlaces.lastIndexOf(j) + 1];
     for (const [j, { name }] of pooled.parameters.entries()) {
@@ -125,8 +125,15 @@ export class PartFits {
     const { n } = pooled.model.response;
     const scale = options[name] === undefined ? {} : { [name]: n.kind === 'constant' ? n.value : SCALE };
     const [columns, given] = [Object.fromEntries(data), Object.fromEntries(specs)];
+    const caller = { ...PROGRAM, firstTime: system?.firstTime };
     const { params } = yield* this.#made(({ absoluteSigma: _, ...common }) =>
-      fitEach(withoutSubscripts(text), columns, given, { ...common, ...scale, by: indexColumn(by) }, PROGRAM),
+      fitEach(
+        withoutSubscripts(text),
+        columns,
+        given,
+        { ...common, ...scale, time: system?.time, by: indexColumn(by) },
+        caller,
+      ),
     );
 
     const found = values.slice();

@@ -51,7 +51,7 @@ export interface Exploration {
   effort: number;
 }
 
-const ranked = (points: JobState[]): JobState[] => points.filter(({ f }) => f >= 0).sort((a, b) => a.f - b.f);
+export const ranked = (points: JobState[]): JobState[] => points.filter(({ f }) => f >= 0).sort((a, b) => a.f - b.f);
 
 export class Multistart {
   readonly #sampler: StartSampler;

@@ -38,6 +38,12 @@ export class ScalarFormula {
         },
       };
     }
+    if (node.kind === 'state') {
+      return {
+        parameters: [...new Set(node.operands.flatMap((operand) => this.parametersOf(operand)))],
+        valueAt: () => NaN,
+      };
+    }
     if (node.kind === 'column') {
       const values = this.sample.columns[columns.indexOf(node.name)];
       return { parameters: [], valueAt: (_, row) => values[row] };

@@ -198,7 +198,8 @@ export class GroupedProblem extends SolverProblem implements Refittable {
     let broken: BrokenRow | undefined;
     yield* this.#scan([model.residual, model.formula.right, ...names.map(column)], values, (outputs, begin) => {
       const i = broken ? -1 : outputs[0].findIndex((value) => !Number.isFinite(value));
-      if (i >= 0) broken = brokenRowOf({ row: begin + i, values: outputs.map((output) => output[i]) }, names, place);
+      if (i >= 0)
+        broken = brokenRowOf({ row: begin + i, values: outputs.map((output) => output[i]) }, names, place, model);
     });
     return broken;
   }

@@ -1,7 +1,7 @@
 import { compile, compiling } from '../../formula/compile.js';
 import type { Program, Variables } from '../../formula/compile.js';
 import { differentiating, roundingErrors } from '../../formula/derivatives.js';
-import { apply, constant, namesOf } from '../../formula/expression.js';
+import { apply, constant, namesOf, parameter, substituted } from '../../formula/expression.js';
 import type { Expression } from '../../formula/expression.js';
 import type { Formula } from '../../formula/formula.js';
 import { linearParameters, switchesIn } from '../../formula/structure.js';
@@ -49,7 +49,8 @@ export class CompiledFormula {
     this.layout = { columns: namesOf('column', right, response.y, response.n), parameters };
     this.#plain = response.plainResidual(right);
     this.residual = response.isGaussian ? this.#plain : response.term('residual', right);
-    this.linear = linearParameters(right, free).map((name) => parameters.indexOf(name));
+    // With states, solving for a parameter outright would cost a second integration.
+    this.linear = linearParameters(right, formula.system ? [] : free).map((name) => parameters.indexOf(name));
     this.piecewise = switchesIn(right).length > 0;
   }
 
@@ -96,6 +97,15 @@ export class CompiledFormula {
 
   under({ loss, scale }: ScaledLoss): Work<Programs> {
     return this.#beside(this.#withSlopes(shrunk(loss, this.residual, scale)));
+  }
+
+  /** The plain sum, in the logarithms of some parameters. */
+  inLogarithms(isLog: readonly boolean[]): Work<Programs> {
+    const meaningOf = (name: string): Expression =>
+      isLog[this.layout.parameters.indexOf(name)] ? apply('exp', parameter(name)) : parameter(name);
+    return this.#once(`logarithms ${isLog.join()}`, () =>
+      this.#beside(this.#withSlopes(substituted(this.#plain, meaningOf))),
+    );
   }
 
   /** The plain sum, with a quadratic penalty on means at which the deviance is not finite. */

@@ -19,6 +19,7 @@ export interface SolverSettings {
   projection: (typeof PROJECTIONS)[number];
   tolerance: number;
   target: number;
+  longestStep?: number;
 }
 
 /** One local fit, as in native/nls/model.h. Its points are in the user's values. */
@@ -72,8 +73,8 @@ function pack(jobs: readonly Job[], size: number): [Float64Array, Float64Array] 
   return [packed, allWeights];
 }
 
-export const packedSettings = ({ projection, tolerance, target }: SolverSettings): Float64Array =>
-  Float64Array.of(PROJECTIONS.indexOf(projection), tolerance, target);
+export const packedSettings = ({ projection, tolerance, target, longestStep = 0 }: SolverSettings): Float64Array =>
+  Float64Array.of(PROJECTIONS.indexOf(projection), tolerance, target, longestStep);
 
 /** Room for the state of a job with so many parameters. */
 export const stateLength = (size: number): number => HEADER.state + size;
@@ -97,16 +98,14 @@ export class Descents<Native extends Omit<AddonSolver, 'read'>> {
   }
 
   /**
-   * Gives each up to so many more evaluations, and returns how many. The first few are made on this thread, and the rest
-   * on another, once the turn has come. Stopping the run stops them.
+   * Gives each up to so many more evaluations, and returns how many. The first few are made on this thread, unless they turn
+   * out long, and the rest on another, once the turn has come. Stopping the run stops them.
    */
   *advance(evaluations: number, turn?: Turn): Work<number> {
     const here = Math.min(evaluations, this.#short);
     this.#short -= here;
-    if (here > 0) {
-      this.native.advance(here);
-      return here;
-    }
+    if (here > 0 && this.native.advance(here)) return here;
+    this.#short = 0;
     if (turn) yield* awaitTurn(turn);
     yield* inBackground(
       (onEnd) => this.native.advance(Math.min(evaluations, 2 ** 31), onEnd),

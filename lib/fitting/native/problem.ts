@@ -1,5 +1,6 @@
 import { compile } from '../../formula/compile.js';
 import { column, isHidden, namesOf } from '../../formula/expression.js';
+import { ACCURACY } from '../../formula/system.js';
 import type { Turn } from '../../kernels/turns.js';
 import { dot, range, vector } from '../../linalg/dense.js';
 import { safeNorm } from '../../linalg/qr.js';
@@ -132,6 +133,8 @@ export class NativeProblem extends SolverProblem implements FitProblem {
   *#accuracyOf(plain: FactoredJob): Search<Float64Array> {
     const { solver, rows, model } = this;
     const size = plain.x.length;
+    const { system } = model.formula;
+    if (system) return new Float64Array(size).fill(system.tolerance);
     const offset = safeNorm(factorColumn(plain, size));
     if (offset < SHARP * solver.tolerance * Math.sqrt(plain.f / rows.count)) return new Float64Array(size);
     const errors = yield* solver.measure(yield* model.rounding(), plain.x);
@@ -196,18 +199,22 @@ export class NativeProblem extends SolverProblem implements FitProblem {
     const names = namesOf('column', right).filter((name) => !isHidden(name));
     const program = compile([model.residual, right, ...names.map(column)], model.layout);
     const broken = yield* this.rows.find(program, this.space.outward(x), (value) => !Number.isFinite(value));
-    return broken && brokenRowOf(broken, names, this.place);
+    return broken && brokenRowOf(broken, names, this.place, model);
   }
 }
+
+const UNREACHED = `. States are NaN from where they blow up, have no rate, or have taken ${ACCURACY.mostSteps} steps`;
 
 /** @param values - The row's residual, the model's value, and the columns with these names. */
 export function brokenRowOf(
   { row, values: [, value, ...inputs] }: { row: number; values: number[] },
   names: readonly string[],
   place: (row: number) => string,
+  { formula }: CompiledFormula,
 ): BrokenRow {
   const where = names.map((name, j) => `, ${j === 0 ? 'where ' : ''}${name} = ${inputs[j]}`).join('');
-  return { row, value, clause: `it is ${value} ${place(row)}${where}` };
+  const cause = formula.system && Number.isNaN(value) ? UNREACHED : '';
+  return { row, value, clause: `it is ${value} ${place(row)}${where}${cause}` };
 }
 
 /** The search for starts draws from the streams below this one. */

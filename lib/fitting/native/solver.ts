@@ -23,6 +23,13 @@ const FEW_ROWS = 100;
 /** The share of a limit that a search for starts may use. The rest is kept for the fit itself. */
 const SEARCH_SHARE = 0.8;
 
+type Box = Pick<Job, 'lower' | 'upper'>;
+
+export interface SurveyOptions extends Partial<SolverSettings>, Pick<RefitOptions, 'held'> {
+  /** The bounds, for programs whose points are not in the user's values. */
+  box?: Box;
+}
+
 /** The addon's solver on one call's rows, within that call's limits. Its points are in the user's values. */
 export class NativeSolver {
   readonly lower: Float64Array;
@@ -57,9 +64,9 @@ export class NativeSolver {
     return budget.nfev + evaluations <= budget.maxEvaluations;
   }
 
-  #job({ count }: NativeRows, start: Float64Array, held: readonly number[]): Job {
+  #job({ count }: NativeRows, start: Float64Array, held: readonly number[], box: Box = this): Job {
     const pinned = (bounds: Float64Array): Float64Array => held.reduce((all, j) => all.with(j, start[j]), bounds);
-    const [lower, upper] = [pinned(this.lower), pinned(this.upper)];
+    const [lower, upper] = [pinned(box.lower), pinned(box.upper)];
     return { begin: 0, count, magnitude: this.magnitude, start, lower, upper };
   }
 
@@ -85,7 +92,7 @@ export class NativeSolver {
     programs: Programs,
     starts: readonly Float64Array[],
     most: number,
-    { held = [], ...settings }: Partial<SolverSettings> & Pick<RefitOptions, 'held'> = {},
+    { held = [], box, ...settings }: SurveyOptions = {},
   ): Search<JobState[]> {
     this.#checkLimits();
     const { budget } = this.control;
@@ -94,7 +101,7 @@ export class NativeSolver {
     const jobs = new Jobs(
       rows,
       programs,
-      starts.map((start) => this.#job(rows, start, held)),
+      starts.map((start) => this.#job(rows, start, held, box)),
       { projection: 'never', tolerance: this.tolerance, target: -1, ...settings },
     );
     try {

@@ -43,7 +43,9 @@ export class ResponsePictures {
   fit(logX?: boolean): Drawing {
     const [all, subject, { levels }] = [this.#all, { ...this.subject, logX }, this.#curve];
     if (all.observed.length === 0) return { charts: [] };
-    const names = levels?.size ? [...levels.keys()] : settingsOf(all);
+    const { time } = this.record;
+    const series = time === undefined ? undefined : varyingIn([all]).filter((name) => name !== time);
+    const names = series ?? (levels?.size ? [...levels.keys()] : settingsOf(all));
     if (names.length === 0) return fitDrawing(subject, [all]);
     const parts = Array.from(rowsByValues(all, names), ([title, rows]) => {
       return { title, rows, misfit: rows.reduce((sum, i) => sum + missOf(all, i) ** 2, 0) / rows.length };
