@@ -12,6 +12,7 @@ test('leastSquares and Madam both end within 1% of the minimum', async () => {
   expect(json.dof).toBe(36);
   expect(json.stderr).toHaveLength(6);
   expect(json.madam.fun / MINIMUM).toBeLessThan(1.01);
+  expect(json.equations.fun).toBeCloseTo(MINIMUM, 4);
   expect(json.madam.nfev).toBeGreaterThan(json.nfev);
 });
 

@@ -64,6 +64,7 @@ test.each([
   'uncertainty',
   'likelihoods',
   'formulas',
+  'differential-equations',
   'reports',
 ])('the programs in docs/%s.md run', async (page) => {
   expect((await runSnippets(`docs/${page}.md`)).length).toBeGreaterThan(0);

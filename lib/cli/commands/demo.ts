@@ -1,4 +1,6 @@
+import { readFile } from 'node:fs/promises';
 import { pathToFileURL } from 'node:url';
+import { curveFit } from '../../curve/index.js';
 import { LossPool } from '../../evaluators/index.js';
 import type { Expects } from '../../evaluators/outcome.js';
 import { runtime } from '../../kernels/runtime.js';
@@ -7,7 +9,7 @@ import type { MinimizeResult } from '../../minimize/index.js';
 import type { Report } from '../../report/types.js';
 import { readCsv } from '../csv/read.js';
 import { curvesChart, demoSections } from '../demo/report.js';
-import type { PopulationModel, DemoRun } from '../demo/report.js';
+import type { DemoRun, PopulationModel, TextRun } from '../demo/report.js';
 import { interruption } from '../interrupt.js';
 import { columnsOf } from '../loss/data.js';
 import { checkPictureFiles, publish } from '../output/publish.js';
@@ -63,11 +65,19 @@ export async function demoCommand(terminal: Terminal, flags: OutputFlags & { thr
     return { ...names, ...found, threads: pool.concurrency };
   }
 
+  async function fitText(): Promise<TextRun> {
+    const [text, began] = [await readFile(packaged('examples/lynx-hare/equations.txt'), 'utf8'), performance.now()];
+    const result = await curveFit(text, counts, {}, { time: 'year', signal });
+    terminal.announce(`curveFit, from the text of the equations and no guess: loss ${rounded(result.fun)}`);
+    return { text, result, milliseconds: performance.now() - began };
+  }
+
   terminal.announce(
     `Fitting the Lotka-Volterra equations to ${counts.year.length} years of lynx and hare, with no gradient.`,
   );
   const fit = await fitBy<LeastSquaresResult>(LEAST_SQUARES);
   const madam = signal.aborted ? undefined : await fitBy(MADAM);
+  const written = signal.aborted ? undefined : await fitText();
 
   const report: Report = {
     title: 'Lynx and hare: the Lotka-Volterra equations, fitted',
@@ -78,10 +88,10 @@ export async function demoCommand(terminal: Terminal, flags: OutputFlags & { thr
       ['Threads', `${fit.threads} for the loss, ${threads} for the kernels`],
     ],
     notes: [],
-    sections: demoSections(model, counts, fit, madam),
+    sections: demoSections(model, counts, fit, madam, written),
     figure: () => [curvesChart(model, counts, fit.result)],
   };
-  await publish(terminal, flags, report, { ...fit.result, madam: madam?.result });
+  await publish(terminal, flags, report, { ...fit.result, madam: madam?.result, equations: written?.result });
   if (!signal.aborted) return;
   terminal.note('Interrupted.');
   process.exitCode = signal.reason as number;

@@ -1,3 +1,4 @@
+import type { CurveResult } from '../../curve/index.js';
 import type { LeastSquaresResult } from '../../least-squares/index.js';
 import { dot, square, times, vector } from '../../linalg/dense.js';
 import type { MinimizeResult } from '../../minimize/index.js';
@@ -24,6 +25,13 @@ export interface DemoRun<Result = MinimizeResult> extends WatchedRun<Result> {
   label: string;
   description: string;
   threads: number;
+}
+
+/** The same fit by curveFit. */
+export interface TextRun {
+  text: string;
+  result: CurveResult;
+  milliseconds: number;
 }
 
 const POINTS_A_YEAR = 20;
@@ -77,11 +85,19 @@ function countsTable(model: PopulationModel, counts: NumericColumns, theta: Floa
   ];
 }
 
+const withError = (value: number, error: number): string =>
+  Number.isNaN(error) ? rounded(value, 5) : `${supported(value, error)} ± ${supported(error, error)}`;
+
 /** The error of a logarithm is the relative error of its value. */
-function estimate({ x, stderr }: LeastSquaresResult, i: number): string {
-  const value = Math.exp(x[i]);
-  const error = value * stderr[i];
-  return Number.isNaN(error) ? rounded(value, 5) : `${supported(value, error)} ± ${supported(error, error)}`;
+const estimate = ({ x, stderr }: LeastSquaresResult, i: number): string =>
+  withError(Math.exp(x[i]), Math.exp(x[i]) * stderr[i]);
+
+/** The text calls the two first populations hare0 and lynx0. */
+function textColumn({ result, milliseconds }: TextRun, names: string[]): string[] {
+  const { params, stderr, fun, nfev } = result;
+  const own = names.map((name) => (name in params ? name : `${name}0`));
+  const estimates = own.map((name) => withError(params[name], stderr[name]));
+  return ['curveFit', ...estimates, rounded(fun), whole(nfev), duration(milliseconds)];
 }
 
 function comparison(
@@ -105,14 +121,20 @@ function comparison(
   ];
 }
 
-/** Madam's run is missing if the first was interrupted. */
+/** The later runs are missing if an earlier one was interrupted. */
 export function demoSections(
   model: PopulationModel,
   counts: NumericColumns,
   fit: DemoRun<LeastSquaresResult>,
   madam?: DemoRun,
+  written?: TextRun,
 ): Section[] {
   const others = madam ? [madam] : [];
+  const column = written ? textColumn(written, model.names) : [];
+  const lines = written?.text
+    .trim()
+    .split('\n')
+    .map((line) => [line]);
   return [
     {
       heading: 'The fit',
@@ -122,13 +144,14 @@ export function demoSections(
       }),
     },
     {
-      heading: 'Two ways there',
+      heading: 'Three ways there',
       draw: () => ({
-        caption: 'Only leastSquares sees the residuals, and so gives each parameter its standard error.',
+        caption: 'Madam sees only the loss, and so gives no standard errors.',
         charts: [fit, ...others].map(({ description, result }) => lossChart(result, description)),
       }),
-      table: comparison(model, counts, fit, others),
+      table: comparison(model, counts, fit, others).map((row, i) => [...row, ...column.slice(i, i + 1)]),
     },
+    ...(lines ? [{ heading: 'All that curveFit was given', table: [['equations, with no guess'], ...lines] }] : []),
     { heading: 'Observed and fitted', table: countsTable(model, counts, fit.result.x) },
   ];
 }
