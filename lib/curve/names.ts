@@ -131,6 +131,8 @@ export function checkNames(
     throw mistake(text, 0, `expected a left side, as in y = a*x + b. ${listing(columns)}`, TypeError);
   }
   for (const name of namesOf('parameter', left)) {
+    const state = /^d(.+?)\s*\/\s*dt$/.exec(equations.find(({ target }) => target.startsWith(name))?.target ?? '')?.[1];
+    if (state !== undefined) refuse(name, undefined, `A rate of change is written ${state}'`);
     refuse(
       name,
       nearest(name, unused.length > 0 ? unused : columns),

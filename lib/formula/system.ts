@@ -33,6 +33,9 @@ export function withAccuracy(program: Program, accuracy: Accuracy): Program {
   return { ...program, code };
 }
 
+/** What it costs to put a row on its trajectory. The addon counts the steps itself. */
+const SORTING_COST = 2000;
+
 /** What stands for a state, and for the time, within the equations. */
 export const stateVariable = (index: number): Variable => column(`${HIDDEN}state ${index}`);
 export const TIME = column(`${HIDDEN}time`);
@@ -130,7 +133,7 @@ export class System {
       ...part(readings.flatMap(({ index, slope = -1 }) => [index, slope + 1])),
       ...part(program.code),
     ]);
-    return { ...program, code };
+    return { ...program, code, cost: program.cost + SORTING_COST };
   }
 }
 

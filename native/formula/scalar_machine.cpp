@@ -10,6 +10,9 @@ double resultOf(Operation operation, double a, double b) {
   // A kernel would work these out in every lane, which takes several times as long.
   if (operation == Operation::divide) return a / b;
   if (operation == Operation::pow) return std::pow(a, b);
+  if (operation == Operation::exp) return std::exp(a);
+  if (operation == Operation::sin) return std::sin(a);
+  if (operation == Operation::cos) return std::cos(a);
   double lanes[3][laneCount];
   std::fill_n(lanes[1], laneCount, a);
   std::fill_n(lanes[2], laneCount, b);

@@ -7,8 +7,8 @@
 #include "kernels/curve_table.h"
 #include "kernels/dense_table.h"
 #include "kernels/fit_table.h"
-#include "kernels/process_table.h"
 #include "kernels/ode_table.h"
+#include "kernels/process_table.h"
 
 namespace madam {
 

@@ -1,6 +1,7 @@
 #include "ode/controller.h"
 
 #include <limits>
+#include <utility>
 
 namespace madam::ode {
 namespace {
@@ -45,13 +46,16 @@ bool Controller::reviseGuesses(const double* y) {
   return revised;
 }
 
+double Controller::floorOf(size_t state) const {
+  return leastShare * std::max(peaks_[state], guesses_[state]) + std::numeric_limits<double>::min();
+}
+
 // The largest of the norms of the values' errors and of each parameter's, in tolerances. NaN if any is.
 double Controller::errorOf(const Step& step) {
   double worst = 0;
   squares_.assign(shape_.slopes, 0);
   for (size_t i = 0; i < shape_.states; i++) {
-    const double least = leastShare * std::max(peaks_[i], guesses_[i]) + std::numeric_limits<double>::min();
-    const double size = sizes_[i] = std::max({std::abs(step.y[i]), std::abs(step.next[i]), least});
+    const double size = sizes_[i] = std::max({std::abs(step.y[i]), std::abs(step.next[i]), floorOf(i)});
     worst += std::pow(step.error[i] / size, 2);
     const double *const errors = step.error + shape_.row(i), *const slopes = step.next + shape_.row(i);
     for (size_t j = 0; j < shape_.slopes; j++) {

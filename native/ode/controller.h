@@ -24,6 +24,9 @@ class Controller {
   // Those of the states in that step.
   const Numbers& sizes() const { return sizes_; }
 
+  // The least size that a state is given.
+  double floorOf(size_t state) const;
+
   // If a state has stayed far below its guess, it was not controlled. Then this sets up another run, and returns true.
   bool reviseGuesses(const double* y);
 

@@ -5,6 +5,7 @@ namespace madam::ode {
 Equations::Equations(const System& given, bool withSlopes)
     : system(given),
       shape{given.states, withSlopes ? given.parameters : 0},
+      negligible(given.states),
       initial_(given.initial),
       rates_(given.rates),
       change_(given.change),
@@ -44,11 +45,19 @@ void Equations::begin(double origin, const double* arguments, double* y) {
 
 void Equations::rates(double t, const double* y, double* out) {
   evaluate(rates_, t, y, out);
-  if (modes_.empty() || std::all_of(out, out + system.states, [](double rate) { return std::isfinite(rate); })) return;
-  // A branch may have no value past its switch, as in ifelse(y > 0, sqrt(y), 0).
+  if (!std::all_of(out, out + system.states, [](double rate) { return std::isfinite(rate); })) ratesWithin(t, y, out);
+}
+
+// A stage may lie just outside the domain of the rates: past a switch, as in ifelse(t < 5, sqrt(5 - t), 0), or a little
+// below 0 in a state that has died out (Shampine and others, "Non-negative solutions of ODEs", 2005).
+void Equations::ratesWithin(double t, const double* y, double* out) {
+  Numbers point(y, y + shape.length);
+  for (size_t i = 0; i < system.states; i++) {
+    if (y[i] < 0 && -y[i] <= negligible[i]) point[i] = 0;
+  }
   const Numbers held = modes_;
-  settleModes(t, y);
-  evaluate(rates_, t, y, out);
+  settleModes(t, point.data());
+  evaluate(rates_, t, point.data(), out);
   modes_ = held;
 }
 

@@ -64,6 +64,8 @@ class Equations {
   const System& system;
   const Shape shape;
   const OdeKernels& kernels = currentLevel().kernels->ode;
+  // For each state, a size below which the integration cannot tell it from 0.
+  Numbers negligible;
 
  private:
   // A function, with the memory in which it runs.
@@ -80,6 +82,7 @@ class Equations {
   // Adds the slopes of its values, by the chain rule, to rows that begin at `out`.
   void addSlopes(const Evaluator& evaluator, const double* y, double* out) const;
   void evaluate(Evaluator& evaluator, double t, const double* y, double* out);
+  void ratesWithin(double t, const double* y, double* out);
   size_t firstWrongMode(double t, const double* y);
   void settleModes(double t, const double* y);
 

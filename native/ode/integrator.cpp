@@ -1,5 +1,7 @@
 #include "ode/integrator.h"
 
+#include <utility>
+
 namespace madam::ode {
 namespace {
 
@@ -19,8 +21,11 @@ constexpr double forcedShare = 1.0 / 64;
 constexpr double stiffFrom = 1.5;
 constexpr size_t mostStiffSteps = 15;
 
-// The steps between two reports of the work that has been done.
-constexpr size_t stepsInReport = 32;
+// The steps between two reports of the work that has been done, and a step's work for each number that it handles.
+constexpr size_t stepsInReport = 32, operationsInStep = 64;
+
+// Finding a switch takes as long as so many steps.
+constexpr size_t stepsInSwitch = 8;
 
 }  // namespace
 
@@ -63,9 +68,10 @@ void Integrator::follow(const Numbers& times) {
     // A stiff step may be accurate at its end alone, so those land on each time.
     const double goal = stiff_ ? times[reached_] : span;
     step.h = std::min(wanted, longest);
-    if (!canStep(span)) return;
+    if (!canStep(times[reached_])) return;
     const bool lands = step.h >= goal - step.t;
     if (lands) step.h = goal - step.t;
+    for (size_t i = 0; i < shape().states; i++) equations_.negligible[i] = controller_.floorOf(i);
     stepper().attempt(step);
     const bool accepted = controller_.accepts(step);
     wanted = std::max(controller_.growth() * step.h, accepted && lands ? wanted : 0);
@@ -89,18 +95,23 @@ void Integrator::follow(const Numbers& times) {
 }
 
 // False once the steps are used up, or too short to move the time on.
-bool Integrator::canStep(double span) {
-  if (stepsLeft_ == 0 || !(step_.h > 16 * epsilon * std::max(step_.t, epsilon * span))) return false;
-  stepsLeft_--;
-  if (++stepsTaken_ % stepsInReport == 0) {
-    const size_t n = shape().states, evaluation = laneCount * equations_.system.rates.program.instructions.size();
-    control_.spend(stepsInReport * (64 * (evaluation + shape().length) + (stiff_ ? n * n * n : 0)));
-  }
+bool Integrator::canStep(double nextTime) {
+  if (stepsLeft_ == 0 || !(step_.h > 16 * epsilon * std::max(step_.t, epsilon * nextTime))) return false;
+  countSteps(1);
   return true;
+}
+
+void Integrator::countSteps(size_t count) {
+  stepsLeft_ -= std::min(count, stepsLeft_);
+  if ((unreported_ += count) < stepsInReport) return;
+  const size_t n = shape().states, evaluation = laneCount * equations_.system.rates.program.instructions.size();
+  control_.spend(std::exchange(unreported_, 0) *
+                 (operationsInStep * (evaluation + shape().length) + (stiff_ ? n * n * n : 0)));
 }
 
 // By bisection of the dense output. The point there is just past the switch.
 double Integrator::shareBeforeSwitch() {
+  countSteps(stepsInSwitch);
   double before = 0, after = 1;
   while (after - before > epsilon) {
     const double middle = (before + after) / 2;

@@ -33,7 +33,8 @@ class Integrator {
  private:
   void follow(const Numbers& times);
   Stepper& stepper() { return stiff_ ? static_cast<Stepper&>(*stiff_) : explicit_; }
-  bool canStep(double span);
+  bool canStep(double nextTime);
+  void countSteps(size_t count);
   double shareBeforeSwitch();
   void record(const Numbers& times, double until);
   void watchStiffness();
@@ -49,7 +50,7 @@ class Integrator {
   double *const first_, *const spare_;
   Step step_;
   Numbers points_;
-  size_t reached_ = 0, stepsTaken_ = 0, stepsLeft_ = 0, stiffSteps_ = 0;
+  size_t reached_ = 0, unreported_ = 0, stepsLeft_ = 0, stiffSteps_ = 0;
 };
 
 }  // namespace madam::ode

@@ -227,6 +227,7 @@ describe('trouble', () => {
     ["y' = k*y'", /defined by itself/],
     ["y' = -k*u; u' = 1; u = 3", /'u' is a state, so it cannot be defined/],
     ["u' = -k*u", /no state is compared with the data/],
+    ['dy/dt = -k*y', /rate of change is written y'/],
     ["y'' = -k*y", /x' = v; v' = a/],
     ["y' = -k*y; t' = 1", /'t' is the time/],
     [

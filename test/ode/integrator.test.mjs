@@ -66,9 +66,17 @@ test.each([
   expect(y[0] / wanted).toBeCloseTo(1, 10);
 });
 
-test('a branch that has no value past its switch is left in time', async () => {
-  const { y } = await solve("y' = ifelse(y > 0, -k*sqrt(y), 0); y(0) = 4", { k: 1 }, [2, 6]);
-  expect([...y]).toEqual([expect.closeTo(1, 7), expect.closeTo(0, 7)]);
+test.each([
+  ['past its switch', "y' = ifelse(t < 4, -k*sqrt(4 - t), 0); y(0) = 6", 2 / 3],
+  ['once a tank is empty', "y' = -k*sqrt(y); y(0) = 4", 0],
+  ['once a fast state has died out', "u' = -1e6*k*u; y' = 1e6*u^1.5; u(0) = 1; y(0) = 0", 2 / 3],
+])('a rate may have no value %s', async (_, model, wanted) => {
+  expect((await solve(model, { k: 1 }, [6])).y[0]).toBeCloseTo(wanted, 6);
+});
+
+test('a time that cannot be reached spoils no other', async () => {
+  const fit = await curveFit("y' = k*y; y(0) = 1", { t: [1], y: [Math.E] }, { k: 1 });
+  expect([...fit.predict([1e300, 2, NaN])]).toEqual([NaN, expect.closeTo(Math.E ** 2, 6), NaN]);
 });
 
 const t = spaced(0.25, 10, 40);

@@ -5,7 +5,7 @@ import type { Programs } from '../../fitting/native/compiled-formula.js';
 import type { JobState } from '../../fitting/native/jobs.js';
 import type { NativeRows } from '../../fitting/native/rows.js';
 import type { NativeSolver, SurveyOptions } from '../../fitting/native/solver.js';
-import { withAccuracy } from '../../formula/system.js';
+import { ACCURACY, withAccuracy } from '../../formula/system.js';
 import { clamp, range } from '../../linalg/dense.js';
 import { iteration } from '../../search/protocol.js';
 import type { Sample, Search } from '../../search/protocol.js';
@@ -19,7 +19,10 @@ import type { Exploration } from './multistart.js';
 import type { Timeline } from './timeline.js';
 
 /** Enough to tell a good start from a poor one, which is given up early. */
-const LOOSE = { tolerance: 1e-3, finest: 1e-3, mostSteps: 1000 };
+const LOOSE = { tolerance: 1e-3, finest: 1e-3 };
+
+/** That is after so many steps, and some for each row, as a curve has no more detail than its rows show. Full accuracy takes more. */
+const STEPS = { least: 1000, perRow: 3, accurate: 10 };
 
 /** A round draws so many starts, and descends from the best and from some others. */
 const [BATCH, PROMISING, ARBITRARY] = [64, 8, 4];
@@ -28,7 +31,7 @@ const [BATCH, PROMISING, ARBITRARY] = [64, 8, 4];
 const EARLY_DESCENT = 15;
 
 /** So many ends of a round are fitted at full accuracy, if their sums are within this many times the best. */
-const [FINALISTS, CONTENDING] = [2, 1.1];
+const [FINALISTS, CONTENDING] = [4, 1.1];
 
 /** A step changes the logarithms by no more than this, or a rate could vanish at once and never come back. */
 const LONGEST_STEP = 2;
@@ -55,13 +58,13 @@ const ROUNDS: Round[] = [
   { grows: true, inLogarithms: true, varies: true },
 ];
 
-const loosely = (programs: Programs): Programs => ({ ...programs, full: withAccuracy(programs.full, LOOSE) });
 const pointsOf = (samples: readonly Sample[]): Float64Array[] => samples.map(({ x }) => x);
 
 export class Shooting {
   readonly #spans: NativeRows[];
   /** The rows of the sample. */
   readonly #rows: NativeRows;
+  readonly #steps: number;
 
   constructor(
     readonly solver: NativeSolver,
@@ -71,6 +74,7 @@ export class Shooting {
   ) {
     this.#spans = timeline.spans(parameters.filter(({ min, max }) => min < max).length + 1);
     this.#rows = timeline.scalar.sample.rows;
+    this.#steps = STEPS.least + STEPS.perRow * this.#rows.count;
   }
 
   /** The distinct minima on the sample, best first. */
@@ -92,9 +96,9 @@ export class Shooting {
       const starts = yield* mapPaced(range(BATCH), DRAW_COST * programs.full.length, () =>
         this.#draw(kind, magnitudes, kind.varies ? this.#part(minima.list, kept) : kept),
       );
-      const ends = yield* this.#descend(kind, loosely(programs), starts);
+      const ends = yield* this.#descend(kind, this.#loosely(programs), starts);
       const lowest = Math.min(...[...ends, ...minima.list].map(({ f }) => f));
-      const finalists = ends.slice(0, FINALISTS).filter(({ f }) => f <= CONTENDING * lowest);
+      const finalists = ends.filter(({ f }) => f <= CONTENDING * lowest);
       if (yield* this.#confirm(programs, pointsOf(finalists), minima)) {
         [idle, patience] = [-1, timeline.missesTrend(minima.list[0].x) ? PATIENCE.missing : PATIENCE.fitting];
       }
@@ -102,6 +106,10 @@ export class Shooting {
       if (minima.list.some(({ f }) => this.#inAllRows(f) <= enough)) break;
     }
     return minima;
+  }
+
+  #loosely(programs: Programs): Programs {
+    return { ...programs, full: withAccuracy(programs.full, { ...LOOSE, mostSteps: this.#steps }) };
   }
 
   #inAllRows(sum: number): number {
@@ -125,7 +133,7 @@ export class Shooting {
       : kept;
   }
 
-  /** The ends that the likeliest of these starts lead to, best first. */
+  /** The ends that the likeliest of these starts lead to. */
   *#descend({ grows, inLogarithms }: Round, programs: Programs, drawn: Float64Array[]): Search<Sample[]> {
     const { random } = this;
     const spans = [
@@ -143,10 +151,16 @@ export class Shooting {
         ? this.#byLogarithms(rows, pointsOf(ends), most)
         : this.#survey(rows, programs, pointsOf(ends), most);
     }
+    const finalists = this.#finalistsAmong(ends);
     // Only now may a value change its sign.
-    return inLogarithms
-      ? yield* this.#survey(this.#rows, programs, pointsOf(ends.slice(0, 2 * FINALISTS)), DESCENT)
-      : ends;
+    return inLogarithms ? yield* this.#survey(this.#rows, programs, pointsOf(finalists), DESCENT) : finalists;
+  }
+
+  /** Those that are nearly as low as the best take their chance, or a loose integration would always favour one twin. */
+  #finalistsAmong(ends: Sample[]): Sample[] {
+    const level = ({ f }: Sample): number => Math.max(f, CONTENDING * ends[0].f);
+    const others = this.random.shuffled(ends.slice(1)).sort((a, b) => level(a) - level(b));
+    return [...ends.slice(0, 1), ...others].slice(0, FINALISTS);
   }
 
   *#byLogarithms(rows: NativeRows, starts: Float64Array[], most: number): Search<Sample[]> {
@@ -156,7 +170,7 @@ export class Shooting {
       x.map((value, j) => (isLog[j] ? Math.log(Math.max(value, 0) || Number.MIN_VALUE) : value));
     const outward = (x: Float64Array): Float64Array =>
       x.map((value, j) => (isLog[j] ? clamp(Math.exp(value), lower[j], upper[j]) : value));
-    const programs = loosely(yield* this.timeline.scalar.model.inLogarithms(isLog));
+    const programs = this.#loosely(yield* this.timeline.scalar.model.inLogarithms(isLog));
     const options = { box: { lower: inward(lower), upper: inward(upper) }, longestStep: LONGEST_STEP };
     return (yield* this.#survey(rows, programs, starts.map(inward), most, options)).map(({ x, f }) => ({
       x: outward(x),
@@ -166,7 +180,8 @@ export class Shooting {
 
   /** Fits at full accuracy, and says whether any found a new best minimum. The best is kept in case a limit ends the search. */
   *#confirm(programs: Programs, starts: Float64Array[], minima: DistinctMinima): Search<boolean> {
-    const ends = yield* this.#survey(this.#rows, programs, starts, DESCENT);
+    const full = withAccuracy(programs.full, { ...ACCURACY, mostSteps: STEPS.accurate * this.#steps });
+    const ends = yield* this.#survey(this.#rows, { ...programs, full }, starts, DESCENT);
     if (ends.length > 0) yield* this.solver.report(0, 0, { x: ends[0].x, f: this.#inAllRows(ends[0].f) });
     return ends.map((end) => minima.offer(end)).includes(true);
   }
