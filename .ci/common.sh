@@ -63,7 +63,7 @@ vitest() {
 }
 
 # The tests that exercise the addon's arithmetic and its argument checks, and start no other process.
-kernel_tests=(test/{kernels/{steps,least-squares,binding,dense},optimizers/overflow,curve/{kernels,special,binding,jobs},each/lanes,ode/{steppers,integrator},table/native}.test.mjs
+kernel_tests=(test/{kernels/{steps,least-squares,binding,dense,process},optimizers/overflow,curve/{kernels,special,binding,jobs},each/lanes,ode/{steppers,integrator},table/native}.test.mjs
   test/fit/{accuracy,degenerate,arguments,statistics,weights,path,band}.test.mjs)
 # Vitest would pass over a name that matches nothing.
 ls "${kernel_tests[@]}" >/dev/null

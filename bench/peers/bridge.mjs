@@ -16,6 +16,15 @@ function receive() {
 }
 const send = (/** @type {object} */ message) => writeSync(1, `${JSON.stringify(message)}\n`);
 
+/**
+ * Asks a study for `width` trials, tells it of them, and so on until the loss throws.
+ * @type {(loss: (params: Record<string, unknown>) => number, space: object, options: { width: number }) => Promise<never>}
+ */
+async function driveStudy(loss, space, { width, ...options }) {
+  const study = await product.Study.open(space, options);
+  for (;;) for (const { id, params } of await study.ask(width)) await study.tell(id, loss(params));
+}
+
 for (;;) {
   const { call, x0, options } = receive();
   const ask = (/** @type {Float64Array | Record<string, unknown>} */ x) => {
@@ -26,7 +35,7 @@ for (;;) {
   };
   try {
     if (!product[call]) throw new Error(`${call} is not exported`);
-    const { x, fun, nfev, success, reason } = await product[call](ask, x0, options);
+    const { x, fun, nfev, success, reason } = await (call === 'Study' ? driveStudy : product[call])(ask, x0, options);
     send({ result: { x: Array.from(x), fun, nfev, success, reason } });
   } catch (error) {
     send({ error: /** @type {Error} */ (error).message });

@@ -66,6 +66,7 @@ test.each([
   'formulas',
   'differential-equations',
   'reports',
+  'studies',
 ])('the programs in docs/%s.md run', async (page) => {
   expect((await runSnippets(`docs/${page}.md`)).length).toBeGreaterThan(0);
 });
