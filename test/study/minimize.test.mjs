@@ -157,7 +157,7 @@ describe('a parameter with a condition', () => {
   test.each([
     ['a pool', pool, {}],
     ['a pool', pool, { global: true, maxEvaluations: 40 }],
-    ['a program', () => new CommandLoss({ command: process.execPath, args }), { method, maxEvaluations: 3 }],
+    ['a program', () => new CommandLoss({ command: [process.execPath, ...args] }), { method, maxEvaluations: 3 }],
   ])('reaches %s only where it exists', async (_, open, options) => {
     const evaluator = open();
     onTestFinished(() => evaluator.close());

@@ -191,6 +191,13 @@ describe('noise', () => {
     expect(repeatsIn(paramsOf(await studied(box(2), rough, 50, { noisy: false })))).toBe(0);
   });
 
+  test('a space with nothing to move is measured again and again', async () => {
+    const random = new Random(1);
+    const study = await studied({ x: { start: 1, fixed: true } }, () => 5 + random.normal(), 25, { noisy: true });
+    const { expected, stderr } = await study.best();
+    expect(Math.abs(expected - 5)).toBeLessThan(3 * stderr);
+  });
+
   test('stated noise lets a study go on among a few choices, and find the best of them', async () => {
     const random = new Random(1);
     const loss = ({ arm }) => (arm === 'c' ? 1 : 0) + 0.5 * random.normal();

@@ -153,7 +153,7 @@ export class Cube {
   neighbour(site: Float64Array, count: number, reach: number, random: Random): Float64Array {
     const moved = site.slice();
     // Knuth's selection sampling.
-    for (let left = this.free.length; count > 0; left--) {
+    for (let left = this.free.length; left > 0 && count > 0; left--) {
       if (random.uniform() * left >= count) continue;
       const i = this.free[left - 1];
       moved[i] = this.#axes[i].step(site[i], reach, random);

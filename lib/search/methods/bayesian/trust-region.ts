@@ -1,3 +1,4 @@
+import { exists } from '../../../evaluators/naming.js';
 import { total, vector } from '../../../linalg/dense.js';
 import { Cube } from './cube.js';
 import { ranked } from './problem.js';
@@ -26,13 +27,15 @@ export function trustRegion(
   { cube, tolerance }: BayesianProblem,
   all: readonly Observation[],
 ): TrustRegion | undefined {
-  const count = NEIGHBOURS.least + NEIGHBOURS.perParameter * cube.continuous.length;
-  const centre = ranked(all, tolerance).at(0)?.site;
-  if (!centre || all.length < WORTHWHILE * count) return undefined;
+  const best = ranked(all, tolerance).at(0);
+  if (!best) return undefined;
+  const [centre, moving] = [best.site, cube.continuous.filter((i) => exists(best.x, i, cube.parameters))];
+  const count = NEIGHBOURS.least + NEIGHBOURS.perParameter * moving.length;
+  if (all.length < WORTHWHILE * count) return undefined;
   const neighbours = cube.byDistance(all, centre).slice(0, count);
   const scatter = (i: number): number =>
     Math.sqrt(total(neighbours.map(({ site }) => (site[i] - centre[i]) ** 2)) / count);
-  const reach = vector(cube.dimension, (i) => (cube.continuous.includes(i) ? scatter(i) : 0));
+  const reach = vector(cube.dimension, (i) => (moving.includes(i) ? scatter(i) : 0));
   if (Math.max(...reach) < NARROWEST) return undefined;
   const [low, high] = [-1, 1].map((sign) => cube.pointAt(centre.map((entry, i) => entry + sign * reach[i])));
   const narrowed = cube.parameters.map((parameter, i) => ({ ...parameter, start: low[i], min: low[i], max: high[i] }));
