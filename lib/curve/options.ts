@@ -34,8 +34,7 @@ export function checkOptions(options: unknown): Options {
   const idle = (['sigma', 'absoluteSigma', 'robust'] as const).find(
     (name) => given[name] !== undefined && given[name] !== false,
   );
-  if (idle)
-    throw new TypeError(`${idle} cannot be used with family '${family}', which says itself how the rows scatter`);
+  if (idle) throw new TypeError(`${idle} cannot be used with family '${family}', which sets the variance itself`);
   return { ...given, family, absoluteSigma: LAWS[family].counts && !isQuasi(family) };
 }
 

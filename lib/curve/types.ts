@@ -87,7 +87,7 @@ export interface CurveOptions<Params = Record<string, number>>
   trials?: RowScale;
   /** For differential equations: the column of times. The default is `t`, or else `time`. */
   time?: string;
-  /** For differential equations: a column that parts the rows into separate trajectories. */
+  /** For differential equations: a column that splits the rows into separate trajectories. */
   series?: string;
   /** Tries many starts even where starts are given, and gives `minima`. */
   global?: boolean;

@@ -93,7 +93,7 @@ export class LevelColumn implements Column {
     this.#refuseNames(levels.length, rows);
     const note =
       levels.length > 1
-        ? `Took ${quoted(name)} as a category of ${counted(levels.length, 'level')}, measured from ${quoted(levels[0])}.`
+        ? `Took ${quoted(name)} as a category of ${counted(levels.length, 'level')}, with ${quoted(levels[0])} as the reference.`
         : `Made no column of ${quoted(name)}, whose only level is ${quoted(levels[0])}.`;
     return {
       source: { name, type: 'category', levels },

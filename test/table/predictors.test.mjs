@@ -12,7 +12,7 @@ describe('categories', () => {
       ['a=elm', [0, 0, 1, 0, 0]],
       ['a=oak', [1, 0, 0, 1, 0]],
     ]);
-    expect(notes).toEqual(['Took "a" as a category of 3 levels, measured from "ash".']);
+    expect(notes).toEqual(['Took "a" as a category of 3 levels, with "ash" as the reference.']);
   });
 
   test('numbers are levels on request, sorted by value and however they are spelled', async () => {

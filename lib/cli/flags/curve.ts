@@ -41,19 +41,23 @@ export function addCurveOptions(command: Command): Command {
     .addOption(
       new Option('--model-file <file>', 'the same from a file, with a statement on each line').conflicts('model'),
     )
-    .option('--by <column>', 'fit each group of rows apart, and print a row for each')
+    .option('--by <column>', 'fit each group of rows separately, and print a row for each')
     .option('--time <column>', 'for differential equations: the column of times (default: t or time)')
-    .option('--series <column>', 'for those: a column that parts the rows into separate trajectories')
-    .option('--param <spec>', 'a start or a range, where one is known: k=0.1, k=0:5 or c=0,fixed', parameter)
+    .option('--series <column>', 'for those: a column that splits the rows into separate trajectories')
+    .option('--param <spec>', 'a starting value or bounds, if you know any: k=0.1, k=0:5 or c=0,fixed', parameter)
     .option('--sigma <column>', "the column of the left side's standard deviations, or one for each: re=a,im=b")
-    .option('--absolute-sigma', 'take those as known, and do not scale the errors by the scatter')
-    .addOption(new Option('--family <name>', 'how the left side scatters, if not as a Gaussian').choices(FAMILIES))
+    .option('--absolute-sigma', 'take those as the true errors, and do not scale by the reduced χ²')
+    .addOption(new Option('--family <name>', 'the distribution of the data, if not Gaussian').choices(FAMILIES))
     .option('--trials <column>', 'for a binomial fit: the column of trials, or their number (default: 1)')
     .addOption(new Option('--robust <loss>', 'give outliers less weight').choices(ROBUST_LOSSES))
-    .option('--robust-scale <size>', 'where that sets in (default: estimated)', value.numberFor(check.positive))
+    .option(
+      '--robust-scale <size>',
+      'the residual at which that begins (default: estimated)',
+      value.numberFor(check.positive),
+    )
     .option(
       '--derive <formula>',
-      "a value to work out with its error, as in 'half = log(2)/k'",
+      "a derived quantity, given with its error, as in 'half = log(2)/k'",
       (text: string, all?: string[]) => [...(all ?? []), text],
     )
     .option('--profile', 'give profile intervals, even if they take over a second')

@@ -17,7 +17,7 @@ export function addLossOptions(command: Command): Command {
     .option('--export <name>', "the module's function (default: its default export)")
     .option('--data <file>', "a table or a JSON file, for the module's second argument")
     .addOption(threadsOption())
-    .option('--timeout <time>', 'the most that one evaluation may take, as 30s or 5m', value.milliseconds)
+    .option('--timeout <time>', 'the time limit for one evaluation, as 30s or 5m', value.milliseconds)
     .addOption(new Option('--redis <url>', 'the Redis server of a queue').env('MADAM_REDIS'))
     .option('--queue <name>', 'the queue between a run and its workers')
     .option('--redis-ca <file>', "for TLS: the authority that signed the server's certificate")

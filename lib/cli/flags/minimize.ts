@@ -13,7 +13,9 @@ const count = value.numberFor(check.integer(1));
 
 function addRunOptions(command: Command): Command {
   return command
-    .addOption(new Option('--on-failure <action>', 'nan steps round evaluations that fail').choices(['throw', 'nan']))
+    .addOption(
+      new Option('--on-failure <action>', 'nan continues past evaluations that fail').choices(['throw', 'nan']),
+    )
     .addOption(
       new Option('--concurrency <n>', "as --threads; for a queue, its workers' total (default: 8)")
         .argParser(value.numberFor(check.integer(1, 1024)))

@@ -11,10 +11,10 @@ export function addPredict(program: Command, terminal: Terminal): void {
   const predict = subcommand(program, 'predict', 'print a table as CSV, with the predictions of a saved model')
     .argument('<model>', 'a file from madam fit --save')
     .argument('<file>', 'a table with the columns that the model uses, or - for standard input')
-    .option('--intervals', 'add the ends of the interval that holds a new observation')
-    .option('--confidence', 'add those of the interval that holds the model itself')
-    .option('--level <share>', 'how sure the intervals are (default: 0.95)', value.numberFor(confidenceLevel))
-    .option('--invert', "read a curve's left side, and give the value of its one column");
+    .option('--intervals', 'add prediction intervals, for a new observation')
+    .option('--confidence', 'add confidence intervals, for the fitted value')
+    .option('--level <p>', 'the confidence level (default: 0.95)', value.numberFor(confidenceLevel))
+    .option('--invert', 'find x from y, as on a standard curve');
   addDialectOptions(predict)
     .addHelpText(
       'after',

@@ -33,7 +33,7 @@ function addSpaceOptions(command: Command): Command {
 }
 
 export function addStudy(program: Command, terminal: Terminal): void {
-  const study = subcommand(program, 'study', 'hand out trials, and be told of their results later').addHelpText(
+  const study = subcommand(program, 'study', 'propose trials, and record their results later').addHelpText(
     'after',
     examples(
       'study ask tuning.jsonl --param rate=1e-5:1,log --param layers=1:8,integer --count 4',

@@ -23,6 +23,6 @@ export function addCsvOptions(command: Command): Command {
   command
     .optionsGroup('Tables:')
     .option('--columns <names>', 'the columns to use, as A,B (default: all that hold numbers)', value.names)
-    .option('--categorical <names>', 'columns to use as levels, even if they hold numbers', value.names);
+    .option('--categorical <names>', 'columns to treat as categories, even if they hold numbers', value.names);
   return addDialectOptions(command);
 }
