@@ -15,7 +15,7 @@ export const cannotRun = [
   },
   {
     reason: 'It makes a junction, which Wine 8 cannot',
-    names: ['an app bundled by esbuild', "the README's", 'the programs in'],
+    names: ['an app bundled by esbuild', "the README's", 'the programs in', 'the commands in', 'the recipes'],
   },
   {
     reason: 'It connects to a loopback port, which fails in Node under Wine 8',

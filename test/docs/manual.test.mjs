@@ -7,11 +7,12 @@ const read = (page) => readFileSync(join(root, page), 'utf8');
 const blocks = (page, language) =>
   [...read(page).matchAll(new RegExp(`^\`\`\`${language}\n(.*?)^\`\`\``, 'gms'))].map(([, code]) => code);
 
-/** A project that has the package installed. */
+/** A project that has the package installed, and a copy of its examples. */
 function project() {
   const folder = scratchFolder();
   mkdirSync(join(folder, 'node_modules'));
   symlinkSync(root, join(folder, 'node_modules', 'madam-opt'), 'junction');
+  cpSync(join(root, 'examples'), join(folder, 'examples'), { recursive: true });
   return folder;
 }
 
@@ -36,15 +37,22 @@ test("the README's programs print what their comments say", async () => {
   expect(await runSnippets('README.md')).toEqual(promised);
 });
 
-test("the README's commands work", async () => {
+test('the recipes print what the page shows', async () => {
+  const shown = blocks('docs/recipes.md', 'text').map((text) => text.trim());
+  expect(shown.length).toBeGreaterThan(1);
+  expect(await runSnippets('docs/recipes.md')).toEqual(shown);
+});
+
+test.each(['README.md', 'docs/recipes.md'])('the commands in %s work', async (page) => {
   const cwd = project();
-  cpSync(join(root, 'examples'), join(cwd, 'examples'), { recursive: true });
-  const commands = blocks('README.md', 'sh').flatMap((code) => code.match(/(?<=^npx madam )[^#\n]*/gm) ?? []);
+  const script = blocks(page, 'sh').join('').replaceAll('\\\n', '');
+  const commands = script.match(/(?<=^npx madam )[^#\n]*/gm);
   expect(commands.length).toBeGreaterThan(1);
   for (const command of commands) {
     const words = command.match(/"[^"]*"|\S+/g).map((word) => word.replaceAll('"', ''));
     const { status, stdout } = await runNode([join(root, 'dist/cli/main.js'), ...words], { cwd });
-    expect({ command, status, answered: stdout !== '' }).toEqual({ command, status: 0, answered: true });
+    const answered = !command.startsWith('study tell');
+    expect({ command, status, answered: stdout !== '' }).toEqual({ command, status: 0, answered });
   }
 });
 
