@@ -4,6 +4,7 @@ import { eachRecords } from '../../curve/each/result.js';
 import type { EachRecord } from '../../curve/each/result.js';
 import type { ProfileInterval } from '../../inference/intervals.js';
 import type { Derived } from '../../least-squares/index.js';
+import { total } from '../../linalg/dense.js';
 import { MOST_TABLE_ROWS } from '../thinning.js';
 import { spanning, supported } from '../estimates.js';
 import type { Drawing, Report } from '../types.js';
@@ -91,8 +92,6 @@ function responseDrawing({ by, fits, dates }: EachView, record: EachRecord, k: n
   return fitDrawing({ target: record.targets[k], dates, logX }, groups, ranking);
 }
 
-const sumOf = (counts: Iterable<number>): number => [...counts].reduce((sum, count) => sum + count, 0);
-
 export function eachReport(view: EachView): Report {
   const record = eachRecords.of(view.fits);
   const [{ keys, success, rows }, { text, targets }] = [view.fits, record];
@@ -101,8 +100,8 @@ export function eachReport(view: EachView): Report {
     facts: [
       ['Model', onOneLine(text ?? 'a function')],
       ['Groups', whole(keys.length)],
-      ['Fitted', whole(sumOf(success))],
-      ['Rows', whole(sumOf(rows))],
+      ['Fitted', whole(total(success))],
+      ['Rows', whole(total(rows))],
     ],
     notes: remarksOn(view.fits),
     sections: [
