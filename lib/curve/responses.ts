@@ -34,6 +34,16 @@ function* measuredRows(sources: readonly UncheckedColumn[], length: number): Wor
   return rows.subarray(0, count);
 }
 
+const columnsByEquation = new WeakMap<Equation, { left: string[]; all: string[] }>();
+
+/** Those that an equation reads. They are remembered, since finding them takes longer than stacking a few rows. */
+function columnsOf(equation: Equation): { left: string[]; all: string[] } {
+  const { left, right } = equation;
+  const columns = columnsByEquation.get(equation) ?? { left: namesOf('column', left), all: namesOf('column', left, right) };
+  columnsByEquation.set(equation, columns);
+  return columns;
+}
+
 export class ResponseStack {
   /** The data's row that each stacked row comes from. */
   readonly origins: Uint32Array;
@@ -42,7 +52,7 @@ export class ResponseStack {
 
   /** NaN in a column on an equation's left means that its response was not measured in that row. */
   static *of(equations: readonly Equation[], data: ColumnsByName): Work<ResponseStack> {
-    const lefts = equations.map(({ left }) => namesOf('column', left).map((name) => columnOf(data, name, 'data')));
+    const lefts = equations.map((equation) => columnsOf(equation).left.map((name) => columnOf(data, name, 'data')));
     const [length, measured] = [lengthOf(lefts.flat()), new Array<Uint32Array>()];
     for (const sources of lefts) measured.push(yield* measuredRows(sources, length));
     return new ResponseStack(equations, measured);
@@ -94,8 +104,8 @@ export class ResponseStack {
       label,
       this.equations.map(() => source),
     );
-    for (const [k, { left, right }] of this.equations.entries()) {
-      if (namesOf('column', left, right).includes(name)) continue;
+    for (const [k, equation] of this.equations.entries()) {
+      if (columnsOf(equation).all.includes(name)) continue;
       const unread = column.values.subarray(this.#firsts[k], this.#firsts[k] + this.measured[k].length);
       for (let i = 0; i < unread.length; i++) if (!Number.isFinite(unread[i])) unread[i] = 0;
       yield* pause(unread.length);

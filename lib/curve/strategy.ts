@@ -44,7 +44,7 @@ const [FINALISTS, CONTENDING] = [3, 1.5];
 const GLOBAL_EFFORT = 4;
 
 /** A fit that leaves more than this share of the variation unexplained may be a poor one. */
-const UNEXPLAINED = 0.1;
+const UNEXPLAINED = 0.15;
 
 export const RESCUED = 'The given start led to no clear minimum, so others were tried, and one fitted better.';
 

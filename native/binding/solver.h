@@ -19,8 +19,8 @@ inline void checkBox(const Arguments& args, const nls::Box& box) {
   }
 }
 
-// The operations that a call may spend on the JavaScript thread: about ten milliseconds.
-constexpr int64_t shortWork = 200'000'000;
+// The operations that a call may spend on the JavaScript thread: about twenty milliseconds.
+constexpr int64_t shortWork = 400'000'000;
 
 // The numbers that come before a fit's point.
 constexpr size_t stateHeader = 5;
