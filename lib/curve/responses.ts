@@ -39,7 +39,10 @@ const columnsByEquation = new WeakMap<Equation, { left: string[]; all: string[] 
 /** Those that an equation reads. They are remembered, since finding them takes longer than stacking a few rows. */
 function columnsOf(equation: Equation): { left: string[]; all: string[] } {
   const { left, right } = equation;
-  const columns = columnsByEquation.get(equation) ?? { left: namesOf('column', left), all: namesOf('column', left, right) };
+  const columns = columnsByEquation.get(equation) ?? {
+    left: namesOf('column', left),
+    all: namesOf('column', left, right),
+  };
   columnsByEquation.set(equation, columns);
   return columns;
 }

@@ -165,6 +165,15 @@ describe('starts', async () => {
     expectSameFit(await curveFit(model, data, parameters, options), await curveFit(model, data, truth, options));
   });
 
+  test('so is the date of a switch', async () => {
+    const y = noisy(
+      t.map((time) => Math.min(time, 3.2) - 2 * Math.max(time - 3.2, 0)),
+      0.01,
+    );
+    const data = { t: t.map((time) => time + 20000), y };
+    expect((await curveFit("y' = ifelse(t < day, a, -b); y(20000) = 0", data)).params.day).toBeCloseTo(20003.2, 1);
+  });
+
   test('so are parameters of either sign', async () => {
     const [u, v] = [Math.cos, Math.sin].map((wave, k) =>
       noisy(

@@ -43,6 +43,8 @@ export class Magnitudes {
   readonly #sizes = new Map<Expression, Size>();
   /** The parameters come first, and then the states. */
   readonly #unknowns: string[];
+  /** Those that are compared with the time. They lie among the rows, however far that is from 0. */
+  readonly #moments: number[] = [];
   readonly #factor: Float64Array[];
 
   /** @param kept - The values that are given, and NaN for the others. */
@@ -107,6 +109,12 @@ export class Magnitudes {
     return values && this.#known(rootMeanSquare(values));
   }
 
+  #noteMoment({ a, b }: Applied): void {
+    const names = [a, b].map((side) => ('name' in side ? side.name : ''));
+    if (names.includes(TIME.name))
+      this.#moments.push(...names.map((name) => this.#unknowns.indexOf(name)).filter((j) => j >= 0));
+  }
+
   #sizeOfResult(node: Applied): Size {
     const [a, b, one] = [this.#sizes.get(node.a), this.#sizes.get(node.b), this.#known(1)];
     switch (node.kind) {
@@ -121,6 +129,7 @@ export class Magnitudes {
         return a && b ? combination([a, b], [0.5, 0.5]) : (a ?? b);
       case 'below':
       case 'equal':
+        this.#noteMoment(node);
         this.#equate(a, b, SLACK.initial);
         return one;
       case 'pow':
@@ -153,6 +162,8 @@ export class Magnitudes {
       addScaled(right, wanted / slack ** 2, size);
     }
     const levels = solveUpper(this.#factor, solveLower(this.#factor, right.subarray(0, count)));
-    return levels.map(Math.exp);
+    const [sizes, times] = [levels.map(Math.exp), this.timeline.column(this.timeline.system.time) as Float64Array];
+    for (const j of this.#moments) sizes[j] = times[random.below(times.length)];
+    return sizes;
   }
 }
