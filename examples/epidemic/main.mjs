@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url';
 import { curveFit } from 'madam-opt';
 import { readTable } from 'madam-opt/table';
 
-const here = (name) => fileURLToPath(new URL(name, import.meta.url));
+const here = (/** @type {string} */ name) => fileURLToPath(new URL(name, import.meta.url));
 const { columns } = await readTable(here('influenza.csv'));
 const fit = await curveFit(readFileSync(here('sir.txt'), 'utf8'), columns, {}, { time: 'day', family: 'quasipoisson' });
 
