@@ -61,7 +61,7 @@ export class Study<Params = NamedPoint> implements AsyncDisposable {
 
   /** Hands out the next trial. It rejects if every point of the space has been tried, and the loss is not noisy. */
   ask(): Promise<AskedTrial<Params>>;
-  /** Hands out so many, to run side by side, or as many as the space has left. */
+  /** Hands out so many, to run side by side, or as many as the space has left. It too rejects if that is none. */
   ask(count: number): Promise<AskedTrial<Params>[]>;
   async ask(count?: number): Promise<unknown> {
     const trials = await this.core.ask(count === undefined ? 1 : trialCount(count, 'count'));

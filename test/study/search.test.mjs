@@ -191,6 +191,14 @@ describe('noise', () => {
     expect(repeatsIn(paramsOf(await studied(box(2), rough, 50, { noisy: false })))).toBe(0);
   });
 
+  test('losses near the largest double have a finite expectation', async () => {
+    const random = new Random(1);
+    const { expected, stderr } = await (
+      await studied(box(1), () => 1e308 * (random.below(3) - 1), 20, { noisy: true })
+    ).best();
+    expect([expected, stderr].map(Number.isFinite)).toEqual([true, true]);
+  });
+
   test('a space with nothing to move is measured again and again', async () => {
     const random = new Random(1);
     const study = await studied({ x: { start: 1, fixed: true } }, () => 5 + random.normal(), 25, { noisy: true });

@@ -167,8 +167,9 @@ export class Bayesian {
     const j = lowest(means);
     // The warp bends the noise, so the mean is taken over that, by the three-point rule of Gauss and Hermite.
     const node = Math.sqrt(3) * process.noise;
-    const meanAt = (z: number): number => (warp.inverse(z - node) + 4 * warp.inverse(z) + warp.inverse(z + node)) / 6;
-    const stderr = (meanAt(means[j] + deviations[j]) - meanAt(means[j] - deviations[j])) / 2;
+    const meanAt = (z: number): number =>
+      warp.inverse(z - node) / 6 + warp.inverse(z) / 1.5 + warp.inverse(z + node) / 6;
+    const stderr = meanAt(means[j] + deviations[j]) / 2 - meanAt(means[j] - deviations[j]) / 2;
     return { ...placeOf(surrogate.contenders[j]), expected: meanAt(means[j]), stderr, noisy: true };
   }
 }

@@ -1,4 +1,4 @@
-import { median, total, vector } from '../../../linalg/dense.js';
+import { clamp, median, total, vector } from '../../../linalg/dense.js';
 
 /** A value further above the least than this, in shifts, counts as no further, so that no power of it overflows. */
 const FURTHEST = 1e30;
@@ -66,6 +66,7 @@ export class Warp {
   inverse(target: number): number {
     const [power, raised] = [this.#power, this.#mean + this.#deviation * Math.min(target, Math.max(...this.targets))];
     const log = Math.abs(power) < LEAST_POWER ? raised : Math.log1p(power * raised) / power;
-    return 2 * (this.#least / 2 + this.#shift * (raised < 0 ? raised : Math.min(Math.expm1(log), FURTHEST)));
+    const half = this.#least / 2 + this.#shift * (raised < 0 ? raised : Math.min(Math.expm1(log), FURTHEST));
+    return clamp(2 * half, -Number.MAX_VALUE, Number.MAX_VALUE);
   }
 }
