@@ -5,6 +5,7 @@ import { trustRegionStep } from '../../dist/search/methods/gauss-newton/step.js'
 import { Random } from '../../dist/support/random.js';
 import { complete } from '../../dist/support/work.js';
 import { median } from '../statistics.mjs';
+import { loading } from './loading.mjs';
 import { LOADS, peaks } from './loads.mjs';
 
 /** @typedef {import('../table.mjs').Table} Table */
@@ -113,5 +114,5 @@ async function steps() {
 
 /** @returns {Promise<Table[]>} */
 export default async function () {
-  return [await limits(), await turns(), await steps()];
+  return [await limits(), await turns(), await steps(), loading()];
 }

@@ -1,8 +1,7 @@
 export type { Family } from '../fitting/families.js';
 export type { Band } from '../statistics/propagation.js';
+export { curveFit, curveFitEach } from './calls.js';
 export { compareFits } from './comparison.js';
-export { curveFit } from './curve-fit.js';
-export { curveFitEach } from './each/index.js';
 export type {
   CurveFits,
   EachColumns,

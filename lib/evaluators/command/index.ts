@@ -6,7 +6,7 @@ import { parseOptions } from '../../arguments/options.js';
 import { usableCores } from '../../support/cores.js';
 import { failureOptions, ManagedEvaluator } from '../managed.js';
 import type { FailureOptions } from '../managed.js';
-import { Launcher } from './launcher.js';
+import type * as Programs from './launcher.js';
 
 /** Options of a {@link CommandLoss}. */
 export interface CommandLossOptions extends FailureOptions {
@@ -64,6 +64,8 @@ export class CommandLoss extends ManagedEvaluator {
   constructor(options: CommandLossOptions) {
     const parsed = parseOptions(commandOptions, options);
     const place = { cwd: parsed.cwd ?? process.cwd(), env: { ...process.env, ...parsed.env } };
+    // eslint-disable-next-line @typescript-eslint/no-require-imports -- only a program that runs another pays to load this
+    const { Launcher } = require('./launcher.js') as typeof Programs;
     const launcher = new Launcher(command(parsed.command, 'command'), parsed.concurrency ?? usableCores(), place);
     super('CommandLoss', launcher, parsed);
   }

@@ -4,7 +4,7 @@ import { parseOptions } from '../../arguments/options.js';
 import { usableCores } from '../../support/cores.js';
 import { failureOptions, ManagedEvaluator } from '../managed.js';
 import type { FailureOptions } from '../managed.js';
-import { Dispatcher } from './dispatcher.js';
+import type * as Threads from './dispatcher.js';
 import { shared } from './sharing.js';
 
 /** Options of a {@link LossPool}. */
@@ -56,6 +56,8 @@ export class LossPool extends ManagedEvaluator {
       bell: new Int32Array(new SharedArrayBuffer(4)),
       data: shared(parsed.data, 'data'),
     };
+    // eslint-disable-next-line @typescript-eslint/no-require-imports -- only a program that makes a pool pays to load this
+    const { Dispatcher } = require('./dispatcher.js') as typeof Threads;
     super('LossPool', new Dispatcher(setup, parsed.threads ?? usableCores(), parsed.heapLimit), parsed);
   }
 }
