@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { supported } from '../../dist/cli/output/estimates.js';
+import { supported } from '../../dist/report/estimates.js';
 import { DECAY, expectDigits, scipy } from '../curve/fixtures/curves.mjs';
 import { root, scratchFolder } from '../helpers/sandbox.mjs';
 import { madam, madamJson, saved } from './helpers.mjs';

@@ -2,7 +2,7 @@ import { getEventListeners } from 'node:events';
 import { readFile } from 'node:fs/promises';
 import { fileURLToPath } from 'node:url';
 import { fit, runtime, setThreads } from 'madam-opt';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { runNode, runScript } from '../helpers/sandbox.mjs';
 import { expectClose } from './fixtures/expect.mjs';
 import { large, slow } from './fixtures/problems.mjs';
@@ -103,16 +103,21 @@ describe('several fits', () => {
     setThreads(2);
     const controller = new AbortController();
     const running = [];
+    const began = performance.now();
     for (let k = 0; k < 4; k++) {
       await new Promise((solving) => {
         const onProgress = ({ stage }) => stage === 'solving' && solving();
         running.push(fit(A, b, { l1, signal: controller.signal, onProgress }).catch((error) => error));
       });
     }
+    // While the clock stands still no quantum ends, however slow the machine.
+    const clock = vi.spyOn(performance, 'now').mockReturnValue(began);
+    onTestFinished(() => clock.mockRestore());
     const waiting = fit(...line(), { signal: controller.signal }).catch((error) => error);
     const short = fit(...line());
     await readFile(new URL(import.meta.url));
     controller.abort(reason);
+    clock.mockRestore();
     expect(new Set(await Promise.all(running))).toEqual(new Set([reason]));
     expect(await waiting).toBe(reason);
     expectClose(await short, LINE, 0);

@@ -1,8 +1,8 @@
-import cephes from 'cephes';
 import { describe, expect, test } from 'vitest';
 import { estimateScale, ScaledLoss } from '../../dist/fitting/robust.js';
+import { cephes } from '../../dist/statistics/cephes.js';
 
-const normal = Float64Array.from({ length: 5000 }, (_, i) => 3 * cephes.ndtri((i + 0.5) / 5000));
+const normal = Float64Array.from({ length: 5000 }, (_, i) => 3 * cephes().ndtri((i + 0.5) / 5000));
 const squares = (values) => values.reduce((sum, value) => sum + value ** 2, 0);
 
 describe.each([
