@@ -4,8 +4,10 @@ import { expect } from 'vitest';
 export function expectNear(actual, expected, tolerance) {
   expect(actual.length).toBe(expected.length);
   const allowed = typeof tolerance === 'function' ? tolerance : () => tolerance;
-  const at = expected.findIndex((value, i) => !(Math.abs(actual[i] - value) <= allowed(i)));
-  if (at >= 0) expect.fail(`entry ${at} is ${actual[at]}, not within ${allowed(at)} of ${expected[at]}`);
+  for (let i = 0; i < expected.length; i++) {
+    if (Math.abs(actual[i] - expected[i]) <= allowed(i)) continue;
+    expect.fail(`entry ${i} is ${actual[i]}, not within ${allowed(i)} of ${expected[i]}`);
+  }
 }
 
 export const bytesOf = (vector) => Buffer.from(vector.buffer, vector.byteOffset, vector.byteLength);

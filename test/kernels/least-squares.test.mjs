@@ -7,7 +7,11 @@ import { expectNear, expectSameBits, fenced } from '../helpers/numbers.mjs';
 import { precisions } from '../helpers/optimizers.mjs';
 import { plainGradient, plainPredict } from '../reference/least-squares.mjs';
 
-const absolute = (vector) => Array.from(vector, Math.abs);
+function absolute(vector) {
+  const result = new Float64Array(vector);
+  for (let i = 0; i < result.length; i++) result[i] = Math.abs(result[i]);
+  return result;
+}
 
 function checkShape({ Type, epsilon }, rows, cols, { seed, offset, exponent }, threadCounts = [1]) {
   const random = new Random(seed);
@@ -27,7 +31,7 @@ function checkShape({ Type, epsilon }, rows, cols, { seed, offset, exponent }, t
   for (const other of others) other.forEach((result, k) => expectSameBits(result, first[k]));
 
   // Rounding errors are relative to the same sums with nothing cancelled.
-  const sizes = { ...A, data: A.data.map(Math.abs) };
+  const sizes = { ...A, data: absolute(A.data) };
   const predictedScale = plainPredict(sizes, absolute(theta));
   const gradientScale = plainGradient(
     sizes,

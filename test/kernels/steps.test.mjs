@@ -32,7 +32,8 @@ function checkScenario({ rule, create, Type, epsilon }, length, scenario) {
   const theta = fenced(Type, offset, length, draw);
   const out = fenced(Type, 7 - offset, length, () => 0);
   const options = rule === 'madam' ? { softClip: scenario.softClip } : {};
-  if (scenario.bounded) options.bounds = Array.from(theta.view, (x) => [...Type.of(x - size / 100, x + size / 100)]);
+  const round = Type === Float64Array ? Number : Math.fround;
+  if (scenario.bounded) options.bounds = Array.from(theta.view, (x) => [round(x - size / 100), round(x + size / 100)]);
   const optimizer = create(theta.view, options);
   const plain = new PlainOptimizer(rule, length, options);
   // Results under the least normal number are flushed to zero.
@@ -48,7 +49,11 @@ function checkScenario({ rule, create, Type, epsilon }, length, scenario) {
       const { l1Penalty: l1 = 0, l2Penalty: l2 = 0, weightDecay = 0 } = penalties;
       const settings = { alpha: plain.options.alpha, l1, l2, weightDecay, moves: Number(mode !== 'step') };
       for (const [name, value] of Object.entries(settings)) stepper.settings[stepper.at[name]] = value;
-      stepper.sampled(Int32Array.from(before.keys()), Float64Array.from(gradient), target);
+      stepper.sampled(
+        new Int32Array(length).map((_, i) => i),
+        new Float64Array(gradient),
+        target,
+      );
     } else {
       optimizer[mode === 'step' ? 'step' : 'update'](gradient, { ...penalties, out: target });
     }

@@ -109,9 +109,14 @@ describe("MadamOpt.jl's checks", () => {
   });
 
   const [ROWS, COLS] = [500, 250];
-  const dot = (a, b) => {
+  const support = (x) => {
+    const used = [];
+    for (let j = 0; j < x.length; j++) if (x[j] !== 0) used.push(j);
+    return used;
+  };
+  const dot = (a, b, used = support(b)) => {
     let sum = 0;
-    for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
+    for (let k = 0; k < used.length; k++) sum += a[used[k]] * b[used[k]];
     return sum;
   };
 
@@ -131,7 +136,10 @@ describe("MadamOpt.jl's checks", () => {
     const madam = new Madam(new Float64Array(COLS), { alpha: 0.1, seed });
     for (let step = 0; step < 1000; step++) {
       const batch = [...random.distinct(32, ROWS)];
-      const loss = (x) => Math.sqrt(batch.reduce((sum, i) => sum + (dot(A[i], x) - b[i]) ** 2, 0));
+      const loss = (x) => {
+        const used = support(x);
+        return Math.sqrt(batch.reduce((sum, i) => sum + (dot(A[i], x, used) - b[i]) ** 2, 0));
+      };
       if (gradientFree) madam.update(loss, { gradSamples: 15, l1Penalty: 2 * l1Penalty });
       else
         madam.updateOls(

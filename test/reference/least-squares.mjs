@@ -1,5 +1,7 @@
 export function plainPredict({ data, rows, cols }, theta) {
-  return Array.from({ length: rows }, (_, i) => theta.reduce((sum, x, j) => sum + data[i * cols + j] * x, 0));
+  const predictions = new Array(rows).fill(0);
+  for (let i = 0; i < rows; i++) for (let j = 0; j < cols; j++) predictions[i] += data[i * cols + j] * theta[j];
+  return predictions;
 }
 
 export function plainGradient(A, b, theta) {

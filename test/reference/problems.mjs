@@ -14,16 +14,21 @@ export function rosenbrockGradient(x) {
   return gradient;
 }
 
-export const ackley = (centre) => (x) => {
-  let squares = 0;
-  let waves = 0;
-  for (let i = 0; i < x.length; i++) {
-    const d = x[i] - centre[i];
-    squares += d * d;
-    waves += Math.cos(2 * Math.PI * d);
-  }
-  return 20 + Math.E - 20 * Math.exp(-0.2 * Math.sqrt(squares / x.length)) - Math.exp(waves / x.length);
-};
+/** It keeps each coordinate's cosine, since a probe moves only one. */
+export function ackley(centre) {
+  const [last, cosines] = [new Float64Array(centre.length).fill(NaN), new Float64Array(centre.length)];
+  return (x) => {
+    let squares = 0;
+    let waves = 0;
+    for (let i = 0; i < x.length; i++) {
+      const d = x[i] - centre[i];
+      if (d !== last[i]) cosines[i] = Math.cos(2 * Math.PI * (last[i] = d));
+      squares += d * d;
+      waves += cosines[i];
+    }
+    return 20 + Math.E - 20 * Math.exp(-0.2 * Math.sqrt(squares / x.length)) - Math.exp(waves / x.length);
+  };
+}
 
 /** Least at (1, 2, 3, ...). */
 export const bowl = (x) => x.reduce((sum, entry, i) => sum + (entry - i - 1) ** 2, 0);
