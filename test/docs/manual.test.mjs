@@ -86,7 +86,22 @@ const pages = [
     .map((name) => `docs/${name}`),
 ];
 
+/** The anchors that GitHub gives a page's headings. */
+const anchorsOf = (page) =>
+  read(page)
+    .match(/(?<=^#+ ).*/gm)
+    .map((heading) =>
+      heading
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
+
 test.each(pages)('every link in %s leads somewhere', (page) => {
-  const targets = read(page).match(/(?<=\]\()(?!https?:)[^)#\s]+/g) ?? [];
-  expect(targets.filter((target) => !existsSync(join(root, dirname(page), target)))).toEqual([]);
+  const isBroken = (link) => {
+    const [path, anchor] = link.split('#');
+    const target = path ? join(dirname(page), path) : page;
+    return !existsSync(join(root, target)) || (anchor !== undefined && !anchorsOf(target).includes(anchor));
+  };
+  expect((read(page).match(/(?<=\]\()(?!https?:)[^)\s]+/g) ?? []).filter(isBroken)).toEqual([]);
 });
