@@ -28,7 +28,7 @@ export function* checkObservations(
 /** The end of a fit whose amplitude has run to the end of the numbers, as `a` does in a·exp(−k·year). */
 export function* exhaustedAmplitude(problem: NativeProblem, fit: LocalFit): Search<Termination | undefined> {
   const { model, space, solver } = problem;
-  if (fit.status === 'notFinite') return undefined;
+  if (fit.status === 'notFinite' || model.linear.length === 0) return undefined;
   const [x, at] = [space.outward(fit.x), yield* problem.linearize(fit.x)];
   const j = model.linear.find(
     (k) => Math.abs(x[k]) > EXTREME * (solver.magnitude || 1) || columnLength(at, k) > EXTREME * space.stretch(x, k),

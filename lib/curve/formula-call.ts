@@ -112,12 +112,10 @@ function* rowsFor(
   if (entry) for (const source of given) source.entry = (row) => entry(source.name ?? source.label, row);
   const rows = lengthOf(given);
   if (rows === 0) throw outOfRange(given[0].label, 'at least one number long', given[0].values);
-  if (equations.length === 1 && !formula.system) {
-    // Its result keeps them. Long ones stay the caller's own, so that they add no memory.
-    if (rows * given.length <= COPIED_AT_ONCE)
-      for (const source of given) source.values = numbersOf(source, 0, rows).slice();
-    return { sources: given, rows, caller };
-  }
+  // Its result keeps them. Long ones stay the caller's own, so that they add no memory.
+  if (rows * given.length <= COPIED_AT_ONCE)
+    for (const source of given) source.values = numbersOf(source, 0, rows).slice();
+  if (equations.length === 1 && !formula.system) return { sources: given, rows, caller };
 
   const [stack, sources] = [yield* ResponseStack.of(equations, data), new Array<UncheckedColumn>()];
   const { origins } = stack;
@@ -156,10 +154,12 @@ export function* checkingCall(
   if (clock.time !== undefined) namedColumn('time', clock.time, data);
   const reading = (): ReadFormula =>
     formulas([text, columns, declared, clock], () => read(text, columns, declared, clock, caller));
-  const { system } = reading().formula;
-  if (!system) checkTimeless(options);
-  else if (!system.origin) clock.first = caller.firstTime ?? (yield* firstTimeIn(data, system.time));
-  const { formula, named } = reading();
+  let { formula, named } = reading();
+  if (!formula.system) checkTimeless(options);
+  else if (!formula.system.origin) {
+    clock.first = caller.firstTime ?? (yield* firstTimeIn(data, formula.system.time));
+    ({ formula, named } = reading());
+  }
   const specs = recordOf(named, (j) => (Object.hasOwn(given, named[j].name) ? given[named[j].name] : undefined) ?? {});
   const parameters = toParameters(specs, options.bounds);
   checkChoices(parameters);

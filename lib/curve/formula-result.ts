@@ -68,7 +68,7 @@ export function formulaSolution(
   const { text, system } = formula;
   const remembered = { text, time: system?.time, measured: measuring(call, [...curves.values()]), origins };
   const sides = system?.states.map((right, i) => ({ target: system.names[i], right }));
-  const dynamics = system && { system, states: curvesOf(formula, names, x, groups, sides) };
+  const dynamics = system && { system, states: () => curvesOf(formula, names, x, groups, sides) };
   return {
     ...withCurve(solution, options, { curves, inputs, observations, squares, dynamics, ...remembered }),
     levels: groups?.levels,

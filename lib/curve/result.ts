@@ -54,7 +54,7 @@ function spanOf(inputs: readonly Pick<UncheckedColumn, 'values'>[]): [number, nu
 /** A model's differential equations, and the curve of each state. */
 interface Dynamics {
   system: System;
-  states: ReadonlyMap<string, Curve>;
+  states(): ReadonlyMap<string, Curve>;
 }
 
 function methodsOf(curves: CurveSolution['curves'], dynamics?: Dynamics): object {
@@ -72,7 +72,9 @@ function methodsOf(curves: CurveSolution['curves'], dynamics?: Dynamics): object
     },
     states(columns: unknown) {
       checkStart(columns);
-      return Object.fromEntries(Array.from(dynamics?.states ?? [], ([name, curve]) => [name, predict(curve, columns)]));
+      return Object.fromEntries(
+        Array.from(dynamics?.states() ?? [], ([name, curve]) => [name, predict(curve, columns)]),
+      );
     },
     band(columns: unknown, level: unknown, given: unknown) {
       checkStart(columns);

@@ -13,7 +13,7 @@ constexpr double alpha[stages] = {
 
 constexpr double d[stages] = {gamma, -0.42387512638858027, -0.3384627126235924, 1.8046452872882734, 2.325825639765069};
 
-// One more row gives the step's end. The last stage is its error.
+// One more row gives the step's end.
 constexpr double a[stages + 1][stages] = {
     {},
     {3},
@@ -38,6 +38,10 @@ constexpr double c[stages][stages - 1] = {
     {37.80277123390563, -3.2571969029072276, 112.26918849496327, 66.9347231244047, -40.06618937091002,
      -54.66780262877968, -9.48861652309627},
 };
+
+// The last stage is the error of the embedded method, of order 4. A stiff system forgets most of its errors, so a share
+// of that gives about the accuracy that the explicit pair has at the same tolerance. RADAU5 makes a like allowance.
+constexpr double errorWeights[stages] = {0, 0, 0, 0, 0, 0, 0, 0.2};
 
 // How the dense output departs from a straight line.
 constexpr double bends[3][stages] = {
@@ -79,7 +83,7 @@ void Rodas::attempt(const Step& step) {
     system_.solveSlopes(right, k_[i]);
   }
   combine(step.next, step.y, 1, a[stages], stages);
-  std::copy_n(k_[stages - 1], k_.rows(), step.error);
+  combine(step.error, nullptr, 1, errorWeights, stages);
 }
 
 void Rodas::interpolate(const Step& step, double share, double* out) const {
