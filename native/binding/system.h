@@ -1,4 +1,4 @@
-// Unpacks what lib/formula/compile-system.ts writes, and checks that its parts agree.
+// Unpacks what lib/formula/system.ts writes, and checks that its parts agree.
 #pragma once
 
 #include "binding/program.h"

@@ -46,7 +46,7 @@ std::vector<Indices> foldsOf(const Input& input, const Control& control) {
       for (size_t left = piecesOf(rows - fold, folds.size()); left > 0; left--) folds[fold].push_back(i++);
     }
   }
-  if (folds.size() < 2) throw std::domain_error("folds must part the rows that have any weight into at least 2 folds");
+  if (folds.size() < 2) throw std::domain_error("folds must split the rows that have any weight into at least 2 folds");
   return folds;
 }
 
