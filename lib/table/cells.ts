@@ -17,7 +17,7 @@ const SPELLINGS = { '.': spellings('.'), ',': spellings(',') };
 
 /** A cell without the spaces round it, nor the quotes that the parser leaves when spaces follow them. */
 export function bare(cell: string): string {
-  const text = cell.replaceAll('\0', '').trim();
+  const text = (cell.includes('\0') ? cell.replaceAll('\0', '') : cell).trim();
   return text.length > 1 && text.startsWith('"') && text.endsWith('"') ? text.slice(1, -1).trim() : text;
 }
 
@@ -58,6 +58,8 @@ const isNumber = (cell: string): boolean =>
  */
 export function looksNumeric(cell: string): boolean {
   if (SPELLINGS['.'].plain.test(cell)) return true;
+  // Words are common, and only those for infinity count.
+  if (/^(?!i)[a-z]/i.test(cell)) return false;
   if (cell.length > 400) return isNumber(cell);
   const core = bare(cell).normalize('NFKC');
   if (!/\d/.test(core)) return /^[+-]?(?:inf|infinity|∞)$/i.test(core);

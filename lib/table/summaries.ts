@@ -201,7 +201,7 @@ class Scan {
     const filled = this.columns.filter(({ values }) => !Number.isNaN(values[row]));
     const fits = filled.map((column) => {
       const value = column.values[row];
-      const data = Float64Array.from(this.#data, (i) => column.values[i]).filter((entry) => !Number.isNaN(entry));
+      const data = new Float64Array(this.#data.map((i) => column.values[i]).filter((entry) => !Number.isNaN(entry)));
       const matches = statisticsOf(data).map(
         (one, k) => Math.abs(one - value) <= slack(column, value, k === 0 ? data.length : 1),
       );
