@@ -14,8 +14,8 @@ export default defineConfig({
     include: ['test/**/*.test.mjs'],
     // Node itself loads all but the tests, as it does for users: there is one copy of each class, and loops run fast.
     server: { deps: { external: [/(?<!\.test\.mjs)$/] } },
-    // By default one core is left idle, which may be one of two.
-    maxWorkers: availableParallelism(),
+    // One more than the cores, since some tests mostly wait.
+    maxWorkers: availableParallelism() + 1,
     // A worker goes from file to file, and keeps the package loaded and optimized.
     isolate: false,
     setupFiles: ['test/helpers/restore.mjs'],
