@@ -4,6 +4,9 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
+/** Whether to add the rows that take long and have no target, most of which are peers'. */
+export const slow = Boolean(process.env.MADAM_BENCH_SLOW_PEERS);
+
 const here = (/** @type {string} */ path) => fileURLToPath(new URL(path, import.meta.url));
 
 /** Its output goes to stderr, since stdout is for the tables. @param {string} program @param {string[]} args */

@@ -75,16 +75,25 @@ async function digits(regressions) {
   };
 }
 
-/** @param {{ formula: string, data: import('madam-opt').Columns, goal: number }[]} cases */
+/** @param {{ formula: string, data: import('madam-opt').Columns, start: Record<string, number>, goal: number }[]} cases */
 async function unguided(cases) {
-  const times = [];
+  const [times, guided] = [/** @type {number[]} */ ([]), /** @type {number[]} */ ([])];
   let found = 0;
-  for (const { formula, data, goal } of cases) {
+  for (const { formula, data, start, goal } of cases) {
     const began = performance.now();
     found += Number((await curveFit(formula, data)).fun <= goal);
-    times.push(performance.now() - began);
+    const ended = performance.now();
+    await curveFit(formula, data, start);
+    times.push(ended - began);
+    guided.push(performance.now() - ended);
   }
-  return { cases: cases.length, found, 'median, ms': median(times), 'slowest, ms': Math.max(...times) };
+  return {
+    cases: cases.length,
+    found,
+    'median, ms': median(times),
+    'slowest, ms': Math.max(...times),
+    'median from a start, ms': median(guided),
+  };
 }
 
 /** @param {Regression[]} regressions @returns {Promise<Table>} */
@@ -93,19 +102,20 @@ async function noStart(regressions) {
   for (const { formula, data, truth } of Object.keys(SHAPES).flatMap((name) =>
     SEEDS.map((seed) => instanceOf(name, seed)),
   )) {
-    shapes.push({ formula, data, goal: (await curveFit(formula, data, truth)).fun * (1 + 1e-6) });
+    shapes.push({ formula, data, start: truth, goal: (await curveFit(formula, data, truth)).fun * (1 + 1e-6) });
   }
   const nist = await unguided(
-    regressions.map(({ model, rss, x, x2 = x, y }) => ({
+    regressions.map(({ model, starts, rss, x, x2 = x, y }) => ({
       formula: model,
       data: { x, x2, y },
+      start: named(starts[1]),
       goal: rss * (1 + 1e-6) + 1e-24,
     })),
   );
   const met = nist.found >= 25 && nist['slowest, ms'] < 2000;
   return {
     title: 'curveFit with no start',
-    note: 'Found means a sum of squares as low as the certified one, or as that of a fit from the true parameters.',
+    note: "Found means a sum of squares as low as the certified one, or as that of a fit from the true parameters. The last column starts from those, or from the nearer of NIST's two starts.",
     rows: [
       ...(regressions.length > 0 ? [{ problems: 'NIST', ...nist, target: '25, each under 2 s', met }] : []),
       { problems: `${Object.keys(SHAPES).length} common shapes, in random units`, ...(await unguided(shapes)) },

@@ -4,7 +4,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { curveFit, curveFitEach, runtime, setThreads } from 'madam-opt';
-import { python } from '../peers.mjs';
+import { onAllCores } from '../cores.mjs';
+import { python, slow } from '../peers.mjs';
 import { median } from '../statistics.mjs';
 import { ALIKE, simulate, startOf, UNLIKE } from './batches.mjs';
 
@@ -16,11 +17,17 @@ import { ALIKE, simulate, startOf, UNLIKE } from './batches.mjs';
 
 const GROUPS = 100_000;
 
+/** So many of them are fitted untimed, while V8 compiles. */
+const WARM_UP = 20_000;
+
 /** So many of them are also fitted one at a time: by SciPy, and by curveFit with a start and with none. */
-const ALONE = { scipy: 2000, started: 10_000, unstarted: 1000 };
+const ALONE = { scipy: 2000, started: 10_000, unstarted: 1000, unlike: slow ? 1000 : 250 };
 
 /** @type {(data: Data, i: number) => Float64Array} */
 const rowOf = ({ y: { data, cols } }, i) => data.subarray(i * cols, (i + 1) * cols);
+
+/** @type {(data: Data, rows: number) => Data} */
+const firstOf = ({ x, y: { data, cols } }, rows) => ({ x, y: { data: data.subarray(0, rows * cols), rows, cols } });
 
 /** Microseconds for each fit. @param {Kind} kind @param {Data} data */
 function scipy(kind, data) {
@@ -40,7 +47,7 @@ function scipy(kind, data) {
  */
 async function timed({ formula }, data, start, counts, runs = 5) {
   const [{ threads }, times] = [runtime(), counts.map(() => /** @type {number[]} */ ([]))];
-  let fits = await curveFitEach(formula, data, start);
+  let fits = await curveFitEach(formula, firstOf(data, WARM_UP), start);
   for (let run = 0; run < runs * counts.length; run++) {
     setThreads(counts[run % counts.length]);
     const began = performance.now();
@@ -51,18 +58,21 @@ async function timed({ formula }, data, start, counts, runs = 5) {
   return { times: times.map(median), fits };
 }
 
+/** @param {{ formula: string, x: Float64Array, y: Float64Array, start: Record<string, number> }} group */
+export async function sumAlone({ formula, x, y, start }) {
+  return (await curveFit(formula, { x, y }, start)).fun;
+}
+
 /**
  * The percentage of the first groups whose sums are as low as those of curveFit.
  * @param {Kind} kind @param {Data} data @param {Record<string, number>} start @param {Float64Array} sums
+ * @param {number} length
  */
-async function asLow({ formula }, data, start, sums) {
-  const count = Object.keys(start).length > 0 ? ALONE.started : ALONE.unstarted;
-  let matched = 0;
-  for (let i = 0; i < count; i++) {
-    const { fun } = await curveFit(formula, { x: data.x, y: rowOf(data, i) }, start);
-    if (sums[i] <= fun * (1 + 1e-8)) matched++;
-  }
-  return (100 * matched) / count;
+async function asLow({ formula }, data, start, sums, length) {
+  // A view would take all the groups to the thread.
+  const groups = Array.from({ length }, (_, i) => ({ formula, x: data.x, y: rowOf(data, i).slice(), start }));
+  const alone = await onAllCores(import.meta.url, sumAlone, groups);
+  return (100 * alone.filter((fun, i) => sums[i] <= fun * (1 + 1e-8)).length) / length;
 }
 
 /** @returns {Promise<Table>} */
@@ -72,9 +82,10 @@ async function alike() {
     const data = simulate(kind, GROUPS);
     const peer = scipy(kind, data);
     for (const isStarted of [true, false]) {
-      const [start, least] = isStarted ? [startOf(kind), 50] : [{}, 15];
+      const [start, least, checked] = isStarted ? [startOf(kind), 50, ALONE.started] : [{}, 15, ALONE.unstarted];
       const { times, fits } = await timed(kind, data, start, [1, 2]);
-      const [speed, gain, share] = [peer / times[0], times[0] / times[1], await asLow(kind, data, start, fits.fun)];
+      const [speed, gain] = [peer / times[0], times[0] / times[1]];
+      const share = await asLow(kind, data, start, fits.fun, checked);
       const compared = {
         'SciPy, µs': peer,
         'times as fast': speed,
@@ -98,9 +109,11 @@ async function unlike() {
   for (const [groups, kind, blank] of cases) {
     const data = simulate(kind, GROUPS, blank);
     const { times, fits } = await timed(kind, data, {}, [1], 1);
-    rows.push({ groups, 'µs a fit': times[0], 'as low as curveFit, %': await asLow(kind, data, {}, fits.fun) });
+    const share = await asLow(kind, data, {}, fits.fun, ALONE.unlike);
+    rows.push({ groups, 'µs a fit': times[0], 'as low as curveFit, %': share });
   }
-  return { title: '100,000 groups that differ widely', note: 'At one thread, with no start.', rows };
+  const note = `At one thread, with no start. The last column is for the first ${ALONE.unlike} groups.`;
+  return { title: '100,000 groups that differ widely', note, rows };
 }
 
 /** @returns {Table} */

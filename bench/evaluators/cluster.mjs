@@ -66,13 +66,14 @@ export async function cluster() {
   if (!server) return { title, note: 'Not measured: redis-server did not start.', rows: [] };
   try {
     const sleepy = { redis: server.url, queue: 'sleepy', size: 64 };
-    const one = await withCluster({ ...sleepy, workers: 1 }, (batch) => rate(0, sleepy.size, batch));
+    // One worker gets the share of a batch that each of eight does.
+    const one = await withCluster({ ...sleepy, workers: 1, size: 8 }, (batch) => rate(3000, 8, batch));
     const eight = await withCluster({ ...sleepy, workers: 8 }, (batch) => rate(4000, sleepy.size, batch));
     const share = eight / (8 * one);
     const rows = [
-      { case: 'A loss that sleeps 200 ms, batches of 64, one worker', 'evaluations/s': one },
+      { case: 'A loss that sleeps 200 ms, batches of 8, one worker', 'evaluations/s': one },
       {
-        case: 'The same, eight workers',
+        case: 'The same, batches of 64, eight workers',
         'evaluations/s': eight,
         'of 8 × one': share,
         target: '≥ 0.9',

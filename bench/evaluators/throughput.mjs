@@ -19,8 +19,9 @@ const cases = [
  * The rates of each way to evaluate, taken in turns so that a drift in the machine's speed affects all alike.
  * @param {{ rounds: number }} data
  * @param {number} seconds what one evaluation takes
+ * @param {string} against
  */
-async function measure(data, seconds) {
+async function measure(data, seconds, against) {
   const pool = new LossPool({ module, name: 'busy', data, threads: THREADS });
   const piscina = new Piscina({ filename: module.href, minThreads: THREADS, maxThreads: THREADS });
   const madam = new Madam(theta.slice());
@@ -32,10 +33,12 @@ async function measure(data, seconds) {
     const both = await Promise.all([job, job].map((job) => piscina.run(job, { name: 'lockstep' })));
     return Math.min(...both.map((thread) => thread.rate));
   };
+  const inline = async () => freeRun({ theta, ...data, milliseconds: ROUND_MS }).rate;
+  const inlineUpdate = () =>
+    rate(ROUND_MS, BATCH, () => madam.update((x) => busy(x, data), { gradSamples: BATCH - 1 }));
+  const free = async () => (await Promise.all([alone(), alone()])).reduce((sum, thread) => sum + thread.rate, 0);
   const ways = {
-    inline: async () => freeRun({ theta, ...data, milliseconds: ROUND_MS }).rate,
-    inlineUpdate: () => rate(ROUND_MS, BATCH, () => madam.update((x) => busy(x, data), { gradSamples: BATCH - 1 })),
-    free: async () => (await Promise.all([alone(), alone()])).reduce((sum, thread) => sum + thread.rate, 0),
+    ...(against === 'free' ? { free } : { inline, inlineUpdate }),
     evaluate: () => rate(ROUND_MS, BATCH, () => pool.evaluate(points)),
     update: () => rate(ROUND_MS, BATCH, () => madam.update(pool, { gradSamples: BATCH - 1 })),
     barrier,
@@ -57,7 +60,7 @@ export async function throughput() {
   const roundsPerSecond = Math.max(...[1, 2, 3].map(() => freeRun(calibration).rate)) * calibration.rounds;
   const rows = [];
   for (const { loss, seconds, against, least } of cases) {
-    const rounds = await measure({ rounds: Math.round(seconds * roundsPerSecond) }, seconds);
+    const rounds = await measure({ rounds: Math.round(seconds * roundsPerSecond) }, seconds, against);
     const ratio = (/** @type {string} */ way) => {
       const peer = way === 'update' && against === 'inline' ? 'inlineUpdate' : against;
       return median(rounds.map((round) => round[way] / round[peer]));

@@ -8,7 +8,8 @@ import { median } from '../statistics.mjs';
 import { crossValidation, standardErrors } from './choices.mjs';
 import { COLS, generate, ROWS } from './problem.mjs';
 
-const REPEATS = 5;
+/** The peer's fits take up to seconds each, and vary little. */
+const REPEATS = { ours: 5, theirs: 3 };
 const METHODS = [
   { peer: 'LinearRegression', l1: 0, target: 2 },
   { peer: 'Lasso', l1: 0.01, target: 1 },
@@ -22,9 +23,11 @@ const here = (/** @type {string} */ name) => fileURLToPath(new URL(name, import.
  * @param {(typeof METHODS)[number]} method
  */
 function compare(file, columns, { peer, l1, target }) {
-  const args = [file, l1, REPEATS, ROWS, COLS].map(String);
-  const ours = JSON.parse(execFileSync(process.execPath, [here('measure.mjs'), ...args], { encoding: 'utf8' }));
-  const theirs = JSON.parse(python(['linear.py', ...args]) ?? 'null');
+  const args = (/** @type {number} */ repeats) => [file, l1, repeats, ROWS, COLS].map(String);
+  const ours = JSON.parse(
+    execFileSync(process.execPath, [here('measure.mjs'), ...args(REPEATS.ours)], { encoding: 'utf8' }),
+  );
+  const theirs = JSON.parse(python(['linear.py', ...args(REPEATS.theirs)]) ?? 'null');
   const speedup = theirs && median(theirs.times) / median(ours.times);
   const excess = theirs && theirs.objective / ours.objective - 1;
   const later = median(ours.times.slice(1));
@@ -73,7 +76,7 @@ export default async function () {
       {
         title: `fit beside scikit-learn, ${ROWS.toLocaleString('en')} × ${COLS}`,
         note:
-          `Medians of ${REPEATS}. ` +
+          `Medians of ${REPEATS.ours}, and of ${REPEATS.theirs} for the peer. ` +
           'Raw columns are correlated, have offsets, and differ in scale by a million. ' +
           "scikit-learn runs with its defaults, and fit's objective must be as low as the one that it reaches.",
         rows: results.map(({ speed }) => speed),
@@ -85,7 +88,7 @@ export default async function () {
       },
       {
         title: "A process's first fit",
-        note: 'The later fits follow at once, and get the memory that the last one freed. The pause is 3 seconds.',
+        note: 'The later fits follow at once, and get the memory that the last one freed. MADAM_BENCH_SLOW_PEERS=1 adds one after a pause of 3 seconds.',
         rows: results.map(({ first }) => first),
       },
       await crossValidation(file),

@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fit, runtime } from 'madam-opt';
 import { peakBytes } from '../peak.cjs';
+import { slow } from '../peers.mjs';
 import { split } from './problem.mjs';
 
 const [l1, repeats] = process.argv.slice(3).map(Number);
@@ -32,9 +33,14 @@ clearInterval(timer);
 const copies = (peakBytes() - before) / (A.data.byteLength + b.byteLength);
 const squares = model.predict(A).reduce((sum, value, i) => sum + (value - b[i]) ** 2, 0);
 const objective = squares / (2 * A.rows) + l1 * model.coefficients.reduce((sum, value) => sum + Math.abs(value), 0);
-// A virtual machine hands freed memory back to its host within seconds, and a fit then pays for it again.
-await sleep(3000);
-const resumed = performance.now();
-await fit(A, b, { l1 });
-const rested = performance.now() - resumed;
+
+/** A virtual machine hands freed memory back to its host within seconds, and a fit then pays for it again. */
+async function afterPause() {
+  await sleep(3000);
+  const resumed = performance.now();
+  await fit(A, b, { l1 });
+  return performance.now() - resumed;
+}
+
+const rested = slow ? await afterPause() : undefined;
 console.log(JSON.stringify({ times, rested, objective, converged: model.converged, copies, late }));

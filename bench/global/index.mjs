@@ -1,21 +1,14 @@
-import { leastSquares, minimize } from '../../dist/index.js';
+import { minimize } from '../../dist/index.js';
 import { range } from '../../dist/linalg/dense.js';
-import { shiftedAckley } from '../minimize/problems.mjs';
-import { python } from '../peers.mjs';
-import { median } from '../statistics.mjs';
+import { python, slow } from '../peers.mjs';
 import { bbob } from './bbob.mjs';
-import { problems, slowProblems } from './problems.mjs';
+import { manyMinima } from './minima.mjs';
 import { MARKS, scores } from './score.mjs';
 import { Workers } from './workers.mjs';
 
 /** @typedef {import('../table.mjs').Table} Table */
-/** @typedef {import('./problems.mjs').Problem} Problem */
 
-const slow = Boolean(process.env.MADAM_BENCH_SLOW_PEERS);
 const INSTANCES = [11, 12, 13, 14, 15];
-
-/** @type {(n: number, reach: number) => [number, number][]} */
-const box = (n, reach) => range(n).map(() => [-reach, reach]);
 
 /** @type {(n: number, method: string, score: { all: number[], multimodal: number[] }) => Table['rows'][number]} */
 const scoreRow = (n, method, { all, multimodal }) => ({
@@ -66,61 +59,11 @@ async function suite() {
   };
 }
 
-/** @type {(make: (seed: number) => Problem, seeds: number, bounded: boolean) => Promise<number[]>} */
-async function costsOfSolved(make, seeds, bounded) {
-  const costs = [];
-  for (const seed of range(seeds)) {
-    const { loss, residuals = () => [], x0, bounds, goal, budget } = make(seed);
-    const options = { global: true, seed, target: goal, maxEvaluations: budget, bounds: bounded ? bounds : undefined };
-    const { reason, nfev } = await (loss ? minimize(loss, x0, options) : leastSquares(residuals, x0, options));
-    if (reason === 'target') costs.push(nfev);
-  }
-  return costs;
-}
-
-/** @returns {Promise<Table>} */
-async function manyMinima() {
-  /** @type {Table['rows']} */
-  const rows = [];
-  /** @type {(problem: string, make: (seed: number) => Problem, seeds: number, bounded: boolean) => Promise<number[]>} */
-  const add = async (problem, make, seeds, bounded) => {
-    const costs = await costsOfSolved(make, seeds, bounded);
-    const [budget, solved] = [make(0).budget, `${costs.length}/${seeds}`];
-    rows.push({
-      problem,
-      bounds: bounded ? 'given' : 'none',
-      budget,
-      solved,
-      'median evaluations': median(costs) || undefined,
-    });
-    return costs;
-  };
-
-  const [x0, bounds] = [range(100).map(() => 0), box(100, 50)];
-  const ackley = (/** @type {number} */ seed) => ({
-    loss: shiftedAckley(seed, 100),
-    x0,
-    bounds,
-    goal: 0.01,
-    budget: 50_000,
-  });
-  const costs = await add('Ackley in 100 dimensions', ackley, 10, true);
-  Object.assign(rows[0], { target: '9, median 12,000 or less', met: costs.length >= 9 && median(costs) <= 12_000 });
-  for (const [name, make] of Object.entries({ ...problems, ...(slow && slowProblems) })) {
-    for (const bounded of [true, false]) await add(name, make, slow ? 10 : 3, bounded);
-  }
-  return {
-    title: 'Problems with many minima',
-    note: 'Evaluations until the lowest is reached. MADAM_BENCH_SLOW_PEERS=1 adds seeds and a larger cluster.',
-    rows,
-  };
-}
-
 /** @returns {Promise<Table>} */
 async function overhead() {
   const { gap } = bbob(15, 11, 10);
   const x0 = range(10).map(() => 1);
-  const options = { global: true, bounds: box(10, 5), maxEvaluations: 10_000 };
+  const options = { global: true, bounds: x0.map(() => [-5, 5]), maxEvaluations: 10_000 };
   const workers = new Workers(gap, 16);
   await minimize(workers, x0, options);
 

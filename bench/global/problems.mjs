@@ -1,5 +1,6 @@
 import { range } from '../../dist/linalg/dense.js';
 import { Random } from '../../dist/support/random.js';
+import { shiftedAckley } from '../minimize/problems.mjs';
 
 /**
  * A problem has a loss or residuals. It is solved at a value of `goal` or less.
@@ -79,10 +80,17 @@ const cluster = (atoms, least, budget) => (seed) => {
   return { loss: clusterEnergy, x0, bounds: x0.map(() => [-2, 2]), goal: least + 1e-4, budget };
 };
 
+/** @type {(seed: number) => Problem} */
+function ackley(seed) {
+  const x0 = range(100).map(() => 0);
+  return { loss: shiftedAckley(seed, 100), x0, bounds: x0.map(() => [-50, 50]), goal: 0.01, budget: 50_000 };
+}
+
+/** @type {Record<string, (seed: number) => Problem>} */
 export const problems = {
+  'Ackley in 100 dimensions': ackley,
   "a wave's frequency": wave,
   'predators and prey': predators,
   '7 atoms': cluster(7, -16.505384, 30_000),
+  '13 atoms': cluster(13, -44.326801, 100_000),
 };
-
-export const slowProblems = { '13 atoms': cluster(13, -44.326801, 100_000) };

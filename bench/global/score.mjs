@@ -1,8 +1,7 @@
-import { availableParallelism } from 'node:os';
-import { Piscina } from 'piscina';
 import { minimize } from '../../dist/index.js';
 import { range } from '../../dist/linalg/dense.js';
 import { Random } from '../../dist/support/random.js';
+import { onAllCores } from '../cores.mjs';
 import { bbob } from './bbob.mjs';
 import { Workers } from './workers.mjs';
 
@@ -42,10 +41,8 @@ export async function reached({ id, instance, n, workers }) {
  * @param {number[]} instances
  */
 export async function scores(n, instances, workers = 1) {
-  const pool = new Piscina({ filename: import.meta.url, name: 'reached', maxThreads: availableParallelism() });
   const runs = range(24).flatMap((k) => instances.map((instance) => ({ id: k + 1, instance, n, workers })));
-  /** @type {number[][]} */
-  const all = await Promise.all(runs.map((run) => pool.run(run))).finally(() => pool.destroy());
+  const all = await onAllCores(import.meta.url, reached, runs);
   const means = (/** @type {number[][]} */ rows) =>
     MARKS.map((_, k) => rows.reduce((sum, row) => sum + row[k], 0) / rows.length);
   return { all: means(all), multimodal: means(all.slice(-10 * instances.length)) };

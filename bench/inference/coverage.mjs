@@ -1,6 +1,7 @@
 // How often an interval holds the truth, on data that are too few for a model to be nearly linear.
-import { curveFit } from 'madam-opt';
+import { curveFit, curveFitEach } from 'madam-opt';
 import { Random } from '../../dist/support/random.js';
+import { onAllCores } from '../cores.mjs';
 
 const SETS = 1000;
 
@@ -44,24 +45,45 @@ const DESIGNS = [
   },
 ];
 
+/** @type {(noise?: number) => { family: import('madam-opt').Family }} */
+const optionsFor = (noise) => ({ family: noise ? 'gaussian' : 'poisson' });
+
+/**
+ * Which of the true parameters each kind of interval holds, for one set.
+ * @param {{ design: number, y: number[], start: Record<string, number> }} set
+ */
+export async function held({ design, y, start }) {
+  const { formula, x, truth, noise } = DESIGNS[design];
+  const fit = await curveFit(formula, { x, y }, start, optionsFor(noise));
+  const within = (/** @type {Record<string, number[]>} */ intervals) =>
+    Object.entries(truth).map(([key, value]) => intervals[key][0] <= value && value <= intervals[key][1]);
+  return { profile: within(await fit.profile()), symmetric: within(fit.intervals()) };
+}
+
+/** A design's sets, each with its answer from no start. One batch finds those sooner than a search for each. @param {number} design */
+async function simulate(design) {
+  const [{ formula, x, truth, noise }, random] = [DESIGNS[design], new Random(1)];
+  const fixed = Object.fromEntries(Object.entries(truth).map(([key, start]) => [key, { start, fixed: true }]));
+  const means = [...(await curveFit(formula, { x, y: x }, fixed)).predict(x)];
+  const observe = (/** @type {number} */ mean) => (noise ? mean + noise * random.normal() : poisson(random, mean));
+  const sets = upTo(SETS).map(() => means.map(observe));
+  const all = { data: Float64Array.from(sets.flat()), rows: SETS, cols: x.length };
+  const { params } = await curveFitEach(formula, { x, y: all }, {}, optionsFor(noise));
+  const startOf = (/** @type {number} */ k) =>
+    Object.fromEntries(Object.keys(truth).map((key) => [key, params[key][k]]));
+  return sets.map((y, k) => ({ design, y, start: startOf(k) }));
+}
+
 /** @returns {Promise<import('../table.mjs').Table>} */
 export async function coverage() {
+  const sets = (await Promise.all(upTo(DESIGNS.length).map(simulate))).flat();
+  const all = await onAllCores(import.meta.url, held, sets);
   const rows = [];
-  for (const { name, formula, x, truth, noise } of DESIGNS) {
-    const [random, names] = [new Random(1), Object.keys(truth)];
-    const fixed = Object.fromEntries(names.map((key) => [key, { start: truth[key], fixed: true }]));
-    const means = (await curveFit(formula, { x, y: x }, fixed)).predict(x);
-    const [profile, symmetric] = [names.map(() => 0), names.map(() => 0)];
-    for (let set = 0; set < SETS; set++) {
-      const y = means.map((mean) => (noise ? mean + noise * random.normal() : poisson(random, mean)));
-      const fit = await curveFit(formula, { x, y }, {}, { family: noise ? 'gaussian' : 'poisson' });
-      const count = (/** @type {number[]} */ hits, /** @type {Record<string, number[]>} */ intervals) =>
-        names.forEach(
-          (key, j) => (hits[j] += Number(intervals[key][0] <= truth[key] && truth[key] <= intervals[key][1])),
-        );
-      count(profile, await fit.profile());
-      count(symmetric, fit.intervals());
-    }
+  for (const [design, { name, truth }] of DESIGNS.entries()) {
+    const [own, names] = [all.filter((_, k) => sets[k].design === design), Object.keys(truth)];
+    const hitsOf = (/** @type {'profile' | 'symmetric'} */ kind) =>
+      names.map((_, j) => own.filter((set) => set[kind][j]).length);
+    const [profile, symmetric] = [hitsOf('profile'), hitsOf('symmetric')];
     const shares = (/** @type {number[]} */ hits) => hits.map((hit) => ((100 * hit) / SETS).toFixed(1)).join(', ');
     const met = profile.every((hits) => hits >= 0.93 * SETS && hits <= 0.97 * SETS);
     rows.push({

@@ -29,20 +29,26 @@ class Samples {
   median = (item, who, threads) => median(this.all(item, who, threads)) || undefined;
 }
 
-/** @param {Samples} samples @param {Case[]} group @param {number} threads */
-function takeTurns(samples, group, threads) {
+/**
+ * A yardstick that has no target is timed in the first round alone.
+ * @param {Samples} samples @param {Case[]} group @param {number} threads @param {number} round
+ */
+function takeTurns(samples, group, threads, round) {
+  const isDue = (/** @type {Case} */ item, /** @type {string} */ column) => round === 1 || column in item.otherTargets;
   const { simd } = runtime();
   const peers = timePeers([...new Set(group.flatMap((item) => Object.values(item.peers)))], threads);
-  const streams = timeStreams([...new Set(group.map((item) => item.stream))], threads);
+  const streamed = group.filter((item) => isDue(item, 'of streaming'));
+  const streams = timeStreams([...new Set(streamed.map((item) => item.stream))], threads);
   setThreads(threads);
   for (const item of group) {
     for (const [peer, name] of Object.entries(item.peers)) samples.add([item, peer, threads], peers[name]);
     samples.add([item, 'stream', threads], streams[item.stream]);
     const call = item.ours(Float64Array);
     samples.add([item, 'ours', threads], secondsPerCall(call));
-    samples.add([item, 'Float32', threads], secondsPerCall(item.ours(Float32Array)));
-    if (threads === 1) samples.add([item, 'plain', 1], secondsPerCall(item.plain(), 3));
-    if (simd === 'avx512') {
+    if (isDue(item, 'Float32 gain')) samples.add([item, 'Float32', threads], secondsPerCall(item.ours(Float32Array)));
+    if (threads === 1 && isDue(item, 'over JavaScript'))
+      samples.add([item, 'plain', 1], secondsPerCall(item.plain(), 3));
+    if (simd === 'avx512' && round === 1) {
       addon().setSimd('avx2');
       samples.add([item, 'AVX2', threads], secondsPerCall(call, 5));
       addon().setSimd(simd);
@@ -108,7 +114,7 @@ export function speedTables() {
   const groups = [stepCases, leastSquaresCases];
   for (let round = 1; round <= ROUNDS; round++) {
     console.error(`  round ${round} of ${ROUNDS}`);
-    for (const threads of threadCounts) for (const group of groups) takeTurns(samples, group, threads);
+    for (const threads of threadCounts) for (const group of groups) takeTurns(samples, group, threads, round);
   }
   return threadCounts.flatMap((threads) => tablesAt(samples, threads));
 }

@@ -1,7 +1,8 @@
 import { median } from '../statistics.mjs';
 
 /**
- * The median seconds of one call, from nine samples of at least 10 ms each, after a warm-up.
+ * The median seconds of one call, from nine samples of at least 10 ms each, after a warm-up. Five do for a call that
+ * takes that long by itself, whose time moves less within a round than between rounds.
  * @param {() => unknown} call
  * @param {number} [samples]
  */
@@ -14,5 +15,5 @@ export function secondsPerCall(call, samples = 9) {
   call();
   let repeats = 1;
   while (sample(repeats) < 0.01) repeats *= 2;
-  return median(Array.from({ length: samples }, () => sample(repeats) / repeats));
+  return median(Array.from({ length: repeats > 1 ? samples : Math.min(samples, 5) }, () => sample(repeats) / repeats));
 }

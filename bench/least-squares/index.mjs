@@ -1,6 +1,6 @@
 import { levenbergMarquardt } from 'ml-levenberg-marquardt';
 import { NIST_MISSING } from '../nist.mjs';
-import { python } from '../peers.mjs';
+import { pythonAside } from '../peers.mjs';
 import { median } from '../statistics.mjs';
 import { regressions } from './nist.mjs';
 import { families, nist } from './problems.mjs';
@@ -53,6 +53,7 @@ async function onNist() {
   const title = "Least squares on NIST's 54 cases";
   const cases = regressions();
   if (cases.length === 0) return [{ title, note: NIST_MISSING, rows: [] }];
+  const theirs = [['evaluations', 'trf'], ['cost'], ['digits']].map((args) => pythonAside(['curves.py', ...args]));
   const noisy = () => nist({ noise: 1e-3 });
   const runs = await solveAll(nist(), BUDGET.exact);
   const exact = tally(runs.map(({ reached }) => reached));
@@ -65,9 +66,7 @@ async function onNist() {
       .length;
   const digits = [agreeing('x', 'certified', 1e-6), agreeing('stderr', 'stderr', 1e-4)];
 
-  const peers = ['evaluations trf', 'cost', 'digits']
-    .map((command) => python(['curves.py', ...command.split(' ')]))
-    .join('');
+  const peers = (await Promise.all(theirs)).join('');
   const scipy = (/** @type {RegExp} */ pattern) => pattern.exec(peers)?.[1].replaceAll(/\/54|\.0\b/g, '');
   const rows = [
     {
@@ -137,4 +136,5 @@ async function onOthers() {
   };
 }
 
-export default async () => [...(await onNist()), await onOthers()];
+// Nothing here is timed, so the peers' processes run beside our own searches.
+export default async () => (await Promise.all([onNist(), onOthers()])).flat();

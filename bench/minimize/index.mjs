@@ -1,11 +1,12 @@
-import { execFileSync } from 'node:child_process';
+import { execFile } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
+import { promisify } from 'node:util';
 import { parse } from 'csv-parse/sync';
 import { Random } from '../../dist/support/random.js';
 import lynxHareLoss, { start } from '../../examples/lynx-hare/model.mjs';
 import { NIST_MISSING } from '../nist.mjs';
-import { pythonAside } from '../peers.mjs';
+import { pythonAside, slow } from '../peers.mjs';
 import { median } from '../statistics.mjs';
 import { carelessFamily, kinkedFits, wildFamily } from './careless.mjs';
 import { nistProblems } from './nist.mjs';
@@ -37,7 +38,7 @@ async function tally(problems, options = () => ({}), width = 1) {
 
 /** @param {string} suite */
 async function peers(suite) {
-  const output = (await pythonAside(['minimize.py', suite])) ?? '';
+  const output = (slow && (await pythonAside(['minimize.py', suite]))) || '';
   return [...output.matchAll(/^(.+): (\d+\/\d+) solved, median (.+)$/gm)].map(([, method, solved, middle]) => ({
     method,
     solved,
@@ -76,7 +77,11 @@ async function nist() {
       'until the run stops': moved.stop,
     },
   ];
-  return { title, note: 'Evaluations until solved, of at most 10,000.', rows: [...rows, ...(await theirs)] };
+  return {
+    title,
+    note: 'Evaluations until solved, of at most 10,000. MADAM_BENCH_SLOW_PEERS=1 adds the peers.',
+    rows: [...rows, ...(await theirs)],
+  };
 }
 
 /** @returns {Promise<Table>} */
@@ -156,11 +161,10 @@ async function ackley() {
     seed,
   }));
   const row = { method: "minimize, 'madam' with maxTemp 10", solved: ours.solved, 'median evaluations': ours.median };
-  const compared = process.env.MADAM_BENCH_SLOW_PEERS ? await peers('ackley') : [];
   return {
     title: "Ackley's function in 100 dimensions, shifted",
     note: 'Evaluations until under 0.01, of at most 50,000. MADAM_BENCH_SLOW_PEERS=1 adds the peers, which get 200,000.',
-    rows: [{ ...row, target: '9 or more', met: ours.count >= 9 }, ...compared],
+    rows: [{ ...row, target: '9 or more', met: ours.count >= 9 }, ...(await peers('ackley'))],
   };
 }
 
@@ -194,21 +198,22 @@ async function lynxHare() {
   return { title: 'The lynx and hare fit', rows };
 }
 
-/** @returns {Table} */
-function memory() {
+/** @param {number} n */
+async function peakWith(n) {
   const script = fileURLToPath(new URL('memory.mjs', import.meta.url));
-  const [base, larger] = [100_000, 400_000].map((n) => {
-    const { nfev, success, bytes } = JSON.parse(
-      execFileSync(process.execPath, [script, String(n)], { encoding: 'utf8' }),
-    );
-    return {
-      parameters: n,
-      converged: success,
-      evaluations: nfev,
-      'peak MB': bytes / 1e6,
-      'bytes a parameter': Math.round(bytes / n),
-    };
-  });
+  const { nfev, success, bytes } = JSON.parse((await promisify(execFile)(process.execPath, [script, `${n}`])).stdout);
+  return {
+    parameters: n,
+    converged: success,
+    evaluations: nfev,
+    'peak MB': bytes / 1e6,
+    'bytes a parameter': Math.round(bytes / n),
+  };
+}
+
+/** @returns {Promise<Table>} */
+async function memory() {
+  const [base, larger] = await Promise.all([100_000, 400_000].map(peakWith));
   const met = base.converged && larger.converged && larger['bytes a parameter'] <= 1.25 * base['bytes a parameter'];
   return {
     title: 'Memory with a supplied gradient',
@@ -223,7 +228,7 @@ async function breadth() {
     /** @type {Table['rows'][number]} */
     const row = { family };
     let verdict = {};
-    for (const width of [1, 2, 8, 64]) {
+    for (const width of slow ? [1, 2, 8, 64] : [1]) {
       const { solved, median: until, stop } = await tally(make(), undefined, width);
       row[`concurrency ${width}`] = `${solved}, ${Math.round(until)}, ${Math.round(stop)}`;
       if (width === 1 && /kinks|noise/.test(family))
@@ -233,11 +238,11 @@ async function breadth() {
   }
   return {
     title: 'Other problems, with no options',
-    note: 'Solved, median rounds until solved, median rounds until the run stops.',
+    note: 'Solved, median rounds until solved, median rounds until the run stops. MADAM_BENCH_SLOW_PEERS=1 adds wider evaluators.',
     rows,
   };
 }
 
-// Nothing here is timed, so the peers' processes run beside our own searches.
+// Nothing here is timed, so other processes run beside our own searches.
 export default () =>
-  Promise.all([nist, noisyNist, bbob, pitfalls, ackley, lynxHare, memory, breadth].map(async (table) => table()));
+  Promise.all([nist, noisyNist, bbob, pitfalls, ackley, lynxHare, memory, breadth].map((table) => table()));

@@ -1,5 +1,5 @@
 import { minimize } from 'madam-opt';
-import { python } from '../peers.mjs';
+import { python, slow } from '../peers.mjs';
 import { median } from '../statistics.mjs';
 import { designs, peerSet, textbook } from './constrained-problems.mjs';
 
@@ -42,7 +42,7 @@ async function solveAll(problems, target = 'all') {
 }
 
 function peerRows() {
-  const lines = python(['constrained.py', 'SLSQP,COBYQA,COBYLA'])?.matchAll(
+  const lines = python(['constrained.py', slow ? 'SLSQP,COBYQA,COBYLA' : 'SLSQP'])?.matchAll(
     /^(\w+): (\d+)\/(\d+) solved, median ([\d.]+)/gm,
   );
   return Array.from(lines ?? [], ([, solver, solved, all, middle]) => ({
@@ -57,7 +57,7 @@ export async function constrainedTable() {
   const [problems, ours] = ['Hock and Schittkowski', await solveAll(peerSet, 'all, in 30')];
   return {
     title: 'Constraints that the loss returns: median evaluations',
-    note: 'The minimum is reached within 1e-5 of its loss and 1e-6 of every constraint. The rest of a run confirms it.',
+    note: 'The minimum is reached within 1e-5 of its loss and 1e-6 of every constraint. The rest of a run confirms it. MADAM_BENCH_SLOW_PEERS=1 adds COBYQA and COBYLA.',
     rows: [
       { problems, ...ours, met: ours.met && ours['to the minimum'] <= 30 },
       ...peerRows().map((row) => ({ problems, ...row })),

@@ -24,13 +24,14 @@ rng = np.random.default_rng(0)
 
 
 def seconds(call):
+    """As many samples as ../kernels/timing.mjs takes."""
     for _ in range(3):
         start = time.perf_counter()
         call()
         once = time.perf_counter() - start
     repeats = max(1, int(0.01 / once))
     samples = []
-    for _ in range(9):
+    for _ in range(9 if once < 0.01 else 5):
         start = time.perf_counter()
         for _ in range(repeats):
             call()

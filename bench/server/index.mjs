@@ -97,7 +97,8 @@ async function steps() {
     };
     const timed = async (/** @type {number} */ radius) => {
       const times = [];
-      while (times.length < 7) times.push((await watched(() => complete(trustRegionStep(model, radius)))).took);
+      while (times.length < (n === 500 ? 7 : 3))
+        times.push((await watched(() => complete(trustRegionStep(model, radius)))).took);
       return median(times);
     };
     const [whole, damped] = [await timed(Infinity), await timed(0.01)];
