@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { curveFit, curveFitEach, runtime, setThreads } from 'madam-opt';
 import { onAllCores } from '../cores.mjs';
-import { python, slow } from '../peers.mjs';
+import { python } from '../peers.mjs';
 import { median } from '../statistics.mjs';
 import { ALIKE, simulate, startOf, UNLIKE } from './batches.mjs';
 
@@ -21,7 +21,7 @@ const GROUPS = 100_000;
 const WARM_UP = 20_000;
 
 /** So many of them are also fitted one at a time: by SciPy, and by curveFit with a start and with none. */
-const ALONE = { scipy: 2000, started: 10_000, unstarted: 1000, unlike: slow ? 1000 : 250 };
+const ALONE = { scipy: 2000, started: 10_000, unstarted: 1000, unlike: 250 };
 
 /** @type {(data: Data, i: number) => Float64Array} */
 const rowOf = ({ y: { data, cols } }, i) => data.subarray(i * cols, (i + 1) * cols);
@@ -109,10 +109,10 @@ async function unlike() {
   for (const [groups, kind, blank] of cases) {
     const data = simulate(kind, GROUPS, blank);
     const { times, fits } = await timed(kind, data, {}, [1], 1);
-    const share = await asLow(kind, data, {}, fits.fun, ALONE.unlike);
+    const share = await asLow(kind, data, {}, fits.fun, blank ? ALONE.unstarted : ALONE.unlike);
     rows.push({ groups, 'µs a fit': times[0], 'as low as curveFit, %': share });
   }
-  const note = `At one thread, with no start. The last column is for the first ${ALONE.unlike} groups.`;
+  const note = `At one thread, with no start. The last column is for the first ${ALONE.unlike} groups, or ${ALONE.unstarted} with blanks.`;
   return { title: '100,000 groups that differ widely', note, rows };
 }
 
