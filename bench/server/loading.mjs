@@ -9,8 +9,10 @@ const TARGET = { ratio: 6, stall: 50 };
 /** @returns {import('../table.mjs').Table} */
 export function loading() {
   const probe = fileURLToPath(new URL('startup.cjs', import.meta.url));
-  // Variables such as NODE_EXTRA_CA_CERTS can treble Node's start.
-  const run = () => JSON.parse(execFileSync(process.execPath, [probe], { encoding: 'utf8', env: {} }));
+  // A child is charged for being forked, the more the larger its parent, so a small process starts the probe. It gets
+  // no environment, since NODE_EXTRA_CA_CERTS can treble Node's start.
+  const relay = ['--eval', "child_process.spawnSync(process.execPath, [process.argv[1]], { stdio: 'inherit' })", probe];
+  const run = () => JSON.parse(execFileSync(process.execPath, relay, { encoding: 'utf8', env: {} }));
   const runs = Array.from({ length: PROCESSES }, run);
   const [node, entry, curveFit] = ['node', 'entry', 'curveFit'].map((part) => Math.min(...runs.map((e) => e[part])));
   return {
