@@ -26,7 +26,8 @@ export const near = (values) =>
 
 const env = { MADAM_REDIS: undefined };
 
-export const madam = (...args) => runNode([main, ...args.flat()], { env });
+/** V8's helper threads save a short command no time, and take it from the tests beside it. */
+export const madam = (...args) => runNode(['--single-threaded', main, ...args.flat()], { env });
 
 /** Runs the command with --json, which goes before any "--". */
 export async function madamJson(...args) {

@@ -30,7 +30,11 @@ function numberText(value: number): string {
   return Number.isFinite(value) ? String(value) : `"${value}"`;
 }
 
-export const vectorText = (values: Vector): string => `[${Array.from(values, numberText).join(',')}]`;
+export function vectorText(values: Vector): string {
+  // Joining is several times as fast as spelling each number.
+  const isPlain = values.every((value) => Number.isFinite(value) && !Object.is(value, -0));
+  return `[${isPlain ? values.join() : Array.from(values, numberText).join()}]`;
+}
 
 function outcomeText(outcome: Outcome): string {
   if (typeof outcome === 'number') return `"fun":${numberText(outcome)}`;
