@@ -13,8 +13,9 @@ delete process.env.NODE_EXTRA_CA_CERTS;
 const SLOW = /docs\/|minimize\/auto|table\/native|parameters\/example|evaluators\/queue/;
 
 class SlowFirst extends BaseSequencer {
+  /** @param {import('vitest/node').TestSpecification[]} files */
   async sort(files) {
-    return (await super.sort(files)).toSorted((a, b) => SLOW.test(b.moduleId) - SLOW.test(a.moduleId));
+    return (await super.sort(files)).sort((a, b) => Number(SLOW.test(b.moduleId)) - Number(SLOW.test(a.moduleId)));
   }
 }
 

@@ -20,7 +20,7 @@ import { levelsIn, rearranged, sourcesFor } from './rows.js';
 import type { Table } from './rows.js';
 
 /**
- * Its `parameters` are those of every level. One grouping column parts the rows into blocks, and its `model` is that of one
+ * Its `parameters` are those of every level. One grouping column splits the rows into blocks, and its `model` is that of one
  * block, in which the levels of any other column are written out.
  */
 export interface GroupedCall extends FormulaCall, GroupedModel {
